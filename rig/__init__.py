@@ -1,0 +1,1 @@
+"""The application: settings, calibration, the capture procedure, the run store, fits and reports."""

@@ -1,0 +1,33 @@
+"""The table of commands."""
+
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+app = typer.Typer(
+    name="tubrig",
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+@app.callback(invoke_without_command=True)
+def tubrig(
+    context: typer.Context,
+    show_version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")] = False,
+) -> None:
+    """Spin a tub with a falling weight, fit its inertia and damping, and design its drive.
+
+    \b
+    Example:
+      tubrig demo
+    """
+    if show_version:
+        print(f"tubrig {version('tubrig')}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())

@@ -1,0 +1,50 @@
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from rig.cli.main import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+SHARED = Path(__file__).parents[2] / "shared"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out, parse_constant=lambda name: pytest.fail(f"{name} is not strict JSON"))
+
+    @property
+    def text(self):
+        """Both streams, with line wrapping undone."""
+        return " ".join((self.out + self.err).split())
+
+
+@pytest.fixture
+def tubrig(capsys, tmp_path, monkeypatch):
+    """Run the command in this process, in an empty folder: `tubrig("fit", path, "--json").json`."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("TUBRIG_UNITS", raising=False)
+
+    def run(*arguments):
+        capsys.readouterr()
+        code = main([str(argument) for argument in arguments])
+        return Outcome(code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    if not (SHARED / "data").is_dir():
+        pytest.skip("../shared/data is absent: those public records are not part of this project")
+    return SHARED / "data"
