@@ -1,0 +1,67 @@
+"""Starting values without a guess: for a given q and release time, the coupled model is linear in the rest."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fitting.drop import Array
+from fitting.models.base import Start
+from fitting.series import Series, onset
+
+# Both grids are in units of the time that the tub takes over the last nine tenths of its travel.
+_LEADS = np.array([0.05, 0.1, 0.13, 0.16, 0.19, 0.22, 0.26, 0.3, 0.35, 0.41, 0.48, 0.6, 0.9, 1.6, 4.0])
+_RATES = np.geomspace(0.15, 60, 9)
+
+
+def starts(series: Series, free: Sequence[str]) -> list[Start]:
+    """The best start at each trial q, best first. The list is empty if nothing accelerates."""
+    angle = series.direction * series.angle
+    moving = series.time[onset(angle)]
+    duration = series.time[-1] - moving or series.time[-1]
+    releases = moving - duration * _LEADS if series.fixed_release is None else np.array([series.fixed_release])
+    rates = _RATES / duration if "C" in free else np.zeros(1)
+
+    elapsed = np.maximum(series.time - releases[:, None], 0.0)
+    square = 0.5 * elapsed * elapsed
+    if "C" in free:
+        x = elapsed * rates[:, None, None]
+        lagged = (np.expm1(-x) + x) / rates[:, None, None] ** 2
+    else:
+        lagged = square[None]
+    a, b, explained = _amplitudes(series, square, lagged, both="I_w" in free)
+
+    found = []
+    for row, column in enumerate(explained.argmax(axis=1).tolist()):
+        steady, transient = float(a[row, column]), float(b[row, column])
+        if transient > 0:
+            inertia = series.drop.torque / (steady + transient)
+            per_contents = steady / (transient * inertia)
+            tub = max(inertia - series.drop.added_inertia, 0.01 * inertia)
+            shared = np.array([tub, rates[row] / (1 / inertia + per_contents), per_contents, 0.0])
+            found.append(Start(-float(explained[row, column]), shared, float(releases[column])))
+    return sorted(found, key=lambda start: start.rank)
+
+
+def _amplitudes(series: Series, square: Array, lagged: Array, both: bool) -> tuple[Array, Array, Array]:
+    """Least squares of a square + b lagged with a >= 0 and b > 0: a, b, and the sum of squares explained."""
+    weight = series.weight
+    if series.fixed_offset is None:
+        share = weight / weight.sum()
+        angle = series.angle - series.angle @ share
+        square = square - (square @ share)[..., None]
+        lagged = lagged - (lagged @ share)[..., None]
+    else:
+        angle = series.angle - series.fixed_offset
+    target = series.direction * weight * angle
+    lagged_lagged, lagged_angle = (lagged * lagged) @ weight + 1e-300, lagged @ target
+    a, b = np.zeros_like(lagged_angle), np.maximum(lagged_angle, 0.0) / lagged_lagged
+    if not both:
+        return a, b, b * lagged_angle
+    square_angle, cross = square @ target, (lagged * square) @ weight
+    overlap = cross / lagged_lagged
+    square_square = (square * square) @ weight
+    pair_a = (square_angle - overlap * lagged_angle) / (square_square * (1 + 1e-12) - overlap * cross + 1e-300)
+    pair_b = lagged_angle / lagged_lagged - overlap * pair_a
+    valid = (pair_a > 0) & (pair_b > 0)
+    a, b = np.where(valid, pair_a, a), np.where(valid, pair_b, b)
+    return a, b, a * square_angle + b * lagged_angle

@@ -1,0 +1,117 @@
+"""A drop as the solver sees it: at most a few thousand weighted points that stand for all its samples."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from fitting.drop import Array, Drop, Indices
+
+RAW_LIMIT = 2000  # up to here, condensing would save nothing
+GROUPS = 128
+BLOCK = 16384  # samples handled at once: the temporaries stay in the processor's cache
+
+
+@dataclass(frozen=True)
+class Series:
+    """Times count from the drop's first sample and angles from its first angle, which keeps their digits."""
+
+    drop: Drop
+    time: Array
+    angle: Array
+    weight: Array  # how many samples each point stands for
+    groups: Indices  # the first points of about GROUPS even stretches, in which the noise is studied
+    within: float = 0.0  # the part of the sum of squares that no smooth curve can change
+    direction: int = 1
+
+    @property
+    def samples(self) -> int:
+        return len(self.drop.time)
+
+    @property
+    def fixed_release(self) -> float | None:
+        return None if self.drop.release_time is None else self.drop.release_time - float(self.drop.time[0])
+
+    @property
+    def fixed_offset(self) -> float | None:
+        return None if self.drop.offset is None else self.drop.offset - float(self.drop.angle[0])
+
+
+def raw_series(drop: Drop, direction: int) -> Series:
+    count = len(drop.time)
+    groups = np.arange(0, count, -(-count // GROUPS))
+    return Series(drop, drop.time - drop.time[0], drop.angle - drop.angle[0], np.ones(count), groups, 0.0, direction)
+
+
+def bin_means(time: Array, angle: Array, starts: Indices) -> tuple[Array, Array, Array]:
+    """Mean time, mean angle and count of the bins that begin at `starts`."""
+    counts = np.empty(len(starts))
+    counts[:-1] = starts[1:] - starts[:-1]
+    counts[-1] = len(time) - starts[-1]
+    return np.add.reduceat(time, starts) / counts, np.add.reduceat(angle, starts) / counts, counts
+
+
+def binned_series(drop: Drop, bins: int) -> Series:
+    """Plain bin means, finest where the tub moves. They are slightly biased, so they serve only for a start."""
+    count = len(drop.time)
+    starts = np.arange(min(bins, count)) * count // min(bins, count)
+    time, angle, weight = bin_means(drop.time, drop.angle, starts)
+    direction = 1 if (time - time.mean()) @ (angle - angle[0]) >= 0 else -1
+    first_moving = onset(direction * angle)
+    if count > bins and first_moving > 0.6 * bins:
+        knee = starts[max(2 * first_moving - bins - 2, 0)]
+        starts = np.unique(np.concatenate([np.arange(8) * knee // 8, knee + np.arange(bins) * (count - knee) // bins]))
+        time, angle, weight = bin_means(drop.time, drop.angle, starts)
+    return Series(drop, time - drop.time[0], angle - drop.angle[0], weight, np.arange(len(time)), 0.0, direction)
+
+
+def onset(rising: Array) -> int:
+    """The last point that has covered less than a tenth of the travel."""
+    low = rising[: max(len(rising) // 4, 1)].min()
+    below = np.flatnonzero(rising[:-1] <= low + 0.1 * (rising.max() - low))
+    return int(below[-1])
+
+
+def condense(rough: Series, curve: Callable[[Array], Array], detail: Array) -> tuple[Series, float]:
+    """One pass over every sample. Returns the condensed series, and the exact sum of squares about `curve`.
+
+    Each bin becomes two points, one standard deviation either side of its mean time, that carry the mean and the
+    slope of its residuals about `curve`. Curves near `curve` differ from it by a straight line within a bin, so
+    they have the same sum of squares on these points as on the samples. `detail` adds bin edges where it bends fast.
+    """
+    time, angle = rough.drop.time, rough.drop.angle
+    count = len(time)
+    even = np.searchsorted(time, np.linspace(time[0], time[-1], 2 * GROUPS, endpoint=False))
+    blocks = np.arange(0, count, BLOCK)
+    starts = np.unique(np.concatenate([even, blocks, np.searchsorted(time, detail + time[0]).clip(0, count - 1)]))
+    sums = np.empty((4, len(starts)))
+    pivots = np.empty(len(starts))
+    total = 0.0
+    for block, (first, last) in zip(blocks, pairwise([*np.searchsorted(starts, blocks), len(starts)]), strict=True):
+        elapsed = time[block : block + BLOCK] - time[0]
+        residual = angle[block : block + BLOCK] - angle[0]
+        residual -= curve(elapsed)
+        total += float(np.einsum("i,i", residual, residual))
+        pivots[first:last] = pivot = elapsed[len(elapsed) // 2]
+        elapsed -= pivot
+        for row, terms in zip(sums, (elapsed, elapsed * elapsed, residual, residual * elapsed), strict=True):
+            row[first:last] = np.add.reduceat(terms, starts[first:last] - block)
+    counts = np.diff(starts, append=count)
+    mean_time, mean_square, mean_residual, mean_product = sums / counts
+    variance = mean_square - mean_time**2
+    spread = np.sqrt(np.where(variance > 1e-12 * mean_square, variance, 0.0))
+    tilt = (mean_product - mean_time * mean_residual) / np.where(spread > 0, spread, np.inf)
+    sides = np.array([-1.0, 1.0])
+    times = ((pivots + mean_time)[:, None] + spread[:, None] * sides).ravel()
+    residuals = (mean_residual[:, None] + tilt[:, None] * sides).ravel()
+    weight = np.repeat(counts / 2, 2)
+    series = replace(
+        rough,
+        time=times,
+        angle=curve(times) + residuals,
+        weight=weight,
+        groups=2 * np.searchsorted(starts, np.unique(even[::2])),
+        within=max(total - float(weight @ residuals**2), 0.0),
+    )
+    return series, total
