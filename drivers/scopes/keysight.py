@@ -1,0 +1,92 @@
+"""Keysight (and Agilent) InfiniiVision 1000X, 2000X and 3000X."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+from drivers.errors import ReplyError
+from drivers.recorder import Waveform
+from drivers.scopes.dialect import Dialect, State, Wiring, unclipped
+from drivers.scopes.scpi import number
+
+_RUNNING = 8  # in the operation register
+_MOST_POINTS = 62_500  # of the smoothed record; the raw one drops the high resolution
+
+
+def decode(preamble: str, codes: NDArray[Any]) -> Waveform:
+    fields = preamble.split(",")
+    if len(fields) != 10:
+        raise ReplyError(f'its preamble is "{preamble[:40]}"')
+    points, _, interval, start, first, gain, origin, reference = map(number, fields[2:])
+    if len(codes) != points:
+        raise ReplyError(f"it sent {len(codes)} of {points:.0f} points")
+    zero = origin - reference * gain  # origin is in volts
+    return Waveform(codes, gain, zero, start - first * interval, interval, unclipped(codes))
+
+
+class Keysight(Dialect):
+    name = "keysight"
+    identities = r"(KEYSIGHT|AGILENT) TECHNOLOGIES,\s*(DSO|MSO|EDU)-?X ?\d"
+    _points = 10_000
+    # The arm and trigger events clear when they are read, so they are remembered here.
+    _armed = _triggered = _events_lost = False
+
+    def begin(self) -> None:
+        self.send(":RUN")
+        self.set_word(":ACQ:TYPE", "HRES")
+
+    def switch_on(self, channel: int, probe: float) -> None:
+        self.set_word(f":CHAN{channel}:DISP", "1")
+        self.set_word(f":CHAN{channel}:COUP", "DC")
+        self.set_exactly(f":CHAN{channel}:PROB", probe)
+
+    def set_range(self, channel: int, scale: float, centre: float) -> tuple[float, float]:
+        return self.set_number(f":CHAN{channel}:SCAL", scale), self.set_number(f":CHAN{channel}:OFFS", centre)
+
+    def set_timebase(self, scale: float, before: float, points: int) -> tuple[float, float]:
+        self._points = min(max(points, 100), _MOST_POINTS)
+        self.set_word(":TIM:MODE", "MAIN")
+        self.set_word(":TIM:REF", "CENT")
+        scale = self.set_number(":TIM:SCAL", scale)
+        half = scale * self.divisions / 2
+        return scale, half - self.set_number(":TIM:POS", half - before)
+
+    def set_trigger(self, wiring: Wiring) -> None:
+        self.set_word(":TRIG:MODE", "EDGE")
+        self.set_word(":TRIG:SWE", "NORM")
+        self.set_word(":TRIG:EDGE:SOUR", f"CHAN{wiring.switch_channel}" if wiring.switch_channel else "EXT")
+        self.set_word(":TRIG:EDGE:SLOP", "POS" if wiring.switch_rises else "NEG")
+        self.set_exactly(":TRIG:EDGE:LEV", wiring.switch_level, tolerance=0.1)
+
+    def start_single(self) -> None:
+        self.send(":STOP")  # without it, a second single shot raises no arm event
+        self._event(":AER?")
+        self._event(":TER?")
+        self._armed = self._triggered = self._events_lost = False
+        self.send(":SING")
+
+    def force_trigger(self) -> None:
+        self.send(":TRIG:FORC")
+
+    def state(self) -> State:
+        self._armed = self._armed or self._event(":AER?")
+        running = round(number(self.link.query(":OPER:COND?"))) & _RUNNING
+        self._triggered = self._triggered or self._event(":TER?")
+        if not running:
+            return State.STOPPED
+        return State.READY if self._armed and not self._triggered else State.BUSY
+
+    def was_triggered(self) -> bool:
+        return self._triggered or self._events_lost
+
+    def reconnected(self) -> None:
+        self._events_lost = True  # the reply that went missing may have been the trigger event
+        self._armed = False  # and so only a new shot can be known to be waiting
+
+    def fetch(self, channel: int) -> Waveform:
+        self.send(f":WAV:SOUR CHAN{channel}", ":WAV:FORM WORD", ":WAV:UNS 1", ":WAV:BYT LSBF")
+        self.send(":WAV:POIN:MODE NORM", f":WAV:POIN {self._points}")
+        return decode(self.link.query(":WAV:PRE?"), self.read_codes(":WAV:DATA?", "<u2"))
+
+    def _event(self, query: str) -> bool:
+        return number(self.link.query(query)) == 1

@@ -1,0 +1,171 @@
+"""Siglent: the legacy dialect of the SDS1000X-E, and the new one of the HD and Plus models."""
+
+import math
+import struct
+from collections.abc import Mapping
+from typing import Any
+
+from numpy.typing import NDArray
+
+from drivers.errors import ReplyError
+from drivers.recorder import Waveform
+from drivers.scopes.dialect import Dialect, State, Wiring, unclipped
+from drivers.scopes.scpi import first_at_least, number
+
+_STATES = {
+    "READY": State.READY, "ARM": State.BUSY, "TRIG": State.BUSY, "STOP": State.STOPPED, "FSTOP": State.STOPPED,
+    "AUTO": State.FREE, "ROLL": State.FREE,
+}  # fmt: skip
+_DESCRIPTOR_BYTES = 346
+
+
+def decode_legacy(replies: Mapping[str, str], codes: NDArray[Any]) -> Waveform:
+    scale, offset, timebase, delay, rate = (number(replies[name]) for name in ("VDIV", "OFST", "TDIV", "TRDL", "SARA"))
+    if delay != 0:
+        raise ReplyError(f"its trigger delay is {delay:g} s, and firmwares disagree on the sign of any but zero")
+    return Waveform(codes, scale / 25, -offset, -7 * timebase, 1 / rate if rate else 0.0, unclipped(codes))
+
+
+def descriptor_points(descriptor: bytes) -> int:
+    if len(descriptor) < _DESCRIPTOR_BYTES or not descriptor.startswith(b"WAVEDESC"):
+        raise ReplyError("it has no description of a finished record")
+    return struct.unpack_from("<i", descriptor, 116)[0]
+
+
+def decode_new(descriptor: bytes, timebase: float, codes: NDArray[Any]) -> Waveform:
+    scale, offset, codes_per_division = struct.unpack_from("<3f", descriptor, 156)
+    interval, delay = struct.unpack_from("<fd", descriptor, 176)
+    (probe,) = struct.unpack_from("<f", descriptor, 328)
+    if not (codes_per_division > 0 and math.isfinite(scale + offset + interval + delay + probe)):
+        raise ReplyError("its description of the record is damaged")
+    if codes.itemsize == 1 and codes_per_division > 127:
+        codes_per_division /= 256  # it describes words even when it sends bytes
+    start = delay - 5 * timebase  # this delay is that of mid-screen, wherever the reference point is
+    return Waveform(codes, scale * probe / codes_per_division, -offset * probe, start, interval, unclipped(codes))
+
+
+class SiglentNew(Dialect):
+    name = "siglent-new"
+    identities = r"SIGLENT( TECHNOLOGIES)?,\s*SDS(\d+X[ _]?(HD|PLUS)|[567]\d{3})"
+    pause = 0.02
+
+    def begin(self) -> None:
+        self.send(":TRIG:MODE NORM", ":TRIG:RUN", ":WAV:BYT LSB")
+        self.set_word(":ACQ:TYPE", "NORM")
+
+    def switch_on(self, channel: int, probe: float) -> None:
+        self.set_word(f":CHAN{channel}:SWIT", "ON")
+        self.set_word(f":CHAN{channel}:COUP", "DC")
+        self.set_exactly(f":CHAN{channel}:PROB", probe, prefix="VAL,")
+
+    def set_range(self, channel: int, scale: float, centre: float) -> tuple[float, float]:
+        return self.set_number(f":CHAN{channel}:SCAL", scale), -self.set_number(f":CHAN{channel}:OFFS", -centre)
+
+    def set_timebase(self, scale: float, before: float, points: int) -> tuple[float, float]:
+        scale = self.set_number(":TIM:SCAL", scale)
+        self.set_word(":ACQ:MODE", "YT")  # after the timebase, which may have started it rolling
+        self.set_exactly(":TIM:REF:POS", 50)
+        half = scale * self.divisions / 2
+        centre = self.set_number(":TIM:DEL", half - before)
+        depth = first_at_least(points, (10_000, 100_000, 1_000_000, 10_000_000))
+        for mode in ("NORM", "AUTO"):  # firmwares differ on the trigger mode in which they accept a depth
+            self.send(f":TRIG:MODE {mode}", f":ACQ:MDEP {_with_prefix(depth)}")
+            if self.ask_number(":ACQ:MDEP") == depth:
+                break
+        self.errors()  # any depth will do; the record's span is checked when it comes
+        return scale, half - centre
+
+    def set_trigger(self, wiring: Wiring) -> None:
+        self.set_word(":TRIG:TYPE", "EDGE")
+        self.set_word(":TRIG:EDGE:SOUR", f"C{wiring.switch_channel}" if wiring.switch_channel else "EX")
+        self.set_word(":TRIG:EDGE:SLOP", "RIS" if wiring.switch_rises else "FALL")
+        self.set_exactly(":TRIG:EDGE:LEV", wiring.switch_level, tolerance=0.1)
+
+    def start_single(self) -> None:
+        self.send(":TRIG:STOP", ":TRIG:MODE SING")
+
+    def force_trigger(self) -> None:
+        self.send(":TRIG:MODE FTRIG")
+
+    def state(self) -> State:
+        return self.state_from(":TRIG:STAT?", _STATES)
+
+    def errors(self) -> list[str]:
+        return super().errors() if self._is_hd else []  # the others are not known to have a queue
+
+    def fetch(self, channel: int) -> Waveform:
+        # Some firmware of the 8-bit models gives a wrong length for a block of words.
+        width, dtype = ("WORD", "<i2") if self._is_hd else ("BYTE", "i1")
+        self.send(f":WAV:SOUR C{channel}", f":WAV:WIDT {width}", ":WAV:INT 1", ":WAV:STAR 0")
+        descriptor = self.link.query_block(":WAV:PRE?")
+        codes = self.read_pages(":WAV:DATA?", dtype, descriptor_points(descriptor), self._select)
+        return decode_new(descriptor, self.ask_number(":TIM:SCAL"), codes)
+
+    @property
+    def _is_hd(self) -> bool:
+        return "HD" in self.identity.split(",")[1]
+
+    def _select(self, first: int, count: int) -> None:
+        self.send(f":WAV:STAR {first}", f":WAV:POIN {count}")
+
+
+class SiglentLegacy(Dialect):
+    name = "siglent-legacy"
+    identities = r"SIGLENT( TECHNOLOGIES)?,\s*SDS[12]\d{3}X(\+|-[ECU])?,"
+    divisions = 14
+    pause = 0.05
+    page = 20_000
+
+    def begin(self) -> None:
+        self.send("CHDR OFF", "TRMD AUTO", "ACQW SAMPLING")  # depth and sampling apply only while it runs
+
+    def switch_on(self, channel: int, probe: float) -> None:
+        self.set_word(f"C{channel}:TRA", "ON")
+        self.set_word(f"C{channel}:CPL", "D1M")
+        self.set_exactly(f"C{channel}:ATTN", probe)
+
+    def set_range(self, channel: int, scale: float, centre: float) -> tuple[float, float]:
+        return self.set_number(f"C{channel}:VDIV", scale), -self.set_number(f"C{channel}:OFST", -centre)
+
+    def set_timebase(self, scale: float, before: float, points: int) -> tuple[float, float]:
+        scale = self.set_number("TDIV", scale)
+        self.set_exactly("TRDL", 0)  # the one delay whose meaning is not disputed
+        depth = first_at_least(2 * points, (14_000, 140_000, 1_400_000, 14_000_000))
+        for size in (depth // 2, depth):  # which it takes depends on the channels in use
+            self.send(f"MSIZ {_with_prefix(size).upper()}")
+            if self.ask_number("MSIZ") == size:
+                break
+        self.errors()
+        return scale, scale * self.divisions / 2
+
+    def set_trigger(self, wiring: Wiring) -> None:
+        source = f"C{wiring.switch_channel}" if wiring.switch_channel else "EX"
+        self.set_word("TRSE", f"EDGE,SR,{source},HT,OFF")
+        self.set_word(f"{source}:TRSL", "POS" if wiring.switch_rises else "NEG")
+        self.set_exactly(f"{source}:TRLV", wiring.switch_level, tolerance=0.1)
+
+    def start_single(self) -> None:
+        self.send("STOP", "TRMD SINGLE")  # never ARM as well: that gives untriggered records
+
+    def force_trigger(self) -> None:
+        self.send("FRTR")
+
+    def state(self) -> State:
+        return self.state_from("SAST?", _STATES)
+
+    def errors(self) -> list[str]:
+        codes = {register: number(self.link.query(f"{register}?")) for register in ("CMR", "EXR")}
+        return [f"{register} {code:.0f}" for register, code in codes.items() if code]
+
+    def fetch(self, channel: int) -> Waveform:
+        replies = {name: self.ask(f"C{channel}:{name}") for name in ("VDIV", "OFST")}
+        replies |= {name: self.ask(name) for name in ("TDIV", "TRDL", "SARA")}
+        points = round(number(self.link.query(f"SANU? C{channel}")))
+        return decode_legacy(replies, self.read_pages(f"C{channel}:WF? DAT2", "i1", points, self._select))
+
+    def _select(self, first: int, count: int) -> None:
+        self.send(f"WFSU SP,0,NP,{count},FP,{first}")
+
+
+def _with_prefix(points: int) -> str:
+    return f"{points / 1e6:g}M" if points >= 1e6 else f"{points / 1e3:g}k"

@@ -1,0 +1,156 @@
+"""Tektronix TBS1000/TDS2000, TBS2000, MDO3000 and MSO 2/4/5."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from numpy.typing import NDArray
+
+from drivers.errors import ReplyError
+from drivers.recorder import Waveform
+from drivers.scopes.dialect import Dialect, State, Wiring, unclipped
+from drivers.scopes.scpi import first_at_least, number
+
+# Asked for one by one: their order in the whole preamble changes with model and firmware.
+FIELDS = ("XINCR", "XZERO", "PT_OFF", "YMULT", "YOFF", "YZERO")
+_STATES = {
+    "READY": State.READY, "ARMED": State.BUSY, "TRIGGER": State.BUSY, "SAVE": State.STOPPED,
+    "AUTO": State.FREE, "SCAN": State.FREE,
+}  # fmt: skip
+_REFUSED = 0b0011_1100  # the command, execution, device and query error bits of *ESR?
+
+
+def decode(replies: Mapping[str, str], codes: NDArray[Any]) -> Waveform:
+    interval, start, trigger, gain, reference, origin = (number(replies[name]) for name in FIELDS)
+    return Waveform(codes, gain, origin - reference * gain, start - trigger * interval, interval, unclipped(codes))
+
+
+class TektronixTbs(Dialect):
+    name = "tektronix-tbs"
+    identities = r"TEKTRONIX,\s*(TDS ?[12]\d{3}|TBS ?1\d{3}(?!C))"
+    time_steps: tuple[float, ...] = (1, 2.5, 5)
+    trigger, external, preamble = "TRIG:MAI", "EXT", "WFMP"
+    sampling, width = "SAM", 1
+
+    def begin(self) -> None:
+        self.send("HEAD OFF", "VERB ON")
+        self.set_word("ACQ:MOD", self.sampling)
+
+    def switch_on(self, channel: int, probe: float) -> None:
+        self.show(channel, probe)
+        self.set_word(f"CH{channel}:COUP", "DC")
+
+    def show(self, channel: int, probe: float) -> None:
+        self.set_word(f"SEL:CH{channel}", "ON")
+        self.set_exactly(f"CH{channel}:PROBE", probe)
+
+    def set_range(self, channel: int, scale: float, centre: float) -> tuple[float, float]:
+        scale = self.set_number(f"CH{channel}:SCA", scale)
+        if scale <= 0:
+            raise ReplyError(f"it reports {scale:g} V per division")
+        return scale, -scale * self.set_number(f"CH{channel}:POS", -centre / scale)
+
+    def set_timebase(self, scale: float, before: float, points: int) -> tuple[float, float]:
+        scale = self.set_number("HOR:MAI:SCA", scale)
+        half = scale * self.divisions / 2
+        return scale, half - self.set_number("HOR:MAI:POS", half - before)
+
+    def set_trigger(self, wiring: Wiring) -> None:
+        source = f"CH{wiring.switch_channel}" if wiring.switch_channel else self.external
+        self.set_word(f"{self.trigger}:TYP", "EDGE")
+        self.set_word(f"{self.trigger}:MOD", "NORM")  # in Auto, a slow timebase scans
+        self.set_word(f"{self.trigger}:EDGE:SOU", source)
+        self.set_word(f"{self.trigger}:EDGE:SLO", "RIS" if wiring.switch_rises else "FALL")
+        self.set_exactly(self.level_header(source), wiring.switch_level, tolerance=0.1)
+
+    def level_header(self, source: str) -> str:
+        return f"{self.trigger}:LEV"
+
+    def start_single(self) -> None:
+        self.send("ACQ:STATE 0", "ACQ:STOPA SEQ", "ACQ:STATE 1")
+
+    def force_trigger(self) -> None:
+        self.send("TRIG FORC")
+
+    def state(self) -> State:
+        state = self.state_from("TRIG:STATE?", _STATES)
+        return State.BUSY if state is State.STOPPED and number(self.link.query("BUSY?")) else state
+
+    def errors(self) -> list[str]:
+        refused = round(number(self.link.query("*ESR?"))) & _REFUSED
+        events = self.link.query("ALLEV?")
+        return [events] if refused else []
+
+    def record_length(self) -> int:
+        return 2500
+
+    def fetch(self, channel: int) -> Waveform:
+        points = self.record_length()  # DATa:STOP does not follow it
+        self.send(f"DAT:SOU CH{channel}", "DAT:ENC RIB", f"DAT:WID {self.width}", "DAT:STAR 1", f"DAT:STOP {points}")
+        replies = {name: self.link.query(f"{self.preamble}:{name}?") for name in FIELDS}
+        return decode(replies, self.read_codes("CURV?", f">i{self.width}", points))
+
+
+class TektronixMdo(TektronixTbs):
+    name = "tektronix-mdo"
+    identities = r"TEKTRONIX,\s*(MDO ?[34]|(MSO|DPO) ?[34]\d{3})"
+    time_steps = (1, 2, 4)
+    trigger, external, preamble = "TRIG:A", "AUX", "WFMO"
+    sampling, width = "HIR", 2
+    depths = (1000, 10_000, 100_000, 1_000_000, 10_000_000)
+
+    def show(self, channel: int, probe: float) -> None:
+        self.set_word(f"SEL:CH{channel}", "ON")
+        self.set_exactly(f"CH{channel}:PROBE:GAIN", 1 / probe)
+
+    def set_range(self, channel: int, scale: float, centre: float) -> tuple[float, float]:
+        scale = self.set_number(f"CH{channel}:SCA", scale)
+        position = self.set_number(f"CH{channel}:POS", 0)
+        return scale, self.set_number(f"CH{channel}:OFFS", centre) - position * scale
+
+    def set_timebase(self, scale: float, before: float, points: int) -> tuple[float, float]:
+        self.send(f"HOR:RECO {first_at_least(points, self.depths)}")
+        self.set_word("HOR:DEL:MOD", "OFF")
+        scale = self.set_number("HOR:SCA", scale)
+        span = scale * self.divisions
+        if span <= 0:
+            raise ReplyError(f"it reports {scale:g} s per division")
+        percent = min(-(-round(1e4 * before / span) // 100), 100)  # rounded up: it takes whole numbers
+        return scale, span * self.set_number("HOR:POS", percent) / 100
+
+    def level_header(self, source: str) -> str:
+        return f"TRIG:A:LEV:{source}"
+
+    def record_length(self) -> int:
+        return round(self.ask_number("HOR:RECO"))
+
+
+class TektronixTbs2000(TektronixMdo):
+    name = "tektronix-tbs2000"
+    identities = r"TEKTRONIX,\s*TBS ?(2\d{3}|1\d{3}C)"
+    divisions = 15
+    sampling, width = "SAM", 1
+    depths = (2000, 20_000, 200_000, 2_000_000, 20_000_000)
+
+    def level_header(self, source: str) -> str:
+        """No source confirms which form this line takes, so try one and see whether it is refused."""
+        header = super().level_header(source)
+        self.send(f"{header} 0")
+        return "TRIG:A:LEV" if self.errors() else header
+
+
+class TektronixMso(TektronixMdo):
+    name = "tektronix-mso"
+    identities = r"TEKTRONIX,\s*MSO ?[2456]\d(?!\d)"
+
+    def begin(self) -> None:
+        super().begin()
+        self.set_word("HOR:MODE", "MAN")
+
+    def show(self, channel: int, probe: float) -> None:
+        self.set_word(f"DIS:GLO:CH{channel}:STATE", "ON")
+        self.set_exactly(f"CH{channel}:PROBEF:EXTA", 1)  # it detects its probes, and would multiply this in
+
+    def set_timebase(self, scale: float, before: float, points: int) -> tuple[float, float]:
+        # In manual mode the scale follows from the length and the rate.
+        self.send(f"HOR:MODE:SAMPLER {first_at_least(points, self.depths) / (scale * self.divisions):.8g}")
+        return super().set_timebase(scale, before, points)

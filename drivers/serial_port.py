@@ -1,0 +1,62 @@
+"""A serial port whose every failure is one clear line, and which opens itself again after being unplugged."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import serial
+
+from drivers.errors import InstrumentError
+
+
+class SerialPort:
+    """`name` is a device such as COM3, or a pyserial URL. `role` says what is plugged in, for messages."""
+
+    def __init__(self, role: str, name: str, baud: int, timeout: float) -> None:
+        self.label = f"{role} on {name}"
+        self._name, self._baud, self._timeout = name, baud, timeout
+        self._port: serial.Serial | None = None
+
+    def write(self, data: bytes) -> None:
+        with self._opened() as port:
+            port.write(data)
+
+    def read(self, count: int) -> bytes:
+        """Whatever comes within the timeout, up to `count` bytes."""
+        with self._opened() as port:
+            return port.read(count)
+
+    def read_until(self, end: bytes) -> bytes:
+        with self._opened() as port:
+            return port.read_until(end, 256)
+
+    def discard_input(self) -> None:
+        with self._opened() as port:
+            port.reset_input_buffer()
+
+    def close(self) -> None:
+        port, self._port = self._port, None
+        if port is not None:
+            with suppress(Exception):
+                port.close()
+
+    @contextmanager
+    def _opened(self) -> Iterator[serial.Serial]:
+        try:
+            if self._port is None:
+                self._port = serial.serial_for_url(
+                    self._name, self._baud, timeout=self._timeout, write_timeout=2, exclusive=True
+                )
+            yield self._port
+        except Exception as error:  # an unplugged port raises SerialException, OSError or termios.error
+            verb = "cannot be opened" if self._port is None else "was disconnected"
+            self.close()
+            raise InstrumentError(f"{self.label} {verb}: {_remedy(error)}") from error
+
+
+def _remedy(error: Exception) -> str:
+    text = str(error).lower()
+    if "permission denied" in text:
+        return "permission denied. Join the group that owns the port (often dialout), then log in again."
+    if any(words in text for words in ("exclusively lock", "access is denied", "busy")):
+        return "another program is using it. Close that program."
+    return "check its cable, and its name against the ports that `tubrig doctor` lists."

@@ -1,0 +1,144 @@
+"""Writing a session, so that a crash or a full disk at any moment costs no finished run."""
+
+import hashlib
+import io
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+from filelock import FileLock, Timeout
+
+from drivers import Recording
+from rig.errors import InputError
+from rig.files import write_text
+from rig.records import Record
+from rig.store import records
+from rig.store.records import Rejection, RunRecord, Scaling, SessionRecord
+from rig.store.runs import RUN_NAME, Run, open_run, read_pending, read_session, rejection_path
+
+_STAGE_PREFIX = ".staged-"
+
+
+@contextmanager
+def lock_session(session: Path) -> Iterator[None]:
+    """Make the folder and be its only writer. The system frees the lock if the program dies."""
+    lock = FileLock(session / ".lock")
+    try:
+        session.mkdir(parents=True, exist_ok=True)
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise InputError(f"another capture is using {session}. Wait for it to end, or name another session.") from None
+    except OSError as error:
+        raise InputError(f"cannot use {session} as a session folder: {error.strerror}. Choose another.") from error
+    try:
+        _finish_staged_runs(session)
+        yield
+    finally:
+        lock.release()
+
+
+def mark_session(session: Path, simulated: bool) -> None:
+    record = read_session(session)
+    if record is None:
+        _write(session / records.SESSION_FILE, SessionRecord(time=datetime.now().astimezone(), simulated=simulated))
+    elif record.simulated != simulated:
+        held = "simulated" if record.simulated else "real"
+        raise InputError(f"{session} holds {held} drops, and this bench is not {held}. Name another session.")
+
+
+def next_number(session: Path) -> int:
+    """Notes of rejection count too: one left by a deleted run must not fall on a new one."""
+    numbers = [int(match[1]) for path in session.iterdir() if (match := RUN_NAME.match(path.name))]
+    pending = read_pending(session)
+    return 1 + max([0, *numbers, *([int(pending.id.removeprefix("run-"))] if pending else [])])
+
+
+def begin_run(session: Path, draft: RunRecord, size: int) -> None:
+    """Note that a weight is about to fall, having made sure that there is room for its record of `size` bytes."""
+    if (free := shutil.disk_usage(session).free) < size:
+        raise InputError(
+            f"the disk of {session} has only {free // 1000} kB free, so the weight was not released. Free some space."
+        )
+    _write(session / records.PENDING_FILE, draft)
+
+
+def end_run(session: Path) -> None:
+    (session / records.PENDING_FILE).unlink(missing_ok=True)
+
+
+def save_run(session: Path, record: RunRecord, recording: Recording | None) -> Run:
+    """Stage the run beside its place, sync it and rename it. Raises OSError, and leaves nothing, if it cannot."""
+    files = {}
+    if recording is not None:
+        files[records.SAMPLES_FILE] = _samples(recording)
+        record = _describe(record, recording, hashlib.sha256(files[records.SAMPLES_FILE]).hexdigest())
+    files[records.RECORD_FILE] = record.model_dump_json(indent=1).encode() + b"\n"
+    sums = "".join(f"{hashlib.sha256(content).hexdigest()}  {name}\n" for name, content in files.items())
+    stage = session / f"{_STAGE_PREFIX}{record.id}"
+    try:
+        stage.mkdir()
+        for name, content in (files | {records.CHECKSUMS_FILE: sums.encode()}).items():
+            with (stage / name).open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+        _sync_folder(stage)
+        stage.rename(session / record.id)
+    except OSError:
+        shutil.rmtree(stage, ignore_errors=True)
+        raise
+    _sync_folder(session)
+    return open_run(session / record.id)
+
+
+def reject_run(run: Run, code: str, reason: str) -> Run:
+    """The run itself is never touched: the rejection is a file beside it."""
+    _write(rejection_path(run.path), Rejection(time=datetime.now().astimezone(), code=code, reason=reason))
+    return open_run(run.path)
+
+
+def _finish_staged_runs(session: Path) -> None:
+    for stage in session.glob(f"{_STAGE_PREFIX}*"):
+        target = session / stage.name.removeprefix(_STAGE_PREFIX)
+        if stage.is_dir() and open_run(stage).intact and not target.exists():
+            stage.rename(target)
+        else:
+            shutil.rmtree(stage, ignore_errors=True)
+
+
+def _samples(recording: Recording) -> bytes:
+    arrays = {"angle": recording.angle.codes}
+    if recording.switch is not None:
+        arrays["switch"] = recording.switch.codes
+    if recording.angle.ticks is not None:
+        arrays["ticks"] = recording.angle.ticks
+    buffer = io.BytesIO()
+    np.savez(buffer, **arrays)  # type: ignore[arg-type]
+    return buffer.getvalue()
+
+
+def _describe(record: RunRecord, recording: Recording, checksum: str) -> RunRecord:
+    channels = {
+        name: Scaling.model_validate(waveform, from_attributes=True)
+        for name, waveform in (("angle", recording.angle), ("switch", recording.switch))
+        if waveform is not None
+    }
+    copied = {name: getattr(recording, name) for name in ("settings", "triggered", "dropped_lines", "broken_lines")}
+    return record.model_copy(update=copied | {"channels": channels, "checksum": checksum})
+
+
+def _write(path: Path, record: Record) -> None:
+    write_text(path, record.model_dump_json(indent=1) + "\n")
+
+
+def _sync_folder(folder: Path) -> None:
+    with suppress(OSError):  # Windows cannot open a folder, and needs no such sync
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
