@@ -1,0 +1,173 @@
+"""The data block into arrays: plain numbers in bulk through pandas, anything else cell by cell."""
+
+import io
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
+
+import numpy as np
+
+from rig.errors import InputError
+from rig.readers import numbers
+from rig.readers.clock import read_clock
+from rig.readers.headers import split_header
+from rig.readers.measures import measure, split_quantity
+from rig.readers.splitting import split_line, split_lines
+from rig.readers.table import Fault, Faults
+from rig.trace import Array
+
+
+@dataclass
+class ColumnReader:
+    """Gathers one column, piece by piece, and learns how it is written."""
+
+    pieces: list[Array] = field(default_factory=list)
+    flawed: list[tuple[int, Faults]] = field(default_factory=list)  # pieces that have faults, by their first row
+    rows: int = 0
+    marks: set[str] = field(default_factory=set)  # the decimal marks that its cells prove
+    unit: str = ""  # the first one written beside a number
+    mixed_units: bool = False
+    bare_numbers: bool = False
+    is_clock: bool = False
+    thousands: str = ""  # a cell like 1,234 that was read as a whole number
+    later_heading: str = ""  # one with a unit, met among the data
+
+    def add_numbers(self, values: Array) -> None:
+        self.pieces.append(values)
+        self.rows += len(values)
+
+    def add_nothing(self, count: int) -> None:
+        self.add_numbers(np.broadcast_to(np.nan, count))
+
+    def add_cells(self, cells: Sequence[str], lines: str, decimal: str | None) -> None:
+        """`lines` is `cells`, one to a line."""
+        if not any(cells):
+            return self.add_nothing(len(cells))
+        if (values := _plain_numbers(lines, decimal)) is not None:
+            self.bare_numbers = True
+            return self.add_numbers(values)
+        read = {cell: self._read(cell, decimal) for cell in dict.fromkeys(cells)}
+        self.flawed.append((self.rows, np.array([read[cell][1] for cell in cells], dtype=np.uint8)))
+        return self.add_numbers(np.array([read[cell][0] for cell in cells]))
+
+    def _read(self, cell: str, decimal: str | None) -> tuple[float, Fault]:
+        number, unit = cell, ""
+        if numbers.read_number(cell) is None and (quantity := split_quantity(cell)):
+            number, unit = quantity
+        if (value := numbers.read_number(number, decimal)) is not None:
+            if decimal and decimal not in number and numbers.EITHER_WAY.fullmatch(number):
+                self.thousands = self.thousands or cell
+            self.bare_numbers |= not unit and value != 0
+            return (self._in_first_unit(value, unit) if unit else value), Fault.NONE
+        if (value := read_clock(cell)) is not None:
+            self.is_clock = True
+            return value, Fault.NONE
+        if (value := numbers.over_range(cell)) is not None:
+            return value, Fault.NONE
+        if not cell or numbers.is_missing(cell):
+            return math.nan, Fault.MISSING if cell else Fault.NONE
+        if cell[-1] in ")]" and measure(split_header(cell)[1]):
+            self.later_heading = cell
+        return math.nan, Fault.TEXT
+
+    def _in_first_unit(self, value: float, unit: str) -> float:
+        self.unit = self.unit or unit
+        own, first = measure(unit), measure(self.unit)
+        assert own and first
+        self.mixed_units |= own != first
+        return value * (own.factor / first.factor) if own.base == first.base else math.nan
+
+    def finish(self) -> tuple[Array, Faults]:
+        values, faults = np.concatenate(self.pieces), np.zeros(self.rows, dtype=np.uint8)
+        self.pieces.clear()
+        for first, piece in self.flawed:
+            faults[first : first + len(piece)] = piece
+        if np.fmax.reduce(values) > numbers.SCPI_OVER_RANGE or np.fmin.reduce(values) < -numbers.SCPI_OVER_RANGE:
+            values[np.abs(values) > numbers.SCPI_OVER_RANGE] *= np.inf
+        return values, faults
+
+
+def _plain_numbers(lines: str, decimal: str | None) -> Array | None:
+    # float() would also take 1_000 and nan.
+    if not decimal or any(sign in lines for sign in ("." if decimal == "," else ",", "_", "n", "N")):
+        return None
+    try:
+        return np.array([float(cell or "nan") for cell in lines.replace(",", ".").split("\n")])
+    except ValueError:
+        return None
+
+
+class BlockReader:
+    """Gathers every column. Row `i` is always line `first_line + i`: an empty line is a row with no values."""
+
+    def __init__(self, first_line: int) -> None:
+        self.first_line = first_line
+        self.columns: list[ColumnReader] = []
+        self.rows = 0
+
+    @property
+    def marks(self) -> set[str]:
+        return set().union(*(column.marks for column in self.columns))
+
+    def add_rows(self, rows: list[list[str]]) -> None:
+        self._add(list(zip_longest(*rows, fillvalue="")), len(rows))
+
+    def add_text(self, block: str, separator: str, exact: bool = False) -> None:
+        """Add whole lines. pandas may be a last bit out unless asked to be `exact`, which is slower."""
+        columns = self._through_pandas(block, separator, exact) if len(self.marks) < 2 and self.columns else None
+        if columns is None:
+            self.add_rows([split_line(line, separator) for line in split_lines(block)])
+        else:
+            self._add(columns, len(columns[0]))
+
+    def _through_pandas(self, block: str, separator: str, exact: bool) -> list[Array | Sequence[str]] | None:
+        import pandas as pd
+
+        # With a first row of the full width, pandas refuses longer rows instead of making an index of them.
+        lead = separator.join(["0"] * len(self.columns)) + "\n"
+        try:
+            frame = pd.read_csv(
+                io.BytesIO((lead + block).encode()),
+                sep=r"\s+" if separator == " " else separator,
+                decimal="," if self.marks == {","} and separator != "," else ".",
+                header=None,
+                engine="c",
+                skip_blank_lines=False,
+                keep_default_na=False,
+                na_values=[""],
+                low_memory=False,
+                float_precision="round_trip" if exact else None,
+            )
+        except (ValueError, OverflowError):
+            return None
+        if '"' in block and len(frame) - 1 != block.removesuffix("\n").count("\n") + 1:
+            return None
+        return [
+            column.to_numpy(dtype=np.float64)[1:]
+            if column.dtype.kind in "fiu"
+            else [numbers.tidy(str(cell)) for cell in column.fillna("").tolist()[1:]]
+            for _, column in frame.items()
+        ]
+
+    def _add(self, columns: Sequence[Array | Sequence[str]], count: int) -> None:
+        while len(self.columns) < len(columns):
+            self.columns.append(ColumnReader())
+            self.columns[-1].add_nothing(self.rows)
+        texts = {at: "\n".join(cells) for at, cells in enumerate(columns) if not isinstance(cells, np.ndarray)}
+        for at, lines in texts.items():
+            self.columns[at].marks |= numbers.decimal_marks(lines)
+        marks = self.marks
+        for at, reader in enumerate(self.columns):
+            cells = columns[at] if at < len(columns) else None
+            if cells is None:
+                reader.add_nothing(count)
+            elif isinstance(cells, np.ndarray):
+                reader.add_numbers(cells)
+            else:
+                try:
+                    reader.add_cells(cells, texts[at], numbers.choose_decimal(texts[at], reader.marks, marks))
+                except numbers.AmbiguousNumber as error:
+                    row = next(row for row, cell in enumerate(cells) if cell.startswith(error.cell))
+                    raise InputError(f"line {self.first_line + self.rows + row}: {error}") from None
+        self.rows += count

@@ -1,0 +1,228 @@
+"""Which column is the signal and which is its time."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from rig.errors import InputError
+from rig.readers import headers
+from rig.readers.measures import COUNTS, base_of, factor_of
+from rig.readers.numbers import tidy
+from rig.readers.options import ReadOptions
+from rig.readers.table import Column, Doubt, Table, sample_numbers
+from rig.trace import Array
+
+_PROBE = 2000  # rows enough to see whether a column rises
+
+
+@dataclass(frozen=True)
+class Choice:
+    time: Column
+    signal: Column
+    signals: list[Column]
+    notes: list[str]
+    doubts: list[Doubt]
+
+
+def choose(table: Table, options: ReadOptions) -> Choice:
+    notes: list[str] = []
+    doubts: list[Doubt] = []
+    columns = table.columns
+    asked = _find(columns, options.signal, "--signal", notes) if options.signal else None
+    times = [column for column in columns if is_time(column)]
+    if options.time:
+        time = _find(columns, options.time, "--time", notes)
+        if time is asked:
+            raise InputError(f"--time and --signal are both {time.label}. Give two different columns.")
+        times = [time, *(other for other in times if other.name == time.name or _clearly_time(other))]
+    elif asked and _among(asked, times):
+        raise InputError(f"--signal {options.signal} is the time. The columns are {listing(columns)}.")
+    elif not times:
+        times = [_guess_time([column for column in columns if column is not asked], columns, notes, doubts)]
+    signals = [c for c in columns if c is asked or not (_among(c, times) or is_index(c))]
+    signal = asked or _guess_signal(signals, options, doubts)
+    time = times[0] if options.time else _time_of(signal, times, columns, doubts)
+    if time.sheet != signal.sheet and time.number:
+        raise InputError(
+            f"{signal.label} and the time, {time.label}, are on different sheets. Give --time and --signal."
+        )
+    if table.misaligned and not (options.time and options.signal):
+        doubts.append(table.misaligned)
+    return Choice(time, signal, signals, notes, doubts)
+
+
+def listing(columns: list[Column]) -> str:
+    shown = [f'{c.number} "{c.name}"' if c.name else str(c.number) for c in columns if c.number]
+    return ", ".join(shown[:10]) + (f" and {len(shown) - 10} more" if len(shown) > 10 else "")
+
+
+def is_speed(column: Column) -> bool:
+    return "/s" in base_of(column.unit) or base_of(column.unit) == "Hz" or headers.names_speed(column.name)
+
+
+def is_angle(column: Column) -> bool:
+    if is_speed(column) or headers.names_other_degrees(column.name):
+        return False
+    base = base_of(column.unit)
+    return base == "rad" or (base in ("", COUNTS) and headers.names_angle(column.name))
+
+
+def is_time(column: Column) -> bool:
+    if _clearly_time(column):
+        return True
+    base = base_of(column.unit)
+    # "T" may be a temperature, and a column in seconds may be a period.
+    return (base == "s" or (not base and headers.names_time(column.name))) and _runs_on(column)
+
+
+def is_index(column: Column) -> bool:
+    """Whether it only numbers the rows."""
+    if column.unit or not (headers.names_index(column.name) or (column.number == 1 and not column.name)):
+        return False
+    steps = _steps(column)
+    return len(steps) > 0 and bool(np.mean(steps == 1) > 0.9)
+
+
+def _clearly_time(column: Column) -> bool:
+    named = headers.names_time(column.name)
+    return column.is_time or column.is_clock or (named and base_of(column.unit) == "s")
+
+
+def _among(column: Column, columns: list[Column]) -> bool:
+    return any(column is other for other in columns)
+
+
+def _steps(column: Column) -> Array:
+    values = column.values[:_PROBE]
+    return np.diff(values[np.isfinite(values)])
+
+
+def _runs_on(column: Column) -> bool:
+    """Whether it moves one way, as time does, allowing for restarts and for stamps that repeat."""
+    steps = _steps(column)
+    up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    return bool(max(up, down) > 4 * min(up, down)) or (len(steps) == 0 and _has_values(column))
+
+
+def _has_values(column: Column) -> bool:
+    return not (np.isnan(column.values[:_PROBE]).all() and np.isnan(column.values).all())
+
+
+def _find(columns: list[Column], text: str, flag: str, notes: list[str]) -> Column:
+    """A name wins over a number, since channels are often called 1 and 2. "#2" is always the second column."""
+    wanted = " ".join(tidy(text).split())
+    numbered = [c for c in columns if c.number and wanted.removeprefix("#") == str(c.number)]
+    words = set(headers.words(wanted))
+    for found in (
+        [c for c in columns if wanted in (c.name, c.heading)],
+        [c for c in columns if wanted.casefold() in (c.name.casefold(), c.heading.casefold())],
+        numbered,
+        [c for c in columns if wanted.casefold() == f"column {c.number}"],
+        [c for c in columns if words and words <= set(headers.words(f"{c.name} {c.heading}")) and not wanted.isdigit()],
+    ):
+        if len(found) > 1:
+            raise InputError(f'{flag} "{text}" fits several columns: {listing(found)}. Give its number.')
+        if found:
+            if numbered and numbered[0] is not found[0] and not is_time(numbered[0]):
+                notes.append(f'{flag} {text} was taken as the channel named {text}; write "#{text}" for column {text}')
+            return found[0]
+    raise InputError(f'{flag}: there is no column of numbers called "{text}". The columns are {listing(columns)}.')
+
+
+def _guess_time(candidates: list[Column], columns: list[Column], notes: list[str], doubts: list[Doubt]) -> Column:
+    """No name or unit marks the time. Take the first column that could be it, or else count the rows."""
+    unknown = [c for c in candidates if not base_of(c.unit) and not is_angle(c) and not is_speed(c) and _runs_on(c)]
+    rising = [c for c in unknown if np.mean(_steps(c) > 0) > 0.9] if unknown and len(_steps(unknown[0])) else []
+    if len(columns) < 2 or not (rising or unknown):
+        return Column("row number", "", sample_numbers(columns), is_time=True)
+    time, *rivals = rising or unknown
+    if is_index(time) and len(columns) > 2 and rivals:
+        time, *rivals = [*rivals, time]
+    # With two columns, people put time first. That is in doubt only if the second has the even steps.
+    if rivals and (len(columns) > 2 or (_is_even(rivals[0]) and not _is_even(time))):
+        cause = f"the time could be column {listing([time, *rivals]).replace(', ', ' or ')}"
+        doubts.append(Doubt(cause, "choose with --time", f"it is {time.label}"))
+    else:
+        notes.append(f"{time.label} was taken as the time")
+    return time
+
+
+def _is_even(column: Column) -> bool:
+    steps = _steps(column)
+    return len(steps) > 0 and bool(np.ptp(steps) < 0.5 * abs(np.median(steps)))
+
+
+def _guess_signal(signals: list[Column], options: ReadOptions, doubts: list[Doubt]) -> Column:
+    filled = [column for column in signals if _has_values(column)]
+    if not filled:
+        empty = f"{signals[0].label} has no values" if signals else "it has no column of numbers besides the time"
+        raise InputError(f"{empty}. Save the trace again with its angle or voltage.")
+    usable = [column for column in filled if not is_speed(column)]
+    angles = [column for column in usable if is_angle(column)]
+    volts = [column for column in usable if base_of(column.unit) == "V"]
+    bare = [column for column in usable if not column.unit or base_of(column.unit) == COUNTS]
+    if options.sensitivity or options.calibration:
+        plausible = volts or bare or angles
+    else:
+        plausible = angles or (bare if options.angle_unit else [c for c in usable if _among(c, volts + bare)])
+    signal = (plausible if angles or options.sensitivity or options.angle_unit else []) or filled
+    if len(plausible) > 1 or (len(filled) > 1 and not _among(signal[0], plausible)):
+        rivals = plausible if len(plausible) > 1 and _among(signal[0], plausible) else filled
+        cause = f"the signal could be any of the columns {listing(rivals)}"
+        doubts.append(Doubt(cause, "choose with --signal", f"it is {signal[0].label}"))
+    return signal[0]
+
+
+def _time_of(signal: Column, times: list[Column], columns: list[Column], doubts: list[Doubt]) -> Column:
+    """Runs side by side each have their own time: the one that shares the run's name, or else the nearest."""
+    times = [time for time in times if time.sheet == signal.sheet] or times
+    if len(times) == 1:
+        return times[0]
+    run = _run_name(signal)
+    if not (run and (near := [time for time in times if _run_name(time) == run])):
+        near = _nearest_times(signal, times, [column for column in columns if column.sheet == signal.sheet])
+    best = max(map(_merit, near))
+    time, *rivals = [column for column in near if _merit(column) == best]
+    if rivals and not all(_keeps_pace(time, rival) for rival in rivals):
+        cause = f"the time could be any of the columns {listing([time, *rivals])}"
+        doubts.append(Doubt(cause, "choose with --time", f"it is {time.label}"))
+    return time
+
+
+def _run_name(column: Column) -> str:
+    match = re.fullmatch(r"(.+):[^:]*|.*?(\S+ ?#\d+)", column.name)
+    return (match[1] or match[2]).casefold() if match else ""
+
+
+def _nearest_times(signal: Column, times: list[Column], columns: list[Column]) -> list[Column]:
+    """The time columns that stand together before `signal`; after it, in a table that puts time last."""
+    if _among(columns[-1], times) and not _among(columns[0], times):
+        columns = columns[::-1]
+    groups: list[list[Column]] = [[]]
+    for column in columns:
+        if column is signal:
+            break
+        if _among(column, times):
+            groups[-1].append(column)
+        else:
+            groups.append([])
+    near = next(filter(None, reversed(groups)), times)
+    # A second kind of time, such as a wall clock in the last column, is not another run's.
+    names = [time.name for time in times]
+    return near if len(set(names)) < len(names) or len({_merit(time) for time in times}) == 1 else times
+
+
+def _merit(time: Column) -> int:
+    """A counter with a unit is better than a wall clock, which stamps lines as they arrive."""
+    if not _has_values(time):
+        return 0
+    if base_of(time.unit) != "s":
+        return 1
+    return 2 if time.is_clock else 4 if _clearly_time(time) else 3
+
+
+def _keeps_pace(time: Column, rival: Column) -> bool:
+    """Whether two time columns tell the same time, apart from their unit and their zero."""
+    spans = [_steps(column).sum() * factor_of(column.unit) for column in (time, rival)]
+    return bool(np.isclose(*spans, rtol=1e-3, atol=0))

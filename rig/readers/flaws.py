@@ -1,0 +1,85 @@
+"""Rows that look like data and are not: a last line cut short, summaries under the table, ragged rows."""
+
+import math
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from rig.errors import InputError
+from rig.readers.numbers import read_number
+from rig.readers.table import Doubt
+from rig.trace import Array
+
+TAIL = 50  # rows at the end of a table that are looked at as text
+_SUMMARY = re.compile(
+    r"(?:mean|average|avg|sum|totals?|min(?:imum)?|max(?:imum)?|median|std\.? ?(?:dev\.?)?|stdev|sd|rms|count"
+    r"|mittel(?:wert)?|summe|gesamt|moyenne|somme|promedio|media|média|suma|soma):?",
+    re.IGNORECASE,
+)
+
+
+def summary_rows(tail: list[list[str]]) -> Iterator[int]:
+    """The rows at the end that are labelled as a mean or a total, counted from the end as -1, -2..."""
+    labelled = [any(_SUMMARY.fullmatch(cell) for cell in row) for row in tail]
+    if sum(labelled) <= len(tail) / 2:  # more would be a column that says "Average" on every row
+        for back in range(-1, -len(tail) - 1, -1):
+            if labelled[back]:
+                yield back
+            elif any(read_number(cell) is not None for cell in tail[back]):
+                return
+
+
+def is_cut_short(tail: list[list[str]]) -> bool:
+    """Whether the last cell of a file with no final line end is only the start of a number."""
+    *earlier, last = tail
+    if not last or not last[-1]:
+        return False
+    cell, at = last[-1], len(last) - 1
+    above = [row[at] for row in earlier if at < len(row) and read_number(row[at]) is not None]
+    if len(above) < 3 or not re.fullmatch(r"[-+\d.,eE]+", cell):
+        return False
+    endings = {_ending(other) for other in above}
+    if len(endings) == 1 and endings != {""}:  # a fixed format
+        return len(_ending(cell)) < len(endings.pop()) and (cell != "0" or _fell_away(cell, above))
+    short_row = len(last) < min(len(row) for row in earlier[-3:])
+    return short_row or not cell[-1].isdigit() or _fell_away(cell, above)
+
+
+def _ending(cell: str) -> str:
+    """The form of all that follows the whole digits: ".00e+00"."""
+    return re.sub(r"\d", "0", cell.lstrip("+-").lstrip("0123456789")).replace("-", "+")
+
+
+def _fell_away(cell: str, above: list[str]) -> bool:
+    """Whether the value jumps as no earlier one did, and yet has the digits that were due."""
+    decimal = "," if any("," in other for other in above) else "."
+    values = np.array([read_number(other, decimal) for other in above], dtype=float).clip(-1e100, 1e100)
+    value, due, step = read_number(cell, decimal), values[-1], np.abs(np.diff(values)).max()
+    if value is None or not math.isfinite(value) or len(cell) >= len(above[-1]) or abs(value - due) <= 3 * step:
+        return False
+    if not value or not due:
+        return above[-1].startswith(cell)
+    return bool(value * due > 0 and abs(math.log10(abs(value)) - math.log10(abs(due))) > 0.6)
+
+
+def overlong_rows(first: Array, beyond: Array, first_line: int, separator: str) -> tuple[list[int], Doubt | None]:
+    """Judge the numbers `beyond` the header's last column; `first` is a column within it.
+
+    On every row, they may be a column with no name. On a few, lines ran together. Otherwise a separator stands
+    inside the numbers.
+    """
+    rows, total = np.flatnonzero(~np.isnan(beyond)), np.count_nonzero(~np.isnan(first))
+    if not len(rows):
+        return [], None
+    cause = f"line {first_line + rows[0]} has more numbers than the table has columns"
+    if len(rows) >= total:
+        cause += ", so the names may be shifted" + (", or commas also mark decimals" if separator == "," else "")
+        remedy = "name every column, or give --time and --signal by number"
+        return [], Doubt(cause, remedy, "the names start at the first column")
+    if separator not in (",", " "):
+        return [], None
+    if len(rows) > max(1, total / 50):
+        inside = "commas also mark decimals or thousands" if separator == "," else "spaces also mark thousands"
+        raise InputError(f"{cause}: perhaps {inside}. Save it with tabs or semicolons between the columns.")
+    return rows.tolist(), None

@@ -1,0 +1,59 @@
+"""Settings in a preamble that many makers spell alike: the units, and the time between samples."""
+
+import re
+from dataclasses import replace
+
+from rig.readers.choosing import is_index, is_time
+from rig.readers.measures import measure, read_setting
+from rig.readers.table import Table, sample_numbers, time_base
+
+_STEP = ("sample interval", "sampling interval", "sample period", "sampling period", "time interval", "time step", "dt")
+_RATE = ("sample rate", "sampling rate", "samplerate", "sample frequency", "sampling frequency")
+
+
+def apply_settings(table: Table) -> Table:
+    """Fill in the units and the time base that the columns themselves lack."""
+    return _with_time_base(_with_units(table))
+
+
+def _with_units(table: Table) -> Table:
+    columns = list(table.columns)
+    across = table.setting("horizontal units", "horizontal unit", "time unit", "time units")
+    if across and measure(across[0]):
+        timed = next((at for at, column in enumerate(columns) if is_time(column)), 0)
+        if not is_index(columns[timed]) and len(columns) > 1:
+            columns[timed] = columns[timed].as_time(across[0])
+    up = table.setting("vertical units", "vertical unit", "angle unit", "angle units")
+    signals = [at for at, column in enumerate(columns) if not is_time(column) and not is_index(column)]
+    if len(up) in (1, len(signals)):
+        for at, unit in zip(signals, up * len(signals), strict=False):
+            columns[at] = replace(columns[at], unit=columns[at].unit or unit)
+    return replace(table, columns=columns)
+
+
+def _with_time_base(table: Table) -> Table:
+    step = _step(table)
+    if not step or any(map(is_time, table.columns)):
+        return table
+    first = table.columns[0]
+    if is_index(first):
+        index = first.values - first.values[first.values == first.values][0]
+    elif len(table.columns) == 1 or first.name:
+        index = sample_numbers(table.columns)
+    else:  # an unnamed first column may be the time itself
+        return table
+    note = f"the time base is the file's step of {step:g} s, from 0"
+    return replace(table, columns=[time_base(index, 0.0, step), *table.columns], notes=(*table.notes, note))
+
+
+def _step(table: Table) -> float | None:
+    """The stated time between samples. A bare number is seconds only where the file says so."""
+    if cells := table.setting(*_STEP):
+        text = " ".join(cells[:2] if len(cells) > 1 and measure(cells[1]) else cells[:1])
+        stated = not text[-1].isdigit() or table.setting("horizontal units")
+        step = read_setting(text, "s") if stated else None
+        return step if step and step > 0 else None
+    if cells := table.setting(*_RATE):
+        rate = read_setting(re.sub(r"(?:Sa|S|samples)/s|SPS", "Hz", cells[0].strip("()")), "Hz")
+        return 1 / rate if rate and rate > 1e-9 else None
+    return None

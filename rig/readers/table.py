@@ -1,0 +1,101 @@
+"""What every kind of file is read into: named columns of numbers, as the file gives them."""
+
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rig.trace import Array, CalibrationDoubt, Weight
+
+Faults = NDArray[np.uint8]
+
+
+class Fault(IntEnum):
+    """Why a cell that is not empty gave no number."""
+
+    NONE = 0
+    MISSING = 1
+    TEXT = 2
+    CUT_SHORT = 3
+    RAGGED = 4
+    SUMMARY = 5
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    unit: str  # as the file writes it; "" if it gives none
+    values: Array  # NaN where there is no number, infinite where the instrument marked it over range
+    number: int = 0  # its place in the file, from 1; 0 for a time base worked out from the file's settings
+    heading: str = ""  # the header cell as it stands
+    is_time: bool = False  # set where the dialect knows; otherwise the name and the unit decide
+    is_clock: bool = False  # it held times of day, now in seconds
+    faults: Faults | None = None
+    first_line: int = 0  # of values[0]; 0 in a binary file
+    sheet: str = ""  # a time column serves only the signals of its own sheet
+
+    @property
+    def label(self) -> str:
+        return f'"{self.name}"' if self.name else f"column {self.number}"
+
+    def place(self, row: int) -> str:
+        return f"line {self.first_line + row}" if self.first_line else f"sample {row + 1}"
+
+    def as_time(self, unit: str = "s") -> Self:
+        """This column, known to be time; in `unit` unless it has its own."""
+        return replace(self, is_time=True, unit=self.unit or unit)
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Something that the file leaves open. `inspect` goes on and says what it assumed; `fit` stops."""
+
+    cause: str
+    remedy: str
+    assumed: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    dialect: str
+    columns: list[Column]
+    form: str = ""  # encoding, separator and decimal mark, for the user to check
+    preamble: list[list[str]] = field(default_factory=list)  # the rows above the data, header included
+    first_rows: list[list[str]] = field(default_factory=list)  # of the data, as text
+    notes: tuple[str, ...] = ()
+    misaligned: Doubt | None = None  # the names may not belong to the columns under them
+    simulated: bool = False
+    weight: Weight | None = None
+    load: str = ""
+    calibration: CalibrationDoubt | None = None
+
+    def setting(self, *keys: str) -> list[str]:
+        """The cells that follow the first of `keys` in the preamble, written `key,value` or `# key: value`."""
+        for key in keys:
+            for row in filter(None, self.preamble):
+                name, _, value = row[0].lstrip("#% ").replace("=", ":", 1).partition(":")
+                if name.strip().casefold() == key and (cells := [cell for cell in (value.strip(), *row[1:]) if cell]):
+                    return cells
+        return []
+
+    def mentions(self, text: str) -> bool:
+        return any(text in cell.casefold() for row in self.preamble for cell in row)
+
+
+def sample_numbers(columns: list[Column]) -> Array:
+    """Count the rows that are samples from 0. Empty rows and lines of text take no time, so they get NaN."""
+    taken = np.zeros(len(columns[0].values), dtype=bool)
+    for column in columns:
+        taken |= ~np.isnan(column.values)
+        if taken.all():
+            return np.arange(len(taken), dtype=np.float64)
+        if column.faults is not None:
+            taken |= column.faults == Fault.MISSING
+    return np.where(taken, np.cumsum(taken) - 1.0, np.nan)
+
+
+def time_base(index: Array, start: float, step: float) -> Column:
+    with np.errstate(over="ignore", invalid="ignore"):
+        return Column("time", "s", start + step * index, is_time=True)

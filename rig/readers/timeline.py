@@ -1,0 +1,41 @@
+"""Time that runs backwards, starts again or stands still."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rig.trace import Array
+
+Indices = NDArray[np.intp]
+
+
+def descends(time: Array) -> bool:
+    """Whether the rows are listed newest first."""
+    return bool(np.count_nonzero(time[1:] < time[:-1]) > 4 * np.count_nonzero(time[1:] > time[:-1]))
+
+
+def restarts(time: Array) -> Indices:
+    """The samples whose time is earlier than the one before."""
+    return np.flatnonzero(time[1:] < time[:-1]) + 1
+
+
+def strays(time: Array) -> Indices:
+    """Single samples out of order between neighbours that are in order: garbled lines and slips of the hand."""
+    back = restarts(time)
+    if not len(back) or len(back) > max(2, len(time) / 50):
+        return back[:0]
+    padded = np.concatenate([[-np.inf], time, [np.inf]])
+    too_early = padded[back + 2] > padded[back]
+    too_late = padded[back + 1] > padded[back - 1]
+    # Where either could be the stray, the one at the very start is: a log often begins in mid-line.
+    return np.unique(np.where(too_late & (~too_early | (back == 1)), back - 1, back)[too_early | too_late])
+
+
+def evenly_spaced(time: Array) -> Array | None:
+    """The even time base that these repeating stamps were rounded from, if there is one."""
+    ticks = np.diff(time)
+    ticks = ticks[ticks > 0]
+    if len(ticks) < 8:
+        return None
+    index = np.arange(len(time)) - (len(time) - 1) / 2
+    even = time.mean() + index * (index @ (time - time.mean())) / (index @ index)
+    return even if np.abs(time - even).max() <= 1.5 * np.percentile(ticks, 90) else None
