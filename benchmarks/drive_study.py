@@ -1,0 +1,42 @@
+"""Checks the drive solver on random baskets, motors, swings and designs.
+
+Every cycle that it returns is integrated from rest. Where it says that none runs, a brute-force search looks.
+
+    python benchmarks/drive_study.py [DESIGNS] [FIRST_SEED]
+"""
+
+import sys
+from collections import Counter
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from sims.drive import Problem, solve
+from tests.sims.drive.reference import brute_force, disagreement, random_design
+
+
+def main(count: int = 500, first_seed: int = 0) -> int:
+    verdicts: Counter[str] = Counter()
+    worst, wrong = 0.0, 0
+    for seed in range(first_seed, first_seed + count):
+        design = random_design(seed)
+        cycle = solve(design.basket, design.spring, design.ratio, design.motor, design.swing)
+        verdicts[cycle.problems.name or "feasible"] += 1
+        if cycle.clutch_constant > 0 and not cycle.problems & ~Problem.MOTOR_BREAKS_DOWN:
+            error = disagreement(design, cycle)
+            worst = max(worst, error)
+            fault = f"differs from the integration by {error:.1e}" if error > 1e-6 else None
+        else:
+            missed = brute_force(design)
+            fault = f"called {cycle.problems.name}, but runs with {missed[0]}" if missed else None
+        if fault:
+            wrong += 1
+            print(f"seed {seed}: {fault}", flush=True)
+    for verdict, number in verdicts.most_common():
+        print(f"{number:5d}  {verdict}")
+    print(f"largest difference from the integration: {worst:.1e}; wrong answers: {wrong} of {count}")
+    return 1 if wrong else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))

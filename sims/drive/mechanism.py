@@ -1,0 +1,96 @@
+"""The drive's equations, for many designs at once.
+
+    I_T theta''    = V (phi' - theta') - C (theta' - psi') - K theta      V = 0 while released
+    I_F N phi''    = TQ + alpha N phi' - V (phi' - theta') / N
+    I_w psi''      = C (theta' - psi')                                    one-mass: psi' = 0
+
+States are measured from rest with the motor idling, which makes the released phase x' = A x. The engaged
+phase is the same about another point, the stall.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sims.drive.flow import ANGLE, CONTENTS, DRIVE, SPEED, Array, Flow, Index, ladder_depth, make_flow
+from sims.drive.parts import Basket, Motor
+
+
+@dataclass(frozen=True)
+class Mechanism:
+    """One design for each element of the arrays."""
+
+    motor: Motor
+    inertia: Array
+    damping: Array
+    contents_inertia: Array | None
+    spring: Array
+    ratio: Array
+    clutch: Array
+
+    @staticmethod
+    def of(basket: Basket, motor: Motor, spring: ArrayLike, ratio: ArrayLike, clutch: ArrayLike = 0.0) -> "Mechanism":
+        values = (basket.inertia, basket.damping, basket.contents_inertia or np.nan, spring, ratio, clutch)
+        inertia, damping, contents, *design = (array.astype(float).ravel() for array in np.broadcast_arrays(*values))
+        return Mechanism(motor, inertia, damping, contents if basket.contents_inertia else None, *design)
+
+    def __len__(self) -> int:
+        return len(self.spring)
+
+    def take(self, index: Index) -> "Mechanism":
+        arrays = {name: value[index] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        return replace(self, **arrays)  # type: ignore[arg-type]
+
+    @property
+    def size(self) -> int:
+        return 3 if self.contents_inertia is None else 4
+
+    @property
+    def idle_speed(self) -> Array:
+        """Of the driving clutch member, with no load on the motor."""
+        return self.motor.no_load_speed / self.ratio
+
+    @property
+    def quickest_swing(self) -> Array:
+        """No swing from one standstill to the next, engaged or not, is quicker than the bare basket's."""
+        return np.pi * np.sqrt(self.inertia / self.spring)
+
+    def stall(self) -> Array:
+        """The state at which the engaged clutch just holds the spring."""
+        drag = self.clutch / self.ratio**2
+        state = np.zeros((self.size, len(self)))
+        state[DRIVE] = -self.idle_speed * drag / (drag - self.motor.slope)
+        state[ANGLE] = self.clutch * (self.idle_speed + state[DRIVE]) / self.spring
+        return state
+
+    def energy(self, state: Array) -> Array:
+        """Twice the energy of a difference between states. Within either phase it can only fall."""
+        total = self.spring * state[ANGLE] ** 2 + self.inertia * state[SPEED] ** 2
+        total += self.motor.flywheel * (self.ratio * state[DRIVE]) ** 2
+        return total if self.contents_inertia is None else total + self.contents_inertia * state[CONTENTS] ** 2
+
+    def engaged(self, step: Array) -> Flow:
+        matrix = self._matrix(self.clutch)
+        return make_flow(matrix, step, self._depth(step))
+
+    def released(self, step: Array) -> Flow:
+        return make_flow(self._matrix(np.zeros(len(self))), step, self._depth(step))
+
+    def _depth(self, step: Array) -> int:
+        decay = -np.trace(self._matrix(self.clutch))
+        return ladder_depth(decay + np.pi / self.quickest_swing, step)
+
+    def _matrix(self, clutch: Array) -> Array:
+        matrix = np.zeros((self.size, self.size, len(self)))
+        matrix[ANGLE, SPEED] = 1
+        matrix[SPEED, ANGLE] = -self.spring / self.inertia
+        matrix[SPEED, DRIVE] = clutch / self.inertia
+        matrix[SPEED, SPEED] = -(clutch + self.damping) / self.inertia
+        matrix[DRIVE, SPEED] = clutch / (self.motor.flywheel * self.ratio**2)
+        matrix[DRIVE, DRIVE] = self.motor.slope / self.motor.flywheel - matrix[DRIVE, SPEED]
+        if self.contents_inertia is not None:
+            matrix[SPEED, CONTENTS] = self.damping / self.inertia
+            matrix[CONTENTS, SPEED] = self.damping / self.contents_inertia
+            matrix[CONTENTS, CONTENTS] = -matrix[CONTENTS, SPEED]
+        return matrix

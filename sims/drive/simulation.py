@@ -1,0 +1,175 @@
+"""Given hardware, run with the real engage and release rules until the motion repeats."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from sims.drive.flow import ANGLE, CONTENTS, DRIVE, SPEED, Array, Flow, pick, samples
+from sims.drive.loads import loads
+from sims.drive.mechanism import Mechanism
+from sims.drive.parts import THESIS_MOTOR, Basket, Hardware, Motor
+from sims.drive.rules import Lap, Machine
+from sims.errors import DesignError
+
+SETTLED_WITHIN = 1e-3  # of the final period and arc
+_REPEATS = 1e-9  # relative change from one cycle to the next
+_MOST_LAPS = 1000
+
+
+class Outcome(StrEnum):
+    SETTLES = "settles"
+    STALLS = "stalls"  # engaged, short of the release angle
+    CREEPS = "creeps"  # released, it creeps back to rest and never turns, so the clutch never engages again
+    WANDERS = "wanders"  # it keeps running, but no cycle repeats
+
+
+@dataclass(frozen=True)
+class Steady:
+    """Where each of many drives ends up. The figures are NaN unless it settles."""
+
+    clutch_constant: Array
+    outcome: NDArray[np.str_]
+    period: Array
+    arc: Array
+    release_time: Array
+    motor_power: Array
+    clutch_power: Array
+    max_torque: Array
+    min_motor_speed: Array
+
+
+@dataclass(frozen=True)
+class Motion:
+    """Histories for plotting. Speeds are at the basket's side of the gear."""
+
+    time: Array
+    angle: Array
+    speed: Array
+    drive_speed: Array
+    contents_speed: Array | None
+    engaged: NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """A run from rest. The figures from `period` to `min_motor_speed` are the settled cycle's, or NaN."""
+
+    outcome: Outcome
+    cycles_to_settle: int | None  # those before the period and arc stay within 0.1 % of their final values
+    period: float
+    arc: float
+    release_time: float
+    motor_power: float
+    clutch_power: float
+    max_torque: float
+    min_motor_speed: float
+    starting_motor_speed: float  # the lowest since rest
+    stall_angle: float
+    periods: Array  # of every finished cycle
+    arcs: Array
+    start_up: Motion
+    cycle: Motion | None
+
+
+def simulate(basket: Basket, hardware: Hardware, motor: Motor = THESIS_MOTOR) -> Simulation:
+    """Engage the clutch with the basket at rest and the motor idling, and see what follows."""
+    machine = build(basket, hardware, motor, hardware.clutch_constant)
+    laps: list[Lap] = []
+    steady, _ = settle(machine, machine.rest(), laps)
+    figures = {name: float(values[0]) for name, values in vars(steady).items() if values.dtype == float}
+    del figures["clutch_constant"]
+    outcome = Outcome(steady.outcome[0])
+    periods, arcs = np.array([(lap.period[0], lap.arc[0]) for lap in laps if lap.finished[0]]).reshape(-1, 2).T
+    unsettled = np.flatnonzero(
+        np.maximum(abs(periods / steady.period - 1), abs(arcs / steady.arc - 1)) > SETTLED_WITHIN
+    )
+    settling = int(unsettled.max(initial=-1)) + 1 if outcome is Outcome.SETTLES else None
+    start_up = _motion(machine, laps[: min((settling or 8) + 2, 40)])
+    slowest = np.fmin(hardware.ratio * start_up.drive_speed.min(), figures["min_motor_speed"])
+    return Simulation(
+        outcome=outcome,
+        cycles_to_settle=settling,
+        **figures,
+        starting_motor_speed=float(slowest),
+        stall_angle=float(machine.mechanism.stall()[ANGLE, 0]),
+        periods=periods,
+        arcs=arcs,
+        start_up=start_up,
+        cycle=_motion(machine, laps[-1:]) if outcome is Outcome.SETTLES else None,
+    )
+
+
+def sweep_clutch(basket: Basket, hardware: Hardware, clutch_constant: ArrayLike, motor: Motor = THESIS_MOTOR) -> Steady:
+    """Run from rest with each of these clutch constants, and the rest of the hardware as it is."""
+    machine = build(basket, hardware, motor, clutch_constant)
+    return settle(machine, machine.rest())[0]
+
+
+def build(basket: Basket, hardware: Hardware, motor: Motor, clutch_constant: ArrayLike) -> Machine:
+    mechanism = Mechanism.of(basket, motor, hardware.spring, hardware.ratio, clutch_constant)
+    if not np.all(np.isfinite(mechanism.clutch) & (mechanism.clutch > 0)):
+        raise DesignError("the clutch constant must be a number greater than zero.")
+    return Machine.of(mechanism, np.full(len(mechanism), hardware.release_angle))
+
+
+def settle(machine: Machine, start: Array, history: list[Lap] | None = None) -> tuple[Steady, Array]:
+    """Run from `start` until each cycle repeats or stops. Also return the states at the last engagement."""
+    whole, count = machine.mechanism, len(machine.mechanism)
+    outcome = np.full(count, Outcome.WANDERS.value)
+    period, arc, release_time, *others = np.full((7, count), np.nan)
+    index, state, last = np.arange(count), start, start.copy()
+    for _ in range(_MOST_LAPS):
+        lap = machine.lap(state)
+        if history is not None:
+            history.append(lap)
+        change = np.sqrt(machine.mechanism.energy(lap.end - state) / machine.mechanism.spring)
+        repeats = lap.finished & (change < _REPEATS * lap.arc)
+        outcome[index[~lap.finished]] = Outcome.CREEPS
+        outcome[index[np.isinf(lap.release_time)]] = Outcome.STALLS
+        done = index[repeats]
+        outcome[done], last[:, done] = Outcome.SETTLES, state[:, repeats]
+        period[done], arc[done], release_time[done] = lap.period[repeats], lap.arc[repeats], lap.release_time[repeats]
+        left = np.flatnonzero(lap.finished & ~repeats)
+        if not len(left):
+            break
+        index, machine, state = index[left], machine.take(left), pick(lap.end, left)
+
+    done = np.flatnonzero(outcome == Outcome.SETTLES)
+    load = loads(whole.take(done), pick(last, done), release_time[done])
+    powers = load.motor_work / period[done], load.clutch_loss / period[done]
+    for figure, values in zip(others, (*powers, load.max_torque, load.min_motor_speed), strict=True):
+        figure[done] = values
+    return Steady(whole.clutch, outcome, period, arc, release_time, *others), last
+
+
+def _motion(machine: Machine, laps: list[Lap]) -> Motion:
+    """Of a single machine. A phase that never ends is shown until it has nearly come to rest."""
+    mechanism, stall = machine.mechanism, machine.mechanism.stall()
+    phases: list[tuple[Array, Array, bool]] = []
+    for lap in laps:
+        drive = _shown(machine.engaged, lap.release_time)
+        phases.append((drive, samples(mechanism.engaged(drive), lap.start - stall, 0, 8)[..., 0] + stall, True))
+        if np.isfinite(lap.release_time[0]):
+            coast = _shown(machine.released, lap.period - lap.release_time)
+            phases.append((coast, samples(mechanism.released(coast), lap.release, 0, 8)[..., 0], False))
+    ends = np.cumsum([0, *(duration[0] for duration, _, _ in phases)])
+    states = np.hstack([states for _, states, _ in phases])
+    count = phases[0][1].shape[1]
+    return Motion(
+        time=np.linspace(ends[:-1], ends[1:], count, axis=1).ravel(),
+        angle=states[ANGLE],
+        speed=states[SPEED],
+        drive_speed=states[DRIVE] + mechanism.idle_speed,
+        contents_speed=None if mechanism.contents_inertia is None else states[CONTENTS],
+        engaged=np.repeat([engaged for _, _, engaged in phases], count),
+    )
+
+
+def _shown(flow: Flow, duration: Array) -> Array:
+    if math.isfinite(duration[0]):
+        return duration
+    slowest_decay = np.abs(np.linalg.eigvals(flow.matrix[..., 0]).real).min()
+    return np.minimum(5 / slowest_decay, 200 * flow.step)

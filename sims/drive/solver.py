@@ -1,0 +1,164 @@
+"""The clutch constant and release angle that give a swing, or the reason why none do."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sims.drive.cycle import FIGURES, Cycle, Cycles, Problem
+from sims.drive.flow import ANGLE, DRIVE, SPEED, Array, Index, apply, identity, pick, product
+from sims.drive.loads import loads
+from sims.drive.mechanism import Mechanism
+from sims.drive.parts import NO_LIMITS, THESIS_MOTOR, THESIS_SWING, Basket, Limits, Motor, Swing
+from sims.drive.periodic import Root, find_root, steps_in_period
+from sims.drive.rules import Lap, Machine
+from sims.errors import DesignError
+
+_CHUNK = 2048  # designs solved together: enough to hide Python's overhead, few enough to stay in cache
+_SAME = 1e-5  # relative difference within which the mechanism has run a root
+_CAPTURED = 1e-3  # relative distance from a stable cycle within which a start-up has joined it
+_MOST_STARTING_LAPS = 200
+_SLOW_RETURN = 2 / 3  # share of the period beyond which the spring, more than the drive, is to blame
+
+
+def solve(
+    basket: Basket,
+    spring: float,
+    ratio: float,
+    motor: Motor = THESIS_MOTOR,
+    swing: Swing = THESIS_SWING,
+    limits: Limits = NO_LIMITS,
+) -> Cycle:
+    """The cycle with this spring K and reduction N. It is feasible only if the mechanism runs it from rest."""
+    return sweep(basket, [spring], [ratio], motor, swing, limits)[0]
+
+
+def sweep(
+    basket: Basket,
+    spring: ArrayLike,
+    ratio: ArrayLike,
+    motor: Motor = THESIS_MOTOR,
+    swing: Swing = THESIS_SWING,
+    limits: Limits = NO_LIMITS,
+    progress: Callable[[int], object] | None = None,
+) -> Cycles:
+    """`solve` for arrays of springs and ratios, which are broadcast together.
+
+    `progress` is told how many more designs are done.
+    """
+    mechanism = Mechanism.of(basket, motor, spring, ratio)
+    for name, values in (("spring constant", mechanism.spring), ("ratio", mechanism.ratio)):
+        if not np.all(np.isfinite(values) & (values > 0)):
+            raise DesignError(f"the {name} must be a number greater than zero.")
+    shape = np.broadcast_shapes(np.shape(spring), np.shape(ratio))
+    cycles = solve_all(mechanism, swing, limits, progress)
+    return Cycles(**{name: values.reshape(shape) for name, values in vars(cycles).items()})
+
+
+def solve_all(
+    mechanism: Mechanism, swing: Swing, limits: Limits, progress: Callable[[int], object] | None = None
+) -> Cycles:
+    unknown = {name: np.full(len(mechanism), np.nan) for name in FIGURES}
+    cycles = Cycles(**unknown, problems=np.zeros(len(mechanism), np.int64))
+    cycles.spring[:], cycles.ratio[:] = mechanism.spring, mechanism.ratio
+    steps = steps_in_period(mechanism, swing.period)
+    order = np.argsort(steps, kind="stable")
+    for first in range(0, len(order), _CHUNK):
+        index = order[first : first + _CHUNK]
+        _solve_chunk(mechanism.take(index), swing, int(steps[index].max()), cycles, index)
+        if progress:
+            progress(len(index))
+    for problem, excess in excesses(cycles, mechanism.motor, limits).items():
+        cycles.problems[excess > 0] |= problem
+    return cycles
+
+
+def excesses(cycles: Cycles, motor: Motor, limits: Limits) -> dict[Problem, Array]:
+    """How far each design is beyond each limit, roughly as a share of it. Negative is within."""
+    speed = cycles.min_motor_speed
+    found = {Problem.MOTOR_BREAKS_DOWN: (motor.breakdown_speed - speed) / motor.no_load_speed}
+    if limits.min_motor_speed:
+        found[Problem.MOTOR_SPEED_LIMIT] = (limits.min_motor_speed - speed) / motor.no_load_speed
+    if limits.max_clutch:
+        found[Problem.CLUTCH_LIMIT] = 1 - limits.max_clutch / cycles.clutch_constant
+    if limits.max_torque:
+        found[Problem.TORQUE_LIMIT] = 1 - limits.max_torque / cycles.max_torque
+    return found
+
+
+def _solve_chunk(mechanism: Mechanism, swing: Swing, steps: int, cycles: Cycles, place: Index) -> None:
+    """Solve these designs, and write them into `cycles` at `place`."""
+    root = find_root(mechanism, swing, steps)
+    short = root.arc < swing.arc * (1 - _SAME)
+    # Until the mechanism is seen to run it, a root is false: the basket passes the release angle earlier.
+    cycles.problems[place] = np.where(short, _why_short(mechanism, root, swing), Problem.SPRING_TOO_STIFF)
+
+    index = np.flatnonzero(~short & (root.release[SPEED] > 0))
+    machine = Machine.of(replace(mechanism, clutch=root.clutch).take(index), root.release[ANGLE, index])
+    lap = machine.lap(pick(root.start, index))
+    runs = np.flatnonzero((abs(lap.period / swing.period - 1) < _SAME) & (abs(lap.arc / swing.arc - 1) < _SAME))
+    if not len(runs):
+        return
+    machine, place = machine.take(runs), place[index[runs]]
+    lap = Lap(**{name: pick(values, runs) for name, values in vars(lap).items()})
+
+    load = loads(machine.mechanism, lap.start, lap.release_time)
+    cycles.problems[place] = _start_up_problems(machine, lap)
+    cycles.clutch_constant[place] = machine.mechanism.clutch
+    cycles.release_angle[place], cycles.release_time[place] = machine.release_angle, lap.release_time
+    cycles.period[place], cycles.arc[place] = lap.period, lap.arc
+    cycles.motor_power[place] = load.motor_work / lap.period
+    cycles.clutch_power[place] = load.clutch_loss / lap.period
+    cycles.max_torque[place], cycles.min_motor_speed[place] = load.max_torque, load.min_motor_speed
+    cycles.lowest_angle[place], cycles.stall_angle[place] = lap.start[ANGLE], machine.mechanism.stall()[ANGLE]
+
+
+def _why_short(mechanism: Mechanism, locked: Root, swing: Swing) -> Index:
+    """Why even a locked clutch does not reach the arc in the period."""
+    motor = mechanism.motor
+    soft = (locked.arc == 0) | (locked.return_time > _SLOW_RETURN * swing.period)
+    speed = np.where(locked.arc > 0, motor.no_load_speed + mechanism.ratio * locked.release[DRIVE], np.inf)
+    # A straight-line motor gives most power at half speed. Below that, a faster gear would only slow the basket.
+    overloaded = speed < motor.no_load_speed / 2
+    reason = np.where(soft, Problem.SPRING_TOO_SOFT, np.where(overloaded, 0, Problem.DRIVE_TOO_SLOW))
+    return reason | np.where(overloaded | (speed < motor.breakdown_speed), Problem.MOTOR_BREAKS_DOWN, 0)
+
+
+def _start_up_problems(machine: Machine, cycle: Lap) -> Index:
+    """Run each design from rest until it stalls or joins its cycle."""
+    multiplier = _multiplier(machine.mechanism, cycle)
+    problems = np.where(multiplier < 1, 0, Problem.UNSTABLE)
+    index = np.flatnonzero(multiplier < 1)
+    machine = machine.take(index)
+    state, distance = machine.rest(), np.full(len(index), np.inf)
+    for _ in range(_MOST_STARTING_LAPS):
+        lap = machine.lap(state)
+        problems[index[~lap.finished]] = Problem.STALLS_ON_START
+        energy = machine.mechanism.energy(lap.end - pick(cycle.start, index))
+        previous, distance = distance, np.sqrt(energy / machine.mechanism.spring) / cycle.arc[index]
+        left = np.flatnonzero(lap.finished & (distance > _CAPTURED))
+        if not len(left):
+            return problems
+        index, machine, state = index[left], machine.take(left), pick(lap.end, left)
+        previous, distance = previous[left], distance[left]
+    # A heavy flywheel takes longer than this. It is on its way if it closes in at about the cycle's own rate.
+    closing = 1 - distance / previous > (1 - multiplier[index]) / 4
+    problems[index[~closing]] = Problem.UNSTABLE
+    return problems
+
+
+def _multiplier(mechanism: Mechanism, cycle: Lap) -> Array:
+    """The factor by which the most lasting disturbance of the cycle grows in one period."""
+    engaged, released = mechanism.engaged(cycle.release_time), mechanism.released(cycle.period - cycle.release_time)
+    to_release = _onto(ANGLE, apply(engaged.matrix, cycle.release - mechanism.stall()))
+    to_engagement = _onto(SPEED, apply(released.matrix, cycle.end))
+    jacobian = product(product(to_engagement, released.rungs[0]), product(to_release, engaged.rungs[0]))
+    return np.abs(np.linalg.eigvals(jacobian[:SPEED, :SPEED].transpose(2, 0, 1))).max(axis=1)
+
+
+def _onto(axis: int, velocity: Array) -> Array:
+    """Slides a disturbance along the motion, to the moment when the switch that watches `axis` trips."""
+    matrix = np.repeat(identity(len(velocity)), velocity.shape[-1], axis=2)
+    matrix[:, axis] -= velocity / velocity[axis]
+    return matrix

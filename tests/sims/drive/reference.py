@@ -1,0 +1,192 @@
+"""Slow, plain versions of the drive to check the solver against. They share no code with it."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.integrate import solve_ivp
+from scipy.linalg import expm
+from scipy.optimize import fsolve
+
+from sims.drive import Basket, Hardware, Motor, Swing
+
+IN_LBF = 0.112984829
+HP = 6600 * IN_LBF
+ONE_MASS = Basket(4.44 * IN_LBF, 28.8 * IN_LBF)
+TWO_MASS = Basket(2.197 * IN_LBF, 55.234 * IN_LBF, 30.318 * IN_LBF)
+
+
+@dataclass(frozen=True)
+class Design:
+    basket: Basket
+    spring: float
+    ratio: float
+    motor: Motor
+    swing: Swing
+
+
+@dataclass(frozen=True)
+class Integrated:
+    period: float
+    arc: float
+    release_time: float
+    motor_power: float
+    clutch_power: float
+    basket_power: float
+    max_torque: float
+    min_motor_speed: float
+    drive: object  # the engaged phase as a function of time
+
+
+def rates(basket, motor, spring, ratio, clutch, state):
+    """Of angle, speed, driving speed and contents' speed, then of the three works."""
+    angle, speed, drive, contents = state[:4]
+    torque, drag = clutch * (drive - speed), basket.damping * (speed - contents)
+    return [
+        speed,
+        (torque - drag - spring * angle) / basket.inertia,
+        (motor.torque + motor.slope * ratio * drive - torque / ratio) / (motor.flywheel * ratio),
+        drag / basket.contents_inertia if basket.contents_inertia else 0.0,
+        torque * drive,
+        torque * (drive - speed),
+        drag * (speed - contents),
+    ]
+
+
+def integrate_from_rest(basket, motor, hardware, patience, tolerance=1e-11):
+    """The cycle that the mechanism settles into, or None if a phase outlasts `patience` or it never settles."""
+    idle = -motor.torque / motor.slope / hardware.ratio
+    work = hardware.spring * hardware.release_angle**2
+    sizes = np.array([hardware.release_angle, idle, idle, idle, work, work, work])
+
+    def phase(clutch, state, event, direction):
+        event.terminal, event.direction = True, direction
+
+        def equations(_, state):
+            return rates(basket, motor, hardware.spring, hardware.ratio, clutch, state)
+
+        options = {"rtol": tolerance, "atol": 1e-2 * tolerance * sizes, "max_step": patience / 2000}
+        return solve_ivp(equations, (0, patience), state, "LSODA", events=event, dense_output=True, **options)
+
+    state = np.array([0, 0, idle, 0, 0, 0, 0.0])
+    for _ in range(600):
+        drive = phase(hardware.clutch_constant, state, lambda _, y: y[0] - hardware.release_angle, 1)
+        if drive.status != 1:
+            return None
+        rise = phase(0.0, drive.y[:, -1], lambda _, y: y[1], -1)
+        fall = phase(0.0, rise.y[:, -1], lambda _, y: y[1], 1)
+        if rise.status != 1 or fall.status != 1 or abs(fall.y[0, -1]) < 1e-9 * hardware.release_angle:
+            return None
+        end, previous = fall.y[:, -1], state
+        state = np.array([end[0], 0, end[2], end[3], 0, 0, 0])
+        if np.max(np.abs(state - previous) / sizes) < 100 * tolerance:
+            period = drive.t[-1] + rise.t[-1] + fall.t[-1]
+            _, speed, driving, *_ = drive.sol(np.union1d(drive.t, np.linspace(0, drive.t[-1], 4001)))
+            peaks = hardware.clutch_constant * np.max(driving - speed), hardware.ratio * driving.min()
+            return Integrated(period, rise.y[0, -1] - end[0], drive.t[-1], *(end[4:] / period), *peaks, drive.sol)
+    return None
+
+
+def matrix(design, clutch):
+    """Of the state (angle, speed, driving speed, contents' speed, 1)."""
+    columns = [rates(design.basket, design.motor, design.spring, design.ratio, clutch, x)[:4] for x in np.eye(5, 4)]
+    result = np.zeros((5, 5))
+    result[:4] = np.transpose(columns)
+    result[:, :4] -= result[:, 4:]
+    return result
+
+
+def _repeating(design, drive, coast):
+    """The starting states of the motions that repeat, for stacks of the two phases' exponentials."""
+    size = 4 if design.basket.contents_inertia else 3
+    whole = coast @ drive
+    states = np.zeros((*whole.shape[:-1], 1))
+    states[..., 4, :] = 1
+    states[..., :size, :] = np.linalg.solve(np.eye(size) - whole[..., :size, :size], whole[..., :size, 4:])
+    return states
+
+
+def _powers(step, count):
+    return np.array(list(itertools.accumulate([step] * count, np.matmul, initial=np.eye(5))))
+
+
+def periodic_roots(design, cells=240):
+    """Every root of the periodic equations, true or false, from a grid over V and the release time."""
+    period, arc = design.swing.period, design.swing.arc
+    released = matrix(design, 0.0)
+    coasts = _powers(expm(released * period / cells), cells)
+    scale = design.basket.damping + design.basket.inertia / period + design.spring * period
+    clutches = np.log(scale * np.geomspace(1e-4, 3e3, 130))
+
+    def misses(log_clutch):
+        drives = _powers(expm(matrix(design, math.exp(log_clutch)) * period / cells), cells)[1:-1]
+        starts = _repeating(design, drives, coasts[-2:0:-1])
+        angles = (drives @ starts)[:, :, 0] @ coasts[:, 0].T
+        angles[np.add.outer(np.arange(1, cells), np.arange(cells + 1)) > cells] = -np.inf
+        return starts[:, 1, 0], angles.max(axis=1) - starts[:, 0, 0] - arc
+
+    def exact(unknowns):
+        clutch, time = math.exp(min(unknowns[0], clutches[-1] + 1)), period * np.clip(unknowns[1], 1e-9, 1 - 1e-9)
+        drive = expm(matrix(design, clutch) * time)
+        start = _repeating(design, drive, expm(released * (period - time)))
+        release = (drive @ start)[:, 0]
+        path = _powers(expm(released * (period - time) / 200), 200) @ release
+        angle, speed = path[path[:, 0].argmax(), :2]
+        top = angle - speed**2 / (2 * (released @ path[path[:, 0].argmax()])[1])
+        return [start[1, 0] * period / arc, (top - start[0, 0]) / arc - 1], release[0]
+
+    signs = np.array([misses(log_clutch) for log_clutch in clutches]) > 0
+    corners = np.array([signs[1:, :, 1:], signs[1:, :, :-1], signs[:-1, :, 1:], signs[:-1, :, :-1]])
+    roots = {}
+    for row, column in np.argwhere((corners.any(axis=0) & ~corners.all(axis=0)).all(axis=1)):
+        guess = [clutches[row : row + 2].mean(), (column + 1.5) / cells]
+        unknowns, *_ = fsolve(lambda unknowns: exact(unknowns)[0], guess, xtol=1e-11, maxfev=60, full_output=True)
+        errors, release_angle = exact(unknowns)
+        if np.max(np.abs(errors)) < 1e-5 and release_angle > 0:
+            roots[round(unknowns[0], 3)] = Hardware(design.spring, design.ratio, math.exp(unknowns[0]), release_angle)
+    return list(roots.values())
+
+
+def brute_force(design):
+    """The hardware, among all the roots, that really gives the swing when started from rest."""
+    found = []
+    for hardware in periodic_roots(design):
+        run = integrate_from_rest(design.basket, design.motor, hardware, 30 * design.swing.period, 1e-8)
+        if run and max(abs(run.period / design.swing.period - 1), abs(run.arc / design.swing.arc - 1)) < 1e-3:
+            found.append(hardware)
+    return found
+
+
+def random_design(seed):
+    """Any scale of basket, motor and swing, with springs and ratios on both sides of what works."""
+    rng = np.random.default_rng(seed)
+
+    def between(low, high):
+        return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+    swing = Swing(between(0.3, 10), between(0.1, 10))
+    pace, inertia = 2 * math.pi / swing.period, between(1e-5, 1e2)
+    damping = inertia * pace * between(0.05, 8)
+    contents = inertia * between(0.3, 30) if rng.random() < 0.5 else None
+    drag = damping if contents is None else damping / (1 - 1j * damping / (pace * contents))
+    spring = abs(inertia * pace**2 - 0.7j * pace * drag) * between(0.5, 5)
+    no_load = between(20, 600)
+    ratio = no_load / (swing.arc / swing.period * between(1.3, 10))
+    power = abs(drag) * (swing.arc * pace) ** 2 / 8 * between(3, 300)
+    slope = -4 * power / no_load**2
+    flywheel = -slope * swing.period * between(0.02, 3)
+    motor = Motor(-slope * no_load, slope, no_load * rng.uniform(0.5, 0.9), power / 5, flywheel)
+    return Design(Basket(inertia, damping, contents), spring, ratio, motor, swing)
+
+
+def disagreement(design, cycle):
+    """The largest relative difference between a solved cycle and its integration from rest, energy balance included."""
+    run = integrate_from_rest(design.basket, design.motor, cycle.hardware, 30 * design.swing.period)
+    if run is None:
+        return math.inf
+    names = ("release_time", "motor_power", "clutch_power", "max_torque", "min_motor_speed")
+    pairs = [(getattr(cycle, name), getattr(run, name)) for name in names]
+    pairs += [(design.swing.period, run.period), (design.swing.arc, run.arc)]
+    pairs += [(cycle.motor_power - cycle.clutch_power, run.basket_power)]
+    return max(abs(ours / theirs - 1) for ours, theirs in pairs)
