@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from rig.cli.drive import drive
+
 app = typer.Typer(
     name="tubrig",
     add_completion=False,
@@ -31,3 +33,6 @@ def tubrig(
         raise typer.Exit
     if context.invoked_subcommand is None:
         print(context.get_help())
+
+
+app.add_typer(drive, name="drive")

@@ -1,0 +1,129 @@
+"""From the drive commands' options to a basket, a duty and hardware."""
+
+import math
+import re
+from dataclasses import replace
+
+import typer
+
+from rig import units
+from rig.cli.drive_display import print_design, report_warnings
+from rig.cli.drive_options import BasketOptions, DutyOptions, HardwareOptions, LimitOptions
+from rig.cli.output import out, print_json
+from rig.drive.baskets import KnownBasket, basket_of_fit
+from rig.drive.design import DriveDesign, Duty, solve_drive
+from rig.drive.results import design_json
+from rig.errors import ExitCode, InputError
+from rig.fit_record import FitWarning
+from rig.units import Kind, System, parse_positive
+from sims.drive import Basket, Cycle, Hardware, Limits, Motor, Swing, solve
+
+_OLD_MOTOR = "the motor line was changed, but {} is still that of the default motor. Set it too."
+
+
+def given(**options: tuple[str | None, Kind, str]) -> dict[str, float]:
+    """The values of those options that were typed. Each is its text, its kind and its flag."""
+    return {name: parse_positive(text, kind, flag) for name, (text, kind, flag) in options.items() if text is not None}
+
+
+def read_ratio(text: str) -> float:
+    """Also as gearboxes are labelled: 16:1."""
+    match = re.fullmatch(r"\s*(\d+\.?\d*(?:[eE][-+]?\d+)?|\.\d+)\s*(?::\s*1\s*)?", text)
+    if not match or not 0 < float(match[1]) < math.inf:
+        raise InputError(f'--ratio needs a number greater than zero, such as 16; got "{text}".')
+    return float(match[1])
+
+
+def read_problem(
+    basket: BasketOptions, duty: DutyOptions, limits: LimitOptions | None = None
+) -> tuple[KnownBasket, Duty]:
+    swing = given(arc=(duty.arc, units.ANGLE, "--arc"), period=(duty.period, units.TIME, "--period"))
+    wanted = Duty(_motor(duty), Swing(**swing), _limits(limits or LimitOptions()))
+    known = _basket(basket)
+    kept = [flag for flag, text in (("--breakdown-speed", duty.breakdown_speed), ("--motor-rating", duty.motor_rating))
+            if text is None]  # fmt: skip
+    if kept and (duty.motor_torque or duty.motor_slope or duty.no_load_speed):
+        stale = (FitWarning(code="default-motor", message=_OLD_MOTOR.format(flag)) for flag in kept)
+        known = replace(known, warnings=(*known.warnings, *stale))
+    return known, wanted
+
+
+def _basket(options: BasketOptions) -> KnownBasket:
+    typed = given(
+        inertia=(options.inertia, units.INERTIA, "--inertia"),
+        damping=(options.damping, units.DAMPING, "--damping"),
+        contents_inertia=(options.contents_inertia, units.INERTIA, "--contents-inertia"),
+    )
+    if options.fit is not None:
+        if typed:
+            flag = "--" + next(iter(typed)).replace("_", "-")
+            raise InputError(f"--fit and {flag} both describe the basket. Give the fit or the typed values, not both.")
+        from rig.sources import fit_of
+
+        return basket_of_fit(fit_of(options.fit), options.model and options.model.value)
+    if not typed.keys() >= {"inertia", "damping"}:
+        raise InputError("the basket is not described. Give --fit FIT.json, or both --inertia and --damping.")
+    if options.model:
+        raise InputError("--model chooses among a fit's models. With typed values, --contents-inertia makes two-mass.")
+    return KnownBasket(Basket(**typed))
+
+
+def _motor(options: DutyOptions) -> Motor:
+    values = given(
+        torque=(options.motor_torque, units.TORQUE, "--motor-torque"),
+        rated_power=(options.motor_rating, units.POWER, "--motor-rating"),
+        flywheel=(options.flywheel, units.INERTIA, "--flywheel"),
+    )
+    if options.motor_slope is not None and options.no_load_speed is not None:
+        raise InputError("--motor-slope and --no-load-speed both set the motor's line. Give one of them.")
+    if options.motor_slope is not None:
+        # Torque can only fall with speed, so either sign means the same.
+        values["slope"] = -abs(units.parse(options.motor_slope, units.DAMPING, "--motor-slope"))
+    if options.no_load_speed is not None:
+        speed = parse_positive(options.no_load_speed, units.ANGULAR_SPEED, "--no-load-speed")
+        values["slope"] = -values.get("torque", Motor.torque) / speed
+    if (text := options.breakdown_speed) is not None:
+        values["breakdown_speed"] = parse_positive(text, units.ANGULAR_SPEED, "--breakdown-speed", allow_zero=True)
+    return Motor(**values)
+
+
+def _limits(options: LimitOptions) -> Limits:
+    return Limits(
+        **given(
+            max_clutch=(options.max_clutch, units.DAMPING, "--max-clutch"),
+            max_torque=(options.max_torque, units.TORQUE, "--max-torque"),
+            min_motor_speed=(options.min_motor_speed, units.ANGULAR_SPEED, "--min-motor-speed"),
+        )
+    )
+
+
+def read_hardware(options: HardwareOptions, known: KnownBasket, duty: Duty, json: bool, system: System) -> Hardware:
+    """What was not typed is solved for."""
+    spring, ratio = parse_positive(options.spring, units.SPRING, "--spring"), read_ratio(options.ratio)
+    typed = given(
+        clutch_constant=(options.clutch, units.DAMPING, "--clutch"),
+        release_angle=(options.release_angle, units.ANGLE, "--release-angle"),
+    )
+    if len(typed) == 2:
+        return Hardware(spring, ratio, **typed)
+    return replace(needed_cycle(known, spring, ratio, duty, json, system).hardware, **typed)
+
+
+def needed_cycle(known: KnownBasket, spring: float, ratio: float, duty: Duty, json: bool, system: System) -> Cycle:
+    """The cycle that a command builds on. If there is none, the command ends as `drive solve` would."""
+    cycle = solve(known.basket, spring, ratio, duty.motor, duty.swing)
+    if math.isnan(cycle.clutch_constant):
+        finish(solve_drive(known, spring, ratio, duty), json, system)
+    return cycle
+
+
+def finish(design: DriveDesign, json: bool, system: System) -> None:
+    """Print a design, and end the command with a "no" if it is infeasible."""
+    if json:
+        result = design_json(design)
+        print_json(result)
+        report_warnings(FitWarning(**warning) for warning in result["warnings"])
+    else:
+        print_design(out, design, system)
+    if not design.cycle.feasible:
+        raise typer.Exit(ExitCode.NO)

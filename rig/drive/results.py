@@ -1,0 +1,78 @@
+"""A design as JSON, and as the rows of a table for the terminal or the report."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from rig.drive import wording
+from rig.drive.baskets import model_of
+from rig.drive.design import DriveDesign
+from rig.units import Kind, System, label, scale, significant
+from sims.drive import Basket, Cycle, Problem
+
+Table = tuple[list[str], list[list[str]]]
+
+
+def codes(problems: Problem) -> list[str]:
+    return [str(problem.name).lower().replace("_", "-") for problem in problems]
+
+
+def cycle_json(cycle: Cycle) -> dict[str, Any]:
+    figures = {name: value if math.isfinite(value) else None for name, value in vars(cycle).items()}
+    verdict = {"problems": wording.reasons(cycle.problems), "problem_codes": codes(cycle.problems)}
+    return {"feasible": cycle.feasible} | figures | verdict
+
+
+def basket_json(basket: Basket) -> dict[str, Any]:
+    values = {"I_T": basket.inertia, "C": basket.damping, "I_w": basket.contents_inertia}
+    return {"model": model_of(basket), "basket": values}
+
+
+def design_json(design: DriveDesign) -> dict[str, Any]:
+    """Every key is always there; what is unknown or does not apply is None."""
+    spread, rival = design.spread, design.known.rival
+    chances = ("chance_infeasible", "chance_over_limits", "chance_over_rating")
+    return {
+        **cycle_json(design.cycle),
+        "problems": wording.problems(design, System.SI),
+        "advice": wording.advice(design, System.SI),
+        "working_springs": design.working_springs,
+        "working_ratios": design.working_ratios,
+        **basket_json(design.known.basket),
+        **asdict(design.duty),
+        "binding": None if design.binding is None else codes(design.binding),
+        "intervals": spread and {name: {"low": low, "high": high} for name, (low, high) in spread.intervals.items()},
+        **{name: getattr(spread, name, None) for name in chances},
+        "models_disagree": design.models_disagree,
+        "other_model": basket_json(rival) | cycle_json(design.rival) if rival and design.rival else None,
+        "warnings": [warning.model_dump() for warning in wording.warnings(design, System.SI)],
+    }
+
+
+def number(value: float | None, kind: Kind, system: System, missing: str = "-") -> str:
+    return missing if value is None or not math.isfinite(value) else significant(value * scale(kind, system))
+
+
+def design_table(design: DriveDesign, system: System) -> Table:
+    """The cycle's known figures, with their intervals if it came from a fit."""
+    intervals = design.spread.intervals if design.spread and design.cycle.clutch_constant > 0 else {}
+    rows = []
+    for name, (title, kind) in wording.FIGURES.items():
+        value = getattr(design.cycle, name)
+        if math.isfinite(value):
+            interval = " to ".join(number(end, kind, system, "no bound") for end in intervals.get(name, ()))
+            rows.append([title, number(value, kind, system), *([interval] if intervals else []), label(kind, system)])
+    return ["", "value", *(["95 % interval"] if intervals else []), "unit"], rows
+
+
+def comparison_table(design: DriveDesign, system: System) -> Table:
+    """The two basket models side by side. Only for a design with a rival."""
+    assert design.rival is not None
+    assert design.known.rival is not None
+    pair = (design.cycle, design.rival)
+    rows = [["verdict", *(", ".join(wording.reasons(cycle.problems)) or "feasible" for cycle in pair), ""]]
+    names = ("spring", "ratio") * design.optimised + ("clutch_constant", "release_angle", "motor_power", "max_torque")
+    for name in names:
+        title, kind = wording.FIGURES[name]
+        rows.append([title, *(number(getattr(cycle, name), kind, system) for cycle in pair), label(kind, system)])
+    return ["", f"{design.model} (used)", model_of(design.known.rival), "unit"], rows

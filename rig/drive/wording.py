@@ -1,0 +1,198 @@
+"""A design in words: its verdict, why it fails, which way to move, and what to beware of."""
+
+import math
+
+from rig import units
+from rig.drive.design import DriveDesign, Duty
+from rig.fit_record import FitWarning
+from rig.units import Kind, System, label, scale, show, significant
+from sims.drive import Basket, Cycle, Motor, Problem, simulate
+
+NUMBER = Kind("a number", "", "", "16")
+
+# How each figure of a cycle is named and measured, in the order shown.
+FIGURES = {
+    "spring": ("spring K", units.SPRING),
+    "ratio": ("ratio N", NUMBER),
+    "clutch_constant": ("clutch constant V", units.DAMPING),
+    "release_angle": ("release angle", units.ANGLE),
+    "release_time": ("release time", units.TIME),
+    "period": ("period", units.TIME),
+    "arc": ("arc", units.ANGLE),
+    "motor_power": ("motor power", units.POWER),
+    "clutch_power": ("clutch loss", units.POWER),
+    "max_torque": ("peak torque", units.TORQUE),
+    "min_motor_speed": ("lowest motor speed", units.ANGULAR_SPEED),
+}
+REASONS = {
+    Problem.SPRING_TOO_SOFT: "spring too soft",
+    Problem.DRIVE_TOO_SLOW: "drive too slow",
+    Problem.SPRING_TOO_STIFF: "spring too stiff",
+    Problem.MOTOR_BREAKS_DOWN: "motor breaks down",
+    Problem.STALLS_ON_START: "stalls on start-up",
+    Problem.UNSTABLE: "unstable",
+    Problem.CLUTCH_LIMIT: "over the clutch limit",
+    Problem.TORQUE_LIMIT: "over the torque limit",
+    Problem.MOTOR_SPEED_LIMIT: "under the speed limit",
+}
+_RISKY = 0.05
+
+
+def reasons(problems: Problem) -> list[str]:
+    return [REASONS[problem] for problem in problems]
+
+
+def describe_basket(basket: Basket, system: System) -> str:
+    parts = [f"I_T {show(basket.inertia, units.INERTIA, system)}", f"C {show(basket.damping, units.DAMPING, system)}"]
+    if basket.contents_inertia:
+        parts.append(f"I_w {show(basket.contents_inertia, units.INERTIA, system)}")
+    return ", ".join(parts)
+
+
+def describe_motor(motor: Motor, system: System) -> str:
+    return (
+        f"{show(motor.rated_power, units.POWER, system)}, torque {show(motor.torque, units.TORQUE, system)} at rest "
+        f"falling to none at {motor.no_load_speed:.4g} rad/s, breakdown at {motor.breakdown_speed:.4g} rad/s, "
+        f"flywheel {show(motor.flywheel, units.INERTIA, system)}"
+    )
+
+
+def describe_limits(duty: Duty, system: System, default_limit: bool = False) -> dict[Problem, str]:
+    limits, found = duty.limits, {}
+    if limits.max_clutch:
+        origin = " (the default; set it with --max-clutch)" if default_limit else ""
+        found[Problem.CLUTCH_LIMIT] = f"V at most {show(limits.max_clutch, units.DAMPING, system)}{origin}"
+    if limits.max_torque:
+        found[Problem.TORQUE_LIMIT] = f"peak torque at most {show(limits.max_torque, units.TORQUE, system)}"
+    if limits.min_motor_speed:
+        found[Problem.MOTOR_SPEED_LIMIT] = f"motor speed at least {limits.min_motor_speed:.4g} rad/s"
+    return found
+
+
+def verdict(design: DriveDesign, system: System) -> str:
+    cycle = design.cycle
+    if not cycle.feasible:
+        start = "No feasible design" if design.optimised else "Not feasible"
+        return f"{start} for the {design.model} basket: {', '.join(reasons(cycle.problems))}."
+    return (
+        f"{'Least power' if design.optimised else 'Feasible'} for the {design.model} basket: "
+        f"{show(cycle.motor_power, units.POWER, system, 3)} at K = {show(cycle.spring, units.SPRING, system)}, "
+        f"N = {significant(cycle.ratio)}, V = {show(cycle.clutch_constant, units.DAMPING, system)}."
+    )
+
+
+def problems(design: DriveDesign, system: System) -> list[str]:
+    """One sentence for each problem, with the usual cure. `advice` has the cures that were tried."""
+    if design.optimised and not design.cycle.feasible and math.isnan(design.cycle.clutch_constant):
+        return [f"{', '.join(reasons(design.cycle.problems))}: no spring and ratio give this swing with this motor."]
+    return [
+        f"{REASONS[problem]}: {_explain(problem, design.cycle, design.duty, system)}"
+        for problem in design.cycle.problems
+    ]
+
+
+def _explain(problem: Problem, cycle: Cycle, duty: Duty, system: System) -> str:
+    motor, period, speed = duty.motor, f"{duty.swing.period:.4g} s", f"{cycle.min_motor_speed:.4g} rad/s"
+    match problem:
+        case Problem.SPRING_TOO_SOFT:
+            return f"the swing back leaves too little of the {period} period for the drive. Use a stiffer spring."
+        case Problem.DRIVE_TOO_SLOW:
+            idle = motor.no_load_speed / cycle.ratio
+            return f"at {idle:.3g} rad/s or less it cannot cover the arc in time, with any clutch. Use a lower ratio."
+        case Problem.SPRING_TOO_STIFF:
+            return (
+                f"with any clutch that reaches the arc, the cycle takes less than {period}. "
+                "Use a softer spring, or a higher ratio to slow the drive."
+            )
+        case Problem.MOTOR_BREAKS_DOWN:
+            fall = f"it slows to {speed}, below" if cycle.clutch_constant > 0 else "this load drags it to or past"
+            return (
+                f"{fall} its breakdown speed of {motor.breakdown_speed:.4g} rad/s. "
+                "Use a higher ratio, a heavier flywheel or a stronger motor."
+            )
+        case Problem.STALLS_ON_START:
+            return (
+                f"from rest the basket stops at {cycle.stall_angle:.4g} rad, short of the release angle of "
+                f"{cycle.release_angle:.4g} rad. Use a softer spring or a higher ratio."
+            )
+        case Problem.UNSTABLE:
+            return "the cycle exists, but the mechanism does not settle into it. Use a softer spring or a higher ratio."
+        case Problem.CLUTCH_LIMIT:
+            needed = show(cycle.clutch_constant, units.DAMPING, system)
+            return f"it needs V = {needed}. Use a lower ratio or a stiffer spring, or raise --max-clutch."
+        case Problem.TORQUE_LIMIT:
+            needed = show(cycle.max_torque, units.TORQUE, system)
+            return f"the peak is {needed}. Use a lower ratio or a stiffer spring, or raise --max-torque."
+        case _:
+            return f"the motor slows to {speed}. Use a higher ratio or a heavier flywheel, or lower --min-motor-speed."
+
+
+def advice(design: DriveDesign, system: System) -> list[str]:
+    """The designs nearby that were solved and found to work."""
+    if design.cycle.feasible:
+        return []
+    if design.optimised:
+        return ["Loosen a limit, or use a stronger motor, a heavier flywheel, a longer period or a smaller arc."]
+    found = []
+    if design.working_springs:
+        low, high = (significant(end * scale(units.SPRING, system)) for end in design.working_springs)
+        found.append(f"At this ratio, springs from {low} to {high} {label(units.SPRING, system)} work.")
+    if design.working_ratios:
+        found.append("With this spring, ratios from {:g} to {:g} work.".format(*design.working_ratios))
+    return found or ["Changing the spring or the ratio alone is not enough. `tubrig drive optimize` searches both."]
+
+
+def binding(design: DriveDesign, system: System) -> list[str]:
+    """What keeps an optimum from needing still less power."""
+    limits = describe_limits(design.duty, system)
+    limits[Problem.MOTOR_BREAKS_DOWN] = f"the motor's breakdown speed, {design.duty.motor.breakdown_speed:.4g} rad/s"
+    return [limits.get(problem, f'the edge of "{REASONS[problem]}"') for problem in design.binding or ()]
+
+
+def chances(design: DriveDesign) -> str | None:
+    spread = design.spread
+    if spread is None:
+        return None
+    parts = [f"{_percent(spread.chance_infeasible)} that this K and N are infeasible"]
+    if spread.chance_over_limits:
+        parts.append(f"{_percent(spread.chance_over_limits)} that they work only beyond a limit")
+    if spread.chance_over_rating:
+        parts.append(f"{_percent(spread.chance_over_rating)} that the power is above the motor's rating")
+    return f"Chance, given the fit's uncertainty and with V and the release angle tuned: {'; '.join(parts)}."
+
+
+def _percent(chance: float) -> str:
+    return "under 0.5 %" if chance < 0.005 else "over 99.5 %" if chance > 0.995 else f"{100 * chance:.2g} %"
+
+
+def over_rating(power: float, motor: Motor, system: System) -> list[FitWarning]:
+    if not power > motor.rated_power:
+        return []
+    needed, rated = (show(value, units.POWER, system, 3) for value in (power, motor.rated_power))
+    message = f"the mean power, {needed}, exceeds the motor's rating of {rated}. It will overheat: use a larger motor."
+    return [FitWarning(code="over-rating", message=message)]
+
+
+def slow_start(lowest_speed: float, motor: Motor) -> list[FitWarning]:
+    if lowest_speed >= motor.breakdown_speed:
+        return []
+    message = (
+        f"on start-up the motor dips to {lowest_speed:.4g} rad/s, below its breakdown speed of "
+        f"{motor.breakdown_speed:.4g} rad/s, and may not pull through. Use a heavier flywheel."
+    )
+    return [FitWarning(code="start-up-dip", message=message)]
+
+
+def warnings(design: DriveDesign, system: System) -> list[FitWarning]:
+    cycle, motor = design.cycle, design.duty.motor
+    found = [*design.known.warnings, *over_rating(cycle.motor_power, motor, system)]
+    if not cycle.feasible:
+        return found
+    found += slow_start(simulate(design.known.basket, cycle.hardware, motor).starting_motor_speed, motor)
+    if design.spread and design.spread.chance_infeasible > _RISKY:
+        message = "the design is near the edge of what works, given the fit's uncertainty. Leave more margin."
+        found.append(FitWarning(code="may-be-infeasible", message=message))
+    if (design.binding or Problem(0)) & (Problem.DRIVE_TOO_SLOW | Problem.SPRING_TOO_SOFT):
+        message = "the limit on V is too high to hold this optimum back from a locked clutch. Lower --max-clutch."
+        found.append(FitWarning(code="runaway", message=message))
+    return found

@@ -1,0 +1,192 @@
+"""Figures of a drive: its motion, and maps and curves over its design."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from rig import units
+from rig.drive.design import DriveDesign, map_around
+from rig.drive.wording import FIGURES, REASONS
+from rig.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, new_figure
+from rig.units import Kind, System, label, scale
+from sims.drive import Cycle, Cycles, Hardware, Motion, Motor, Problem, Simulation, Steady, WarmUp, simulate
+
+# Pale, and each with its own hatching, so that they stand apart from the power and from each other in any print.
+_REGIONS = {
+    Problem.SPRING_TOO_SOFT: (SKY, "//"),
+    Problem.DRIVE_TOO_SLOW: (ORANGE, "\\\\"),
+    Problem.SPRING_TOO_STIFF: (PURPLE, "||"),
+    Problem.MOTOR_BREAKS_DOWN: (RED, "xx"),
+    Problem.STALLS_ON_START: (GREEN, "oo"),
+    Problem.UNSTABLE: (BLUE, "**"),
+    Problem.CLUTCH_LIMIT: (GREY, ".."),
+    Problem.TORQUE_LIMIT: (GREY, "--"),
+    Problem.MOTOR_SPEED_LIMIT: (GREY, "++"),
+}
+
+
+def cycle_figure(design: DriveDesign, system: System) -> Figure:
+    """One cycle of a design that has one."""
+    hardware = design.cycle.hardware
+    run = simulate(design.known.basket, hardware, design.duty.motor)
+    figure, axes = new_figure(2, height=4.8, sharex=True)
+    _draw_motion(axes, run.cycle or run.start_up, hardware)
+    axes[0].set_title(f"One cycle of the {design.model} basket: {_hardware(hardware, system)}", fontsize="medium")
+    return _with_legend(figure, axes)
+
+
+def design_map_figure(design: DriveDesign, system: System) -> Figure:
+    """The K-N map around a design, with the design marked."""
+    cycles = map_around(design.known.basket, design.duty, design.cycle)
+    return map_figure(cycles, design.duty.motor, system, design.cycle, "optimum" if design.optimised else "design")
+
+
+def simulation_figure(run: Simulation, hardware: Hardware, system: System) -> Figure:
+    shown = [("From rest", run.start_up), *([("Settled cycle", run.cycle)] if run.cycle else [])]
+    figure, axes = new_figure(2, len(shown), 5.2, sharex="col", sharey="row", width_ratios=[2, 1][: len(shown)])
+    for column, (title, motion) in enumerate(shown):
+        _draw_motion(axes[column :: len(shown)], motion, hardware)
+        axes[column].set_title(title, fontsize="medium")
+    for axis in axes:
+        axis.label_outer()
+    figure.suptitle(_hardware(hardware, system), fontsize="medium")
+    return _with_legend(figure, axes)
+
+
+def map_figure(
+    cycles: Cycles, motor: Motor, system: System, marked: Cycle | None = None, mark: str = "least power"
+) -> Figure:
+    """Motor power over a grid with springs down its rows, and each infeasible region by its first reason."""
+    figure, (axis,) = new_figure(height=5.4)
+    springs, ratios = _scaled(cycles, "spring", system), cycles.ratio
+    power = np.ma.masked_where(~cycles.feasible, _scaled(cycles, "motor_power", system))
+    handles: list[Any] = []
+    if power.count():
+        mesh = axis.pcolormesh(springs, ratios, power, cmap="viridis", rasterized=True)
+        figure.colorbar(mesh, label=_title("motor_power", system))
+        rating = motor.rated_power * scale(units.POWER, system)
+        if power.min() < rating < power.max():
+            axis.contour(springs, ratios, power, [rating], colors="white", linestyles="dashed")
+            handles.append(Line2D([], [], color="white", gapcolor="black", linestyle="dashed", label="motor rating"))
+    first_reason = cycles.problems & -cycles.problems
+    for problem, (colour, hatch) in _REGIONS.items():
+        region = first_reason == problem
+        if region.any():
+            pale = ListedColormap([colour + "40"])
+            axis.pcolormesh(springs, ratios, np.ma.masked_where(~region, region), cmap=pale, rasterized=True)
+            lines = axis.contourf(springs, ratios, region, [0.5, 1.5], colors="none", hatches=[hatch])
+            lines.set(edgecolor=colour, linewidth=0)
+            look = {"facecolor": colour + "40", "edgecolor": colour, "hatch": hatch}
+            handles.append(Patch(**look, label=REASONS[problem]))  # type: ignore[arg-type]
+    if marked:
+        spring = marked.spring * scale(units.SPRING, system)
+        handles += axis.plot(spring, marked.ratio, "*", markersize=15, color="white", mec="black", label=mark)
+    axis.set(xlabel=_title("spring", system), ylabel=_title("ratio", system))
+    axis.grid(False)
+    figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False)
+    return figure
+
+
+def curves_figure(cycles: Cycles, varied: str, motor: Motor, system: System) -> Figure:
+    """Power, V and torque against the spring or the ratio. Infeasible stretches are shaded by their first reason."""
+    figure, axes = new_figure(3, height=7.0, sharex=True)
+    along = _scaled(cycles, varied, system)
+    edges = np.concatenate([along[:1], (along[1:] + along[:-1]) / 2, along[-1:]])
+    axes[0].axhline(motor.rated_power * scale(units.POWER, system), color=GREY, linestyle="--", label="motor rating")
+    for name in ("motor_power", "clutch_power"):
+        axes[0].plot(along, _scaled(cycles, name, system), ".-", label=FIGURES[name][0])
+    axes[0].set(ylabel=_label("power", units.POWER, system), ylim=(0, None))
+    for axis, name in zip(axes[1:], ("clutch_constant", "max_torque"), strict=True):
+        values = _scaled(cycles, name, system)
+        axis.plot(along, values, ".-")
+        known = values[np.isfinite(values)]
+        axis.set(
+            ylabel=_title(name, system), yscale="log" if known.size and known.max() > 30 * known.min() else "linear"
+        )
+    for problem, (colour, hatch) in _REGIONS.items():
+        region = np.repeat(cycles.problems & -cycles.problems == problem, 2)
+        for axis in axes if region.any() else ():
+            look = {"facecolor": colour + "20", "edgecolor": colour + "60", "hatch": hatch, "linewidth": 0}
+            span = np.repeat(edges, 2)[1:-1]
+            axis.fill_between(span, 0, 1, region, transform=axis.get_xaxis_transform(), label=REASONS[problem], **look)
+    axes[-1].set_xlabel(_title(varied, system))
+    return _with_legend(figure, axes)
+
+
+def period_figure(fixed: Steady, arc_held: Steady, system: System) -> Figure:
+    figure, axes = new_figure(2, height=5.0, sharex=True)
+    clutch = _scaled(fixed, "clutch_constant", system)
+    for steady, style, name in ((fixed, ".-", "release angle fixed"), (arc_held, "--", "arc held")):
+        axes[0].plot(clutch, steady.period, style, label=name)
+        axes[1].plot(clutch, steady.arc, style)
+    stopped = clutch[np.isnan(fixed.period)]
+    if stopped.size:
+        on_axis = axes[0].get_xaxis_transform()
+        axes[0].plot(stopped, np.full(stopped.size, 0.04), "x", color=RED, transform=on_axis, label="does not run")
+    axes[0].set_ylabel(_title("period", system))
+    axes[1].set(xlabel=_title("clutch_constant", system), ylabel=_title("arc", system))
+    return _with_legend(figure, axes)
+
+
+def warm_up_figure(history: WarmUp, temperature: Any, degrees: str) -> Figure:
+    figure, axes = new_figure(2, 2, 5.2, sharex=True)
+    panels = {
+        f"temperature ({degrees})": temperature,
+        "viscosity (% of cold)": 100 * history.viscosity,
+        "period (s)": history.cycles.period,
+        "arc (rad)": history.cycles.arc,
+    }
+    for axis, (title, values) in zip(axes, panels.items(), strict=True):
+        axis.plot(history.time / 60, values)
+        axis.set_ylabel(title)
+        axis.ticklabel_format(useOffset=False)
+        if history.stall_time is not None:
+            axis.axvline(history.stall_time / 60, color=RED, linestyle="--", label="stall")
+    for axis in axes[2:]:
+        axis.set_xlabel("time (min)")
+    return _with_legend(figure, axes)
+
+
+def _draw_motion(axes: list[Any], motion: Motion, hardware: Hardware) -> None:
+    angle, speed = axes
+    angle.plot(motion.time, motion.angle, color=BLUE, label="basket")
+    angle.axhline(hardware.release_angle, color=GREY, linestyle=":", label="release angle")
+    speed.plot(motion.time, motion.speed, color=BLUE)
+    speed.plot(motion.time, motion.drive_speed, color=RED, linestyle="--", label="driving clutch member")
+    if motion.contents_speed is not None:
+        speed.plot(motion.time, motion.contents_speed, color=GREEN, linestyle="-.", label="contents")
+    for axis in axes:
+        look = {"color": ORANGE, "alpha": 0.15, "linewidth": 0, "transform": axis.get_xaxis_transform()}
+        axis.fill_between(motion.time, 0, 1, motion.engaged, label="engaged", **look)
+        axis.margins(x=0)
+    angle.set_ylabel("angle (rad)")
+    speed.set(xlabel="time (s)", ylabel="speed (rad/s)")
+
+
+def _with_legend(figure: Figure, axes: list[Any]) -> Figure:
+    handles = {name: line for axis in axes for line, name in zip(*axis.get_legend_handles_labels(), strict=True)}
+    if handles:
+        columns = 5 if len(handles) == 5 else 4
+        figure.legend(handles.values(), handles, loc="outside lower center", ncols=columns, frameon=False)
+    return figure
+
+
+def _hardware(hardware: Hardware, system: System) -> str:
+    spring = units.show(hardware.spring, units.SPRING, system)
+    return f"K {spring}, N {hardware.ratio:.4g}, V {units.show(hardware.clutch_constant, units.DAMPING, system)}"
+
+
+def _scaled(results: Cycles | Steady, name: str, system: System) -> Any:
+    return getattr(results, name) * scale(FIGURES[name][1], system)
+
+
+def _title(name: str, system: System) -> str:
+    return _label(*FIGURES[name], system)
+
+
+def _label(title: str, kind: Kind, system: System) -> str:
+    return f"{title} ({label(kind, system)})" if kind.si else title
