@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 
 from rig.cli.drive import drive
+from rig.cli.export import export
+from rig.cli.inspect import inspect
 
 app = typer.Typer(
     name="tubrig",
@@ -36,3 +38,5 @@ def tubrig(
 
 
 app.add_typer(drive, name="drive")
+app.command()(inspect)
+app.command()(export)

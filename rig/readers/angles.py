@@ -16,7 +16,7 @@ from rig.readers.headers import names_other_degrees
 from rig.readers.measures import COUNTS, factor_of
 from rig.readers.numbers import read_number
 from rig.readers.options import ReadOptions, radians_in
-from rig.readers.reading import OVER_RANGE, LeftOut, Reading, read_signal
+from rig.readers.reading import OVER_RANGE, Reading, read_signal
 from rig.readers.table import Doubt
 from rig.readers.text import first_bytes
 from rig.trace import Array, Trace
@@ -35,17 +35,17 @@ def read_trace(path: Path | str, options: ReadOptions = _DEFAULTS) -> Trace:
     time, angle, notes, doubts = rising_samples(reading)
     if doubts := reading.doubts + doubts:
         raise InputError(f"{path}: " + ". Also, ".join(f"{doubt.cause}; {doubt.remedy}" for doubt in doubts) + ".")
-    table = reading.table
+    origin = reading.origin
     return Trace(
         path.name,
         time,
         angle,
         checksum.result(),
-        weight=table.weight,
-        load=table.load,
-        clipped=sum(gap.rows for gap in reading.left_out if gap.reason == OVER_RANGE),
-        calibration=table.calibration,
-        simulated=table.simulated,
+        weight=origin.weight,
+        load=origin.load,
+        clipped=origin.clipped + sum(gap.rows for gap in reading.left_out if gap.reason == OVER_RANGE),
+        calibration=origin.calibration,
+        simulated=origin.simulated,
         notes=(*reading.notes, *(str(gap) for gap in reading.left_out if gap.reason != OVER_RANGE), *notes),
     )
 
@@ -59,7 +59,7 @@ def as_angle(reading: Reading, options: ReadOptions) -> Reading:
         cause = f"{signal.label} is a speed or an acceleration, not an angle"
         return _doubted(reading, cause, "choose the angle with --signal, or save the trace again with it")
     if options.sensitivity or options.calibration:
-        if unit in ("V", ""):
+        if unit in ("V", "") or (unit == COUNTS and options.calibration):
             return _from_volts(reading, options)
         flag = "--sensitivity" if options.sensitivity else "--calibration"
         if unit != "rad":
@@ -99,9 +99,9 @@ def _noted(reading: Reading, note: str) -> Reading:
 
 
 def _from_volts(reading: Reading, options: ReadOptions) -> Reading:
-    if not reading.unit:
-        reading = _noted(reading, f"{reading.choice.signal.label} has no unit, and was taken as volts")
     if options.sensitivity:
+        if not reading.unit:
+            reading = _noted(reading, f"{reading.choice.signal.label} has no unit, and was taken as volts")
         sensitivity = units.parse(options.sensitivity, units.SENSITIVITY, "--sensitivity")
         if abs(sensitivity) < 1e-30:
             raise InputError(f'--sensitivity cannot be zero; got "{options.sensitivity}".')
@@ -109,18 +109,22 @@ def _from_volts(reading: Reading, options: ReadOptions) -> Reading:
     from rig.calibration import load_calibration
 
     assert options.calibration
-    trace = load_calibration(Path(options.calibration)).to_trace("", reading.time, reading.values, "")
-    left_out = list(reading.left_out)
-    if outside := len(reading.time) - len(trace.time):
-        first = reading.time[~np.isin(reading.time, trace.time)][:1].sum()
-        left_out.append(LeftOut("outside the calibrated range", outside, f"{first:g} s"))
-    if not len(trace.time):
-        raise InputError(f"no voltage in the file is within the range of {options.calibration}. Check the channel.")
-    table = replace(reading.table, calibration=trace.calibration, simulated=reading.table.simulated or trace.simulated)
-    notes = [*reading.notes, *trace.notes]
-    return replace(
-        reading, table=table, time=trace.time, values=trace.angle, unit="rad", left_out=left_out, notes=notes
+    calibration, origin = load_calibration(Path(options.calibration)), reading.origin
+    if not reading.unit:
+        reading = _noted(reading, f"{reading.choice.signal.label} has no unit, and was taken as {calibration.unit}")
+    elif calibration.unit != reading.unit:
+        raise InputError(
+            f"{options.calibration} is for readings in {calibration.unit}, not {reading.unit}. Choose another."
+        )
+    trace = calibration.to_trace(reading.choice.signal.label, reading.time, reading.values)
+    origin = replace(
+        origin,
+        calibration=trace.calibration,
+        simulated=origin.simulated or trace.simulated,
+        clipped=origin.clipped + trace.clipped,
     )
+    notes = [*reading.notes, *trace.notes]
+    return replace(reading, time=trace.time, values=trace.angle, unit="rad", notes=notes, origin=origin)
 
 
 def rising_samples(reading: Reading) -> tuple[Array, Array, list[str], list[Doubt]]:

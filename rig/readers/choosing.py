@@ -29,6 +29,8 @@ def choose(table: Table, options: ReadOptions) -> Choice:
     notes: list[str] = []
     doubts: list[Doubt] = []
     columns = table.columns
+    if not columns:
+        raise InputError("there is no column of numbers in it. Check that it is the saved trace, and is complete.")
     asked = _find(columns, options.signal, "--signal", notes) if options.signal else None
     times = [column for column in columns if is_time(column)]
     if options.time:
@@ -43,7 +45,7 @@ def choose(table: Table, options: ReadOptions) -> Choice:
     signals = [c for c in columns if c is asked or not (_among(c, times) or is_index(c))]
     signal = asked or _guess_signal(signals, options, doubts)
     time = times[0] if options.time else _time_of(signal, times, columns, doubts)
-    if time.sheet != signal.sheet and time.number:
+    if time.sheet and time.sheet != signal.sheet:
         raise InputError(
             f"{signal.label} and the time, {time.label}, are on different sheets. Give --time and --signal."
         )
@@ -102,24 +104,22 @@ def _runs_on(column: Column) -> bool:
     """Whether it moves one way, as time does, allowing for restarts and for stamps that repeat."""
     steps = _steps(column)
     up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    return bool(max(up, down) > 4 * min(up, down)) or (len(steps) == 0 and _has_values(column))
-
-
-def _has_values(column: Column) -> bool:
-    return not (np.isnan(column.values[:_PROBE]).all() and np.isnan(column.values).all())
+    return bool(max(up, down) > 4 * min(up, down)) or (len(steps) == 0 and column.has_values)
 
 
 def _find(columns: list[Column], text: str, flag: str, notes: list[str]) -> Column:
     """A name wins over a number, since channels are often called 1 and 2. "#2" is always the second column."""
     wanted = " ".join(tidy(text).split())
     numbered = [c for c in columns if c.number and wanted.removeprefix("#") == str(c.number)]
-    words = set(headers.words(wanted))
+    part = re.compile(rf"(?<![^\W_]){re.escape(wanted)}(?![^\W_])", re.IGNORECASE)
+    partly = [c for c in columns if wanted and not wanted.isdigit() and part.search(f"{c.name}\n{c.heading}")]
     for found in (
         [c for c in columns if wanted in (c.name, c.heading)],
         [c for c in columns if wanted.casefold() in (c.name.casefold(), c.heading.casefold())],
         numbered,
         [c for c in columns if wanted.casefold() == f"column {c.number}"],
-        [c for c in columns if words and words <= set(headers.words(f"{c.name} {c.heading}")) and not wanted.isdigit()],
+        list(filter(is_time if flag == "--time" else is_angle, partly)),  # "Run #2" means that run's angle
+        partly,
     ):
         if len(found) > 1:
             raise InputError(f'{flag} "{text}" fits several columns: {listing(found)}. Give its number.')
@@ -154,7 +154,7 @@ def _is_even(column: Column) -> bool:
 
 
 def _guess_signal(signals: list[Column], options: ReadOptions, doubts: list[Doubt]) -> Column:
-    filled = [column for column in signals if _has_values(column)]
+    filled = [column for column in signals if column.has_values]
     if not filled:
         empty = f"{signals[0].label} has no values" if signals else "it has no column of numbers besides the time"
         raise InputError(f"{empty}. Save the trace again with its angle or voltage.")
@@ -166,9 +166,10 @@ def _guess_signal(signals: list[Column], options: ReadOptions, doubts: list[Doub
         plausible = volts or bare or angles
     else:
         plausible = angles or (bare if options.angle_unit else [c for c in usable if _among(c, volts + bare)])
-    signal = (plausible if angles or options.sensitivity or options.angle_unit else []) or filled
-    if len(plausible) > 1 or (len(filled) > 1 and not _among(signal[0], plausible)):
-        rivals = plausible if len(plausible) > 1 and _among(signal[0], plausible) else filled
+    # With nothing to go by, inspect shows the first channel.
+    signal = (plausible if angles or options.sensitivity or options.calibration or options.angle_unit else []) or filled
+    rivals = plausible if _among(signal[0], plausible) else filled
+    if len(rivals) > 1 and usable:
         cause = f"the signal could be any of the columns {listing(rivals)}"
         doubts.append(Doubt(cause, "choose with --signal", f"it is {signal[0].label}"))
     return signal[0]
@@ -208,14 +209,14 @@ def _nearest_times(signal: Column, times: list[Column], columns: list[Column]) -
         else:
             groups.append([])
     near = next(filter(None, reversed(groups)), times)
-    # A second kind of time, such as a wall clock in the last column, is not another run's.
-    names = [time.name for time in times]
-    return near if len(set(names)) < len(names) or len({_merit(time) for time in times}) == 1 else times
+    # A wall clock next to the signal is no match for the table's only proper time column.
+    merits = [_merit(time) for time in times]
+    return times if merits.count(max(merits)) == 1 and _merit(near[0]) else near
 
 
 def _merit(time: Column) -> int:
     """A counter with a unit is better than a wall clock, which stamps lines as they arrive."""
-    if not _has_values(time):
+    if not time.has_values:
         return 0
     if base_of(time.unit) != "s":
         return 1
@@ -224,5 +225,5 @@ def _merit(time: Column) -> int:
 
 def _keeps_pace(time: Column, rival: Column) -> bool:
     """Whether two time columns tell the same time, apart from their unit and their zero."""
-    spans = [_steps(column).sum() * factor_of(column.unit) for column in (time, rival)]
-    return bool(np.isclose(*spans, rtol=1e-3, atol=0))
+    span, rivals = (_steps(column).sum() * factor_of(column.unit) for column in (time, rival))
+    return bool(abs(span - rivals) <= 1e-3 * abs(span))

@@ -8,6 +8,7 @@ import numpy as np
 
 from rig.errors import InputError
 from rig.readers.numbers import read_number
+from rig.readers.splitting import is_value
 from rig.readers.table import Doubt
 from rig.trace import Array
 
@@ -36,9 +37,12 @@ def is_cut_short(tail: list[list[str]]) -> bool:
     if not last or not last[-1]:
         return False
     cell, at = last[-1], len(last) - 1
-    above = [row[at] for row in earlier if at < len(row) and read_number(row[at]) is not None]
-    if len(above) < 3 or not re.fullmatch(r"[-+\d.,eE]+", cell):
+    if not re.fullmatch(r"[-+\d.,eE]+", cell):
         return False
+    filled = [row[at] for row in earlier if at < len(row) and row[at]]
+    above = [other for other in filled if read_number(other) is not None]
+    if len(above) < 3:
+        return len(filled) >= 3 and all(map(is_value, filled))  # they have units or colons, and it has lost its own
     endings = {_ending(other) for other in above}
     if len(endings) == 1 and endings != {""}:  # a fixed format
         return len(_ending(cell)) < len(endings.pop()) and (cell != "0" or _fell_away(cell, above))

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rig.errors import InputError
 from rig.readers.headers import names_time, split_header, unit_in_name
@@ -57,7 +57,8 @@ def find_layout(rows: Rows, first: int, places: tuple[int, ...]) -> Layout:
     above = [at for at in range(first - 1, -1, -1) if any(rows[at])][:_HEADER_REACH]
     names = _names_row(rows, above, places)
     near = [at for at in above if at >= (above[0] if names is None else names - 1) and at != names]
-    units = next((at for at in near if _holds_units(rows[at], rows[names] if names is not None else [])), None)
+    titles = rows[names] if names is not None else []
+    units = next((at for at in near if _holds_units(_at(rows[at], places), _at(titles, places))), None)
     if names is None and units is None:
         return Layout(first, places, [])
     last = max(at for at in (names, units) if at is not None)
@@ -105,7 +106,7 @@ def _holds_units(row: list[str], names: list[str]) -> bool:
 
 def _names_row(rows: Rows, above: list[int], places: tuple[int, ...]) -> int | None:
     """The row just above the data or their units, unless one further up is more clearly the header."""
-    rest = above[1:] if above and _holds_units(rows[above[0]], []) else above
+    rest = above[1:] if above and _holds_units(_at(rows[above[0]], places), []) else above
     best = rest[0] if rest and _can_name(rows[rest[0]], places) else None
     for at in rest[1:]:
         if _can_name(rows[at], places) and not any(map(is_value, rows[at])):
@@ -129,12 +130,11 @@ def _heading(text: str, unit_cell: str) -> Heading:
 
 def _with_groups(headings: list[Heading], above: list[str]) -> list[Heading]:
     """Where names repeat, the row above tells them apart: each run or track has its name over its first column."""
-    names = [heading.name for heading in headings if heading.name]
-    if len(set(names)) == len(names) or len(set(filter(None, above))) < 2:
-        return headings
+    repeats = Counter(heading.name for heading in headings if heading.name)
     grouped, group = [], ""
     for at, heading in enumerate(headings):
         group = _at(above, (at,))[0] or group
-        name = f"{group}: {heading.name}" if group and heading.name else heading.name
-        grouped.append(Heading(heading.text, name, heading.unit))
-    return grouped
+        repeated = group and repeats[heading.name] > 1
+        grouped.append(replace(heading, name=f"{group}: {heading.name}") if repeated else heading)
+    names = [heading.name for heading in grouped if heading.name]
+    return grouped if len(set(names)) == len(names) else headings

@@ -9,7 +9,7 @@ from rig.errors import InputError
 from rig.readers import structure
 from rig.readers.dialects import BINARY_FORMATS, TABLE_DIALECTS, TEXT_FORMATS
 from rig.readers.settings import apply_settings
-from rig.readers.table import Table
+from rig.readers.table import Table, side_by_side
 from rig.readers.text import first_bytes, open_text
 from rig.readers.workbook import is_workbook, read_sheets
 
@@ -41,9 +41,9 @@ def load_table(path: Path) -> Table:
 
 
 def _interpret(table: Table) -> Table:
-    if not table.columns:
-        raise InputError("there is no column of numbers in it. Check that it is the saved trace, and is complete.")
-    return apply_settings(next(filter(None, (read(table) for read in TABLE_DIALECTS)), table))
+    if table.columns:
+        table = next(filter(None, (read(table) for read in TABLE_DIALECTS)), table)
+    return apply_settings(table) if table.columns else table
 
 
 def _from_workbook(path: Path) -> Table:
@@ -55,20 +55,13 @@ def _from_workbook(path: Path) -> Table:
         except InputError as error:
             errors.append(f'sheet "{name}": {error}')
     traces = {name: table for name, table in tables.items() if len(table.columns) > 1 and len(table.first_rows) > 2}
-    tables = traces or tables
+    tables = traces or {name: table for name, table in tables.items() if table.columns}
     if not tables:
         raise InputError(errors[0] if errors else "the workbook is empty. Save it again.")
     first = next(iter(tables.values()))
     notes = tuple(f"passed over {error.rstrip('.')}" for error in errors if "no rows of numbers" not in error)
     if len(tables) == 1:
         return replace(first, notes=first.notes + notes)
-    columns = [
-        replace(c, name=f"{name}: {c.name or c.number}", sheet=name) for name, t in tables.items() for c in t.columns
-    ]
-    return Table(
-        first.dialect,
-        [replace(column, number=column.number and number) for number, column in enumerate(columns, 1)],
-        f"workbook of {len(tables)} sheets",
-        notes=sum((table.notes for table in tables.values()), notes),
-        simulated=any(table.simulated for table in tables.values()),
-    )
+    columns = side_by_side({name: table.columns for name, table in tables.items()})
+    notes = sum((table.notes for table in tables.values()), notes)
+    return Table(first.dialect, columns, f"workbook of {len(tables)} sheets", notes=tuple(dict.fromkeys(notes)))

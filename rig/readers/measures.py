@@ -96,8 +96,8 @@ def split_quantity(cell: str) -> tuple[str, str] | None:
 
 def read_setting(text: str, base: str) -> float | None:
     """A setting like `8000.00uS` or `2e-3`, in `base`. None if it is anything else."""
-    number, unit = split_quantity(tidy(text)) or (text, base)
-    value, found = read_number(number, "," if "," in number else "."), measure(unit)
-    if value is None or not math.isfinite(value) or not found or found.base != base:
+    number, unit = split_quantity(tidy(text)) or (text, "")
+    value = read_number(number, "," if "," in number else ".")
+    if value is None or not math.isfinite(value) or (unit and base_of(unit) != base):
         return None
-    return value * found.factor
+    return value * factor_of(unit)

@@ -13,7 +13,7 @@ from rig.readers.clock import elapsed
 from rig.readers.loading import load_table, naming
 from rig.readers.measures import base_of, factor_of
 from rig.readers.options import ReadOptions, seconds_in
-from rig.readers.table import Column, Doubt, Fault, Table
+from rig.readers.table import Column, Doubt, Fault, Origin, Table
 from rig.readers.timeline import Indices
 from rig.trace import Array
 
@@ -49,6 +49,7 @@ class Reading:
     left_out: list[LeftOut]
     notes: list[str]
     doubts: list[Doubt]
+    origin: Origin
 
 
 def read_signal(path: Path, options: ReadOptions) -> Reading:
@@ -60,7 +61,7 @@ def read_signal(path: Path, options: ReadOptions) -> Reading:
 def read_table(table: Table, options: ReadOptions) -> Reading:
     name, part = _split_part(options.signal or "")
     choice = choose(table, replace(options, signal=name or None))
-    notes, doubts = [*table.notes, *choice.notes], list(choice.doubts)
+    notes, doubts = [*table.notes, *choice.signal.origin.notes, *choice.notes], list(choice.doubts)
     signal = choice.signal
     rows = np.flatnonzero(np.isfinite(choice.time.values) & np.isfinite(signal.values))
     if not len(rows):
@@ -78,7 +79,8 @@ def read_table(table: Table, options: ReadOptions) -> Reading:
     values = _scaled(_take(signal.values, rows)[record], factor_of(signal.unit))
     if not np.isfinite(time[-1] - time[0]):
         raise InputError(f"the times in {choice.time.label} are too large to be real. Check the file.")
-    return Reading(table, choice, time[record], values, base_of(signal.unit) or signal.unit, left_out, notes, doubts)
+    unit = base_of(signal.unit) or signal.unit
+    return Reading(table, choice, time[record], values, unit, left_out, notes, doubts, signal.origin)
 
 
 def _split_part(signal: str) -> tuple[str, int | None]:

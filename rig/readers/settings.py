@@ -3,11 +3,15 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from rig.readers.choosing import is_index, is_time
-from rig.readers.measures import measure, read_setting
+from rig.readers.measures import base_of, measure, read_setting
 from rig.readers.table import Table, sample_numbers, time_base
 
 _STEP = ("sample interval", "sampling interval", "sample period", "sampling period", "time interval", "time step", "dt")
+_TIME_UNITS = ("horizontal units", "horizontal unit", "xunits", "x units", "time unit", "time units")
+_SIGNAL_UNITS = ("vertical units", "vertical unit", "yunits", "y units", "angle unit", "angle units")
 _RATE = ("sample rate", "sampling rate", "samplerate", "sample frequency", "sampling frequency")
 
 
@@ -18,14 +22,16 @@ def apply_settings(table: Table) -> Table:
 
 def _with_units(table: Table) -> Table:
     columns = list(table.columns)
-    across = table.setting("horizontal units", "horizontal unit", "time unit", "time units")
-    if across and measure(across[0]):
-        timed = next((at for at, column in enumerate(columns) if is_time(column)), 0)
-        if not is_index(columns[timed]) and len(columns) > 1:
-            columns[timed] = columns[timed].as_time(across[0])
-    up = table.setting("vertical units", "vertical unit", "angle unit", "angle units")
+    across = table.setting(*_TIME_UNITS)
+    if across and base_of(across[0]) == "s" and len(columns) > 1:
+        timed = [at for at, column in enumerate(columns) if is_time(column)]
+        for at in timed or ([] if is_index(columns[0]) or columns[0].unit else [0]):
+            columns[at] = columns[at].as_time(across[0])
+    # Siglent writes "CH1:V".
+    up = [unit.strip("()") for cell in table.setting(*_SIGNAL_UNITS) for unit in re.findall(r"(?:\w+: ?)?(\S+)", cell)]
+    up = [unit for unit in up if base_of(unit) != "s"]
     signals = [at for at, column in enumerate(columns) if not is_time(column) and not is_index(column)]
-    if len(up) in (1, len(signals)):
+    if len(up) == len(signals) or len(set(up)) == 1:
         for at, unit in zip(signals, up * len(signals), strict=False):
             columns[at] = replace(columns[at], unit=columns[at].unit or unit)
     return replace(table, columns=columns)
@@ -37,7 +43,7 @@ def _with_time_base(table: Table) -> Table:
         return table
     first = table.columns[0]
     if is_index(first):
-        index = first.values - first.values[first.values == first.values][0]
+        index = first.values - np.nanmin(first.values)
     elif len(table.columns) == 1 or first.name:
         index = sample_numbers(table.columns)
     else:  # an unnamed first column may be the time itself
@@ -50,7 +56,7 @@ def _step(table: Table) -> float | None:
     """The stated time between samples. A bare number is seconds only where the file says so."""
     if cells := table.setting(*_STEP):
         text = " ".join(cells[:2] if len(cells) > 1 and measure(cells[1]) else cells[:1])
-        stated = not text[-1].isdigit() or table.setting("horizontal units")
+        stated = not text[-1].isdigit() or table.setting(*_TIME_UNITS)
         step = read_setting(text, "s") if stated else None
         return step if step and step > 0 else None
     if cells := table.setting(*_RATE):

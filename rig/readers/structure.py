@@ -25,12 +25,12 @@ _SPACED_NAMES = (
 )
 
 
-def from_rows(rows: Rows, form: str, layout: Layout | None = None) -> Table:
+def from_rows(rows: Rows, form: str, layout: Layout | None = None, ends_in_mid_line: bool = False) -> Table:
     """The table in rows that are already split into cells."""
     layout = layout or find_layout(rows, *find_data(rows[:_SAMPLE]))
     reader = BlockReader(layout.start + 1)
     reader.add_rows(rows[layout.start :])
-    return _assemble(reader, layout, rows, rows[layout.start :][-flaws.TAIL :], form)
+    return _assemble(reader, layout, rows, rows[layout.start :][-flaws.TAIL :], form, "", ends_in_mid_line)
 
 
 def from_text(text: Text, exact: bool = False) -> Table:
@@ -56,9 +56,8 @@ def from_blocks(
         reader.add_text(last_block, separator, exact)
         last_lines = last_block[-(2**16) :].removesuffix("\n").split("\n")[-flaws.TAIL :]
         tail = (tail + [split_line(line, separator) for line in last_lines])[-flaws.TAIL :]
-    form = f"{text.encoding.removesuffix('-sig')} text, separated by {SEPARATORS.get(separator, separator)}"
-    cut = len(tail[-1]) if not last_block.endswith("\n") and flaws.is_cut_short(tail) else 0
-    return _assemble(reader, layout, rows, tail, form, separator, cut)
+    form = f"{text.form}, separated by {SEPARATORS.get(separator, separator)}"
+    return _assemble(reader, layout, rows, tail, form, separator, not last_block.endswith("\n"))
 
 
 def _spaced_names(line: str, width: int) -> list[str]:
@@ -70,9 +69,9 @@ def _spaced_names(line: str, width: int) -> list[str]:
 
 
 def _assemble(
-    reader: BlockReader, layout: Layout, rows: Rows, tail: Rows, form: str, separator: str = "", cut: int = 0
+    reader: BlockReader, layout: Layout, rows: Rows, tail: Rows, form: str, separator: str, ends_in_mid_line: bool
 ) -> Table:
-    """`cut` is the number of the column in which the last line breaks off."""
+    cut = len(tail[-1]) if ends_in_mid_line and flaws.is_cut_short(tail) else 0
     named = [at for at, heading in enumerate(layout.headings) if heading.text or heading.unit]
     width = max(named, default=layout.places[-1]) + 1
     while len(reader.columns) < width:
@@ -84,7 +83,8 @@ def _assemble(
         for at, source in enumerate(reader.columns)
         if at in named or at in layout.places or (at == width and source.bare_numbers)
     }
-    ragged, misaligned = [], None
+    ragged: list[int] = []
+    misaligned = None
     if separator and width in columns:
         first = columns[layout.places[0]].values
         ragged, misaligned = flaws.overlong_rows(first, columns[width].values, reader.first_line, separator)

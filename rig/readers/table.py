@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from rig.readers.measures import read_setting
 from rig.trace import Array, CalibrationDoubt, Weight
 
 Faults = NDArray[np.uint8]
@@ -24,6 +25,18 @@ class Fault(IntEnum):
 
 
 @dataclass(frozen=True)
+class Origin:
+    """What is known of a drop besides its samples. Only our own exports say."""
+
+    simulated: bool = False
+    weight: Weight | None = None
+    load: str = ""
+    clipped: int = 0
+    calibration: CalibrationDoubt | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Column:
     name: str
     unit: str  # as the file writes it; "" if it gives none
@@ -35,10 +48,15 @@ class Column:
     faults: Faults | None = None
     first_line: int = 0  # of values[0]; 0 in a binary file
     sheet: str = ""  # a time column serves only the signals of its own sheet
+    origin: Origin = Origin()
 
     @property
     def label(self) -> str:
         return f'"{self.name}"' if self.name else f"column {self.number}"
+
+    @property
+    def has_values(self) -> bool:
+        return not (np.isnan(self.values[:100]).all() and np.isnan(self.values).all())
 
     def place(self, row: int) -> str:
         return f"line {self.first_line + row}" if self.first_line else f"sample {row + 1}"
@@ -66,19 +84,26 @@ class Table:
     first_rows: list[list[str]] = field(default_factory=list)  # of the data, as text
     notes: tuple[str, ...] = ()
     misaligned: Doubt | None = None  # the names may not belong to the columns under them
-    simulated: bool = False
-    weight: Weight | None = None
-    load: str = ""
-    calibration: CalibrationDoubt | None = None
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name.casefold() for column in self.columns]
 
     def setting(self, *keys: str) -> list[str]:
         """The cells that follow the first of `keys` in the preamble, written `key,value` or `# key: value`."""
         for key in keys:
             for row in filter(None, self.preamble):
                 name, _, value = row[0].lstrip("#% ").replace("=", ":", 1).partition(":")
-                if name.strip().casefold() == key and (cells := [cell for cell in (value.strip(), *row[1:]) if cell]):
+                # Channels side by side each repeat the key.
+                cells = [cell for cell in (value.strip(), *row[1:]) if cell and cell != row[0]]
+                if cells and name.strip().casefold() == key:
                     return cells
         return []
+
+    def number(self, key: str, base: str, channel: int = 0) -> float | None:
+        """The setting `key` as a number in the unit `base`, if there is one."""
+        cells = self.setting(key)
+        return read_setting(cells[channel], base) if channel < len(cells) else None
 
     def mentions(self, text: str) -> bool:
         return any(text in cell.casefold() for row in self.preamble for cell in row)
@@ -99,3 +124,23 @@ def sample_numbers(columns: list[Column]) -> Array:
 def time_base(index: Array, start: float, step: float) -> Column:
     with np.errstate(over="ignore", invalid="ignore"):
         return Column("time", "s", start + step * index, is_time=True)
+
+
+def side_by_side(sheets: dict[str, list[Column]]) -> list[Column]:
+    """The columns of several sheets as those of one table: named after their sheets, and equally long."""
+    length = max(len(column.values) for columns in sheets.values() for column in columns)
+    joined: list[Column] = []
+    for sheet, columns in sheets.items():
+        for column in columns:
+            padding = (0, length - len(column.values))
+            joined.append(
+                replace(
+                    column,
+                    name=f"{sheet}: {column.name or column.number}" if len(sheets) > 1 else column.name,
+                    values=np.pad(column.values, padding, constant_values=np.nan) if padding[1] else column.values,
+                    faults=None if column.faults is None else np.pad(column.faults, padding),
+                    number=column.number and 1 + sum(other.number > 0 for other in joined),
+                    sheet=sheet,
+                )
+            )
+    return joined

@@ -42,6 +42,10 @@ class Text:
     encoding: str
     head: str  # the first block: the whole of a small file
 
+    @property
+    def form(self) -> str:
+        return f"{self.encoding.removesuffix('-sig')} text"
+
     def blocks(self) -> Iterator[str]:
         """The whole text in pieces that end with a line, every line end as a line feed."""
         size = SMALL_FILE if self.path.stat().st_size <= SMALL_FILE else _FIRST_BLOCK

@@ -1,16 +1,50 @@
-"""The dialects. Each reader returns None for a file that is not its own; the first to answer wins."""
+"""The dialects. Each reader returns None for a file that is not its own, and the first to answer wins."""
 
 from collections.abc import Callable
 from pathlib import Path
 
+from rig.readers.dialects import (
+    exported,
+    gwinstek,
+    isf,
+    keysight,
+    lecroy,
+    lvm,
+    owon,
+    rigol,
+    self_describing,
+    serial_log,
+    siglent,
+    tdms,
+    tektronix,
+    tracker,
+)
 from rig.readers.table import Table
 from rig.readers.text import Text
 
 # Given the file and its first bytes.
-BINARY_FORMATS: tuple[Callable[[Path, bytes], Table | None], ...] = ()
+BINARY_FORMATS: tuple[Callable[[Path, bytes], Table | None], ...] = (
+    isf.read,
+    tdms.read,
+)
 
-# Given decoded text that may not be one plain table.
-TEXT_FORMATS: tuple[Callable[[Text], Table | None], ...] = ()
+# Given text that may not be one plain table.
+TEXT_FORMATS: tuple[Callable[[Text], Table | None], ...] = (
+    exported.read_text,
+    lvm.read,
+    serial_log.read,
+)
 
 # Given the table as its structure shows it, to add what the maker's conventions say.
-TABLE_DIALECTS: tuple[Callable[[Table], Table | None], ...] = ()
+TABLE_DIALECTS: tuple[Callable[[Table], Table | None], ...] = (
+    exported.read,
+    gwinstek.read,
+    keysight.read,
+    lecroy.read,
+    owon.read,
+    rigol.read,
+    siglent.read,
+    tektronix.read,
+    tracker.read,
+    self_describing.read,
+)

@@ -1,0 +1,87 @@
+"""Runs as CSV or xlsx tables that open in any spreadsheet and read back the same."""
+
+import csv
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from rig import store
+from rig.errors import InputError
+from rig.files import staged
+from rig.readers.dialects.exported import FORMAT, MARK, defuse
+from rig.trace import Array
+
+_SHEET_ROWS = 1_048_576
+_CELL_LENGTH = 32_767
+
+Cell = str | float
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    head: list[list[Cell]]  # what is known of the drop, then the columns' names
+    samples: Array  # one row each
+
+
+def sheet_of(run: store.Run) -> Sheet:
+    """The samples that a fit of the run uses, with the readings that they were calibrated from."""
+    trace, waveform, record = store.load_trace(run), store.load_recording(run).angle, run.record
+    assert record is not None
+    calibration = record.calibration
+    facts: dict[str, Cell | None] = {
+        MARK: FORMAT,
+        "Run": run.id,
+        "Simulated": "yes" if record.simulated else "no",
+        "State": run.state,
+        "Reason": run.reason,
+        "Taken": record.time.isoformat(timespec="seconds"),
+        "Operator": record.operator,
+        "Load": record.load,
+        "Note": record.note,
+        "Mass (kg)": record.mass,
+        "Radius (m)": record.radius,
+        "Mass uncertainty (kg)": record.mass_uncertainty,
+        "Radius uncertainty (m)": record.radius_uncertainty,
+        "Samples left out": trace.clipped,
+        "Checksum of the raw samples": f"sha256 {record.checksum}",
+    }
+    head = [
+        [key, defuse(fact) if isinstance(fact, str) else fact] for key, fact in facts.items() if fact not in (None, "")
+    ]
+    # The curve and its errors are enough for a fit's budget. Nothing that a user typed goes with them.
+    curve = calibration.model_copy(update={"points": [], "operator": "", "setup": {}})
+    head += [["Calibration", curve.model_dump_json()], [], ["Time (s)", "Angle (rad)", f"Reading ({calibration.unit})"]]
+    readings = waveform.volts[np.searchsorted(waveform.time, trace.time)]
+    return Sheet(run.id, head, np.column_stack([trace.time, trace.angle, readings]))
+
+
+def write_csv(sheet: Sheet, target: Path) -> None:
+    # Without the byte-order mark, Excel would garble an accented name.
+    with staged(target) as stage, stage.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerows(sheet.head)
+        writer.writerows(sheet.samples.tolist())
+
+
+def write_workbook(sheets: list[Sheet], target: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    for sheet in sheets:
+        if len(sheet.head) + len(sheet.samples) > _SHEET_ROWS:
+            raise InputError(f"{sheet.name} has {len(sheet.samples)} samples, too many for a sheet. Export it as CSV.")
+    with staged(target) as stage, stage.open("wb") as file:
+        book = Workbook(write_only=True)
+        for sheet in sheets:
+            page = book.create_sheet("".join(sign for sign in sheet.name if sign not in r"\/?*[]:")[:31])
+            for letter in "ABC":
+                page.column_dimensions[letter].width = 28
+            for row in (*sheet.head, *sheet.samples.tolist()):
+                cells = [WriteOnlyCell(page, str(value)[:_CELL_LENGTH]) for value in row]
+                # Typed by us: text is then never a formula, and a number keeps its 17th digit.
+                for cell, value in zip(cells, row, strict=True):
+                    cell.data_type = "s" if isinstance(value, str) else "n"
+                page.append(cells)
+        book.save(file)

@@ -1,0 +1,62 @@
+"""Runs written by `tubrig export`: what is known of the drop stands above the samples, and is read back too."""
+
+import re
+from dataclasses import replace
+
+from rig.errors import InputError
+from rig.readers import structure
+from rig.readers.numbers import tidy
+from rig.readers.table import Origin, Table
+from rig.readers.text import Text
+from rig.trace import CalibrationDoubt, Weight
+
+MARK, FORMAT = "tubrig export format", 1
+# Where a spreadsheet would start a formula. One set to another language splits cells at semicolons too.
+_FORMULA_START = r"(^|;)([\s\"]*)"
+
+
+def defuse(text: str) -> str:
+    """A user's text on one line, with an apostrophe before any sign that would make it a formula."""
+    line = " ".join("".join(sign if sign.isprintable() else " " for sign in tidy(text)).split())
+    return re.sub(_FORMULA_START + r"(?=[-=+@'])", r"\1\2'", line)
+
+
+def _restore(text: str) -> str:
+    return re.sub(_FORMULA_START + r"'(?=[-=+@'])", r"\1\2", text)
+
+
+def read_text(text: Text) -> Table | None:
+    """Our numbers have all 17 digits, and must come back to the last bit."""
+    return read(structure.from_text(text, exact=True)) if MARK in text.head[:200] else None
+
+
+def read(table: Table) -> Table | None:
+    version = table.number(MARK, "")
+    if version is None:
+        return None
+    if version > FORMAT:
+        raise InputError(f"it has export format {version:g}; this tubrig reads up to {FORMAT}. Upgrade tubrig.")
+    mass, radius = table.number("mass (kg)", ""), table.number("radius (m)", "")
+    errors = table.number("mass uncertainty (kg)", ""), table.number("radius uncertainty (m)", "")
+    state, reason, load = (_restore(" ".join(table.setting(key))) for key in ("state", "reason", "load"))
+    origin = Origin(
+        simulated=table.setting("simulated") != ["no"],
+        weight=Weight(mass, radius, *errors) if mass and radius and min(mass, radius) > 0 else None,
+        load=load,
+        clipped=int(table.number("samples left out", "") or 0),
+        notes=(f"this run is {state}: {reason}",) if state not in ("", "complete") else (),
+    )
+    calibrated = replace(origin, calibration=_calibration(table))
+    columns = [replace(column, origin=calibrated if column.unit == "rad" else origin) for column in table.columns]
+    return replace(table, dialect="tubrig export", columns=columns)
+
+
+def _calibration(table: Table) -> CalibrationDoubt | None:
+    from rig.calibration import Calibration
+
+    if not (cells := table.setting("calibration")):
+        return None
+    try:
+        return Calibration.model_validate_json(cells[0]).doubt()
+    except ValueError:
+        raise InputError("its Calibration line is damaged. Export the run again, or delete that line.") from None

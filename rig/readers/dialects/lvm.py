@@ -1,0 +1,121 @@
+"""LabVIEW .lvm: a file header, then one or more segments, each perhaps with a header of its own."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from rig.errors import InputError
+from rig.readers import structure
+from rig.readers.clock import read_clock
+from rig.readers.headers import split_header, unit_in_name
+from rig.readers.layout import Heading, Layout
+from rig.readers.measures import measure, read_setting
+from rig.readers.splitting import split_line, split_lines
+from rig.readers.table import Column, Table, sample_numbers, time_base
+from rig.readers.text import Text
+from rig.trace import Array
+
+_SEPARATOR = re.compile(r'^"?Writer_Version"? ?([\t,;])', re.MULTILINE | re.IGNORECASE)
+_HEADER_LINE = re.compile(r'"?(?!nan|inf)[a-z*]', re.IGNORECASE)
+_HEADER_WORDS = ("Channels", "***", "X_Value")
+
+
+@dataclass
+class _Segment:
+    line: int  # of its header's first line, from 0
+    settings: dict[str, list[str]] = field(default_factory=dict)
+
+    def cell(self, key: str, number: int) -> str:
+        return "".join(self.settings.get(key, [])[number - 1 : number])
+
+
+def read(text: Text) -> Table | None:
+    found = _SEPARATOR.search(text.head[:500])
+    if not found:
+        return None
+    separator, segments = found[1], [_Segment(0)]
+    blocks = _without_headers(text, separator, segments)
+    rows = [split_line(line, separator) for line in split_lines(next(blocks))]
+    start = next((at for at, row in enumerate(rows) if any(row)), None)
+    if start is None:
+        raise InputError("there are no rows of numbers under its header. Check that logging had started.")
+    first = segments[min(1, len(segments) - 1)]
+    names = first.settings.get("x_value", [])
+    places = tuple(at for at, cell in enumerate(rows[start]) if cell and "".join(names[at : at + 1]) != "Comment")
+    headings = [_heading(name, first.cell("y_unit_label", at + 1) if at else "") for at, name in enumerate(names)]
+    table = structure.from_blocks(rows, blocks, Layout(start, places or (0,), headings), separator, text)
+    return replace(table, dialect="LabVIEW .lvm", columns=_timed(table, segments[1:] or segments), misaligned=None)
+
+
+def labview_time(index: Array, start: float, step: float) -> Column:
+    """LabVIEW writes a step of 1 when it was given no timing at all, so that step has no unit."""
+    return replace(time_base(index, start, step), unit="" if step == 1 else "s")
+
+
+def _without_headers(text: Text, separator: str, segments: list[_Segment]) -> Iterator[str]:
+    """The blocks with their header lines emptied; those are gathered in `segments`."""
+    before = 0
+    for block in text.blocks():
+        count = block.count("\n")
+        if not before or any(word in block for word in _HEADER_WORDS):
+            lines = block.split("\n")
+            for at, line in enumerate(lines):
+                if _HEADER_LINE.match(line):
+                    cells, lines[at] = split_line(line, separator), ""
+                    if cells[0].casefold() == "channels":
+                        segments.append(_Segment(before + at))
+                    segments[-1].settings[cells[0].casefold()] = cells
+            block = "\n".join(lines)
+        before += count
+        yield block
+
+
+def _heading(text: str, label: str) -> Heading:
+    name, unit = split_header(text)
+    if text.casefold() == "x_value" or label or not measure(unit):
+        return Heading(text, text, label or unit_in_name(text))
+    return Heading(text, name, unit)
+
+
+def _timed(table: Table, segments: list[_Segment]) -> list[Column]:
+    """The channels, each after its time: the file's X column, or one worked out from X0 and Delta_X."""
+    columns = [column for column in table.columns if column.name.casefold() != "comment"]
+    axes = [column for column in columns if column.name.casefold() == "x_value"]
+    if any(axis.has_values for axis in axes):
+        return [_axis(column, segments[0]) if column.name.casefold() == "x_value" else column for column in columns]
+    timed, last = [], None
+    for channel in (column for column in columns if column.name.casefold() != "x_value"):
+        timing = [(segment.cell("x0", channel.number), segment.cell("delta_x", channel.number)) for segment in segments]
+        if timing != last:
+            timed.append(_time_from_headers(channel, sample_numbers(columns), segments))
+        timed.append(channel)
+        last = timing
+    return timed
+
+
+def _axis(column: Column, segment: _Segment) -> Column:
+    dimension = segment.cell("x_dimension", column.number + 1) or "Time"
+    values = column.values[:100]
+    steps = np.diff(values[np.isfinite(values)])
+    untimed = len(steps) > 0 and bool((steps == 1).all())
+    unit = segment.cell("x_unit_label", column.number + 1) or ("" if untimed else "s")
+    return replace(column, is_time=True, unit=unit if dimension.casefold() == "time" else dimension)
+
+
+def _time_from_headers(channel: Column, index: Array, segments: list[_Segment]) -> Column:
+    edges = [0, *(max(0, segment.line + 1 - channel.first_line) for segment in segments[1:]), len(index)]
+    time, due, clock_zero = index.copy(), 0.0, read_clock(segments[0].cell("time", channel.number))
+    step: float | None = None
+    for segment, low, high in zip(segments, edges, edges[1:], strict=False):
+        start = read_setting(segment.cell("x0", channel.number), "s") or 0.0
+        step = read_setting(segment.cell("delta_x", channel.number), "s") or step or 1.0
+        # In one unbroken log X0 may be 0 in every segment, and only the time of day moves on.
+        clock = read_clock(segment.cell("time", channel.number))
+        if not start and clock is not None and clock_zero is not None and abs(clock - clock_zero - due) < 2 * step:
+            start = due
+        if len(counted := index[low:high][np.isfinite(index[low:high])]):
+            time[low:high] = start + step * (index[low:high] - counted[0])
+            due = start + step * len(counted)
+    return replace(labview_time(index[:0], 0.0, step or 1.0), values=time)

@@ -1,0 +1,58 @@
+"""National Instruments TDMS, through npTDMS. Each group of channels is like a sheet."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rig.errors import InputError
+from rig.readers.choosing import is_time
+from rig.readers.dialects.lvm import labview_time
+from rig.readers.headers import split_header
+from rig.readers.measures import measure
+from rig.readers.table import Column, Table, side_by_side
+
+
+def read(path: Path, start: bytes) -> Table | None:
+    if not start.startswith(b"TDSm"):
+        return None
+    from nptdms import TdmsFile
+    from nptdms.log import log_manager
+
+    log_manager.set_level(logging.CRITICAL)  # what it would warn of is said below
+    try:
+        with path.open("rb") as stream:  # given a name, it would trust any index file beside it
+            file = TdmsFile.read(stream)
+        groups = {group.name: columns for group in file.groups() if (columns := _columns(group.channels()))}
+    except Exception as error:  # its parser raises many unrelated types
+        raise InputError(f"this TDMS file is damaged ({error!r}). Copy it again.") from error
+    if not groups:
+        raise InputError("this TDMS file holds no channel of numbers. Check that logging had started.")
+    cut = ("the file is cut short; the samples that it holds were read",)
+    return Table("TDMS", side_by_side(groups), "binary", notes=cut if file.file_status.incomplete_final_segment else ())
+
+
+def _columns(channels: list[Any]) -> list[Column]:
+    pairs = [
+        (_column(channel), channel.properties) for channel in channels if len(channel) and channel.dtype.kind in "iufM"
+    ]
+    timed = any(is_time(column) for column, _ in pairs)
+    columns = []
+    for column, properties in pairs:
+        step, start = float(properties.get("wf_increment", 1)), float(properties.get("wf_start_offset", 0))
+        if not timed:
+            columns.append(labview_time(np.arange(len(column.values), dtype=np.float64), start, step))
+        columns.append(column)
+    return columns
+
+
+def _column(channel: Any) -> Column:
+    values = channel[:]
+    if values.dtype.kind == "M":
+        return Column(channel.name, "s", (values - values[0]) / np.timedelta64(1, "s"), number=1, is_time=True)
+    name, unit = split_header(channel.name)
+    stated = str(channel.properties.get("unit_string") or channel.properties.get("NI_UnitDescription") or "")
+    if stated or not measure(unit):
+        name, unit = channel.name, stated
+    return Column(name, unit, values.astype(np.float64), number=1, heading=channel.name)
