@@ -6,7 +6,11 @@ from typing import TYPE_CHECKING
 import typer
 
 from rig import units
+from rig.cli.drive_clutch import clutch
 from rig.cli.drive_options import BasketOptions, DutyOptions, LimitOptions, Plot, Ratio, Spring
+from rig.cli.drive_simulate import simulate
+from rig.cli.drive_sweep import sweep
+from rig.cli.drive_warmup import warmup
 from rig.cli.option_groups import with_groups
 from rig.cli.options import Json, Units
 from rig.units import System
@@ -88,5 +92,5 @@ drive = typer.Typer(
       tubrig drive optimize --fit demo/fit.json
     """,
 )
-for command in (solve, optimize):
+for command in (solve, simulate, sweep, optimize, clutch, warmup):
     drive.command()(with_groups(command))

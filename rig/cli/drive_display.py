@@ -1,7 +1,6 @@
 """A drive design in the terminal."""
 
 import math
-from collections.abc import Iterable
 
 from rich.console import Console
 
@@ -10,7 +9,6 @@ from rig.drive import wording
 from rig.drive.baskets import model_of
 from rig.drive.design import DriveDesign
 from rig.drive.results import comparison_table, design_table
-from rig.fit_record import FitWarning
 from rig.units import System
 from sims.drive import Basket, Motor
 
@@ -41,14 +39,11 @@ def print_design(console: Console, design: DriveDesign, system: System, *, brief
             "The two basket models disagree" + (" on the optimum:" if design.optimised else ":"), style="bold"
         )
         console.print(table(*comparison_table(design, system)))
-    report_warnings(item for item in wording.warnings(design, system) if not (brief and item in design.known.warnings))
+    for warning in wording.warnings(design, system):
+        if not (brief and warning in design.known.warnings):
+            warn(warning.message)
 
 
 def print_parts(console: Console, basket: Basket, motor: Motor, system: System) -> None:
     console.print(f"Basket ({model_of(basket)}): {wording.describe_basket(basket, system)}.")
     console.print(f"Motor: {wording.describe_motor(motor, system)}.")
-
-
-def report_warnings(warnings: Iterable[FitWarning]) -> None:
-    for warning in warnings:
-        warn(warning.message)

@@ -4,16 +4,16 @@ import math
 import re
 from dataclasses import replace
 
-import typer
-
 from rig import units
-from rig.cli.drive_display import print_design, report_warnings
+from rig.cli.concluding import conclude
+from rig.cli.drive_display import print_design
 from rig.cli.drive_options import BasketOptions, DutyOptions, HardwareOptions, LimitOptions
-from rig.cli.output import out, print_json
+from rig.cli.output import err, out
 from rig.drive.baskets import KnownBasket, basket_of_fit
 from rig.drive.design import DriveDesign, Duty, solve_drive
 from rig.drive.results import design_json
-from rig.errors import ExitCode, InputError
+from rig.drive.wording import warnings
+from rig.errors import InputError
 from rig.fit_record import FitWarning
 from rig.units import Kind, System, parse_positive
 from sims.drive import Basket, Cycle, Hardware, Limits, Motor, Swing, solve
@@ -109,10 +109,13 @@ def read_hardware(options: HardwareOptions, known: KnownBasket, duty: Duty, json
     return replace(needed_cycle(known, spring, ratio, duty, json, system).hardware, **typed)
 
 
-def needed_cycle(known: KnownBasket, spring: float, ratio: float, duty: Duty, json: bool, system: System) -> Cycle:
-    """The cycle that a command builds on. If there is none, the command ends as `drive solve` would."""
+def needed_cycle(
+    known: KnownBasket, spring: float, ratio: float, duty: Duty, json: bool, system: System, *, feasible: bool = False
+) -> Cycle:
+    """The cycle that a command builds on. If there is none, or no feasible one, it ends as `drive solve` would."""
     cycle = solve(known.basket, spring, ratio, duty.motor, duty.swing)
-    if math.isnan(cycle.clutch_constant):
+    if math.isnan(cycle.clutch_constant) or (feasible and not cycle.feasible):
+        err.print("This needs the cycle of this spring and ratio, to stand in for what was not given.")
         finish(solve_drive(known, spring, ratio, duty), json, system)
     return cycle
 
@@ -120,10 +123,7 @@ def needed_cycle(known: KnownBasket, spring: float, ratio: float, duty: Duty, js
 def finish(design: DriveDesign, json: bool, system: System) -> None:
     """Print a design, and end the command with a "no" if it is infeasible."""
     if json:
-        result = design_json(design)
-        print_json(result)
-        report_warnings(FitWarning(**warning) for warning in result["warnings"])
+        conclude(design_json(design), warnings(design, System.SI), design.cycle.feasible)
     else:
         print_design(out, design, system)
-    if not design.cycle.feasible:
-        raise typer.Exit(ExitCode.NO)
+        conclude(None, [], design.cycle.feasible)

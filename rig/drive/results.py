@@ -1,6 +1,7 @@
 """A design as JSON, and as the rows of a table for the terminal or the report."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -51,6 +52,17 @@ def design_json(design: DriveDesign) -> dict[str, Any]:
 
 def number(value: float | None, kind: Kind, system: System, missing: str = "-") -> str:
     return missing if value is None or not math.isfinite(value) else significant(value * scale(kind, system))
+
+
+def figure_rows(
+    values: Mapping[str, float], system: System, figures: Mapping[str, tuple[str, Kind]] = wording.FIGURES
+) -> list[list[str]]:
+    """Name, value and unit of each of `figures` that is known."""
+    return [
+        [title, number(values[name], kind, system), label(kind, system)]
+        for name, (title, kind) in figures.items()
+        if math.isfinite(values.get(name, math.nan))
+    ]
 
 
 def design_table(design: DriveDesign, system: System) -> Table:

@@ -6,7 +6,7 @@ from rig import units
 from rig.drive.design import DriveDesign, Duty
 from rig.fit_record import FitWarning
 from rig.units import Kind, System, label, scale, show, significant
-from sims.drive import Basket, Cycle, Motor, Problem, simulate
+from sims.drive import Basket, Cycle, Hardware, Motor, Problem, simulate
 
 NUMBER = Kind("a number", "", "", "16")
 
@@ -57,6 +57,11 @@ def describe_motor(motor: Motor, system: System) -> str:
     )
 
 
+def describe_hardware(hardware: Hardware, system: System) -> str:
+    spring, clutch = show(hardware.spring, units.SPRING, system), show(hardware.clutch_constant, units.DAMPING, system)
+    return f"K = {spring}, N = {significant(hardware.ratio)}, V = {clutch}"
+
+
 def describe_limits(duty: Duty, system: System, default_limit: bool = False) -> dict[Problem, str]:
     limits, found = duty.limits, {}
     if limits.max_clutch:
@@ -76,8 +81,7 @@ def verdict(design: DriveDesign, system: System) -> str:
         return f"{start} for the {design.model} basket: {', '.join(reasons(cycle.problems))}."
     return (
         f"{'Least power' if design.optimised else 'Feasible'} for the {design.model} basket: "
-        f"{show(cycle.motor_power, units.POWER, system, 3)} at K = {show(cycle.spring, units.SPRING, system)}, "
-        f"N = {significant(cycle.ratio)}, V = {show(cycle.clutch_constant, units.DAMPING, system)}."
+        f"{show(cycle.motor_power, units.POWER, system, 3)} at {describe_hardware(cycle.hardware, system)}."
     )
 
 
@@ -139,7 +143,11 @@ def advice(design: DriveDesign, system: System) -> list[str]:
         found.append(f"At this ratio, springs from {low} to {high} {label(units.SPRING, system)} work.")
     if design.working_ratios:
         found.append("With this spring, ratios from {:g} to {:g} work.".format(*design.working_ratios))
-    return found or ["Changing the spring or the ratio alone is not enough. `tubrig drive optimize` searches both."]
+    if not found:
+        return ["Changing the spring or the ratio alone is not enough. `tubrig drive optimize` searches both."]
+    if design.cycle.problems & (Problem.SPRING_TOO_SOFT | Problem.DRIVE_TOO_SLOW) and not design.duty.limits.max_clutch:
+        found.append("Go well past the near end: there the clutch has to be all but locked.")
+    return found
 
 
 def binding(design: DriveDesign, system: System) -> list[str]:

@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 
 from rig import units
 from rig.drive.design import DriveDesign, map_around
-from rig.drive.wording import FIGURES, REASONS
+from rig.drive.wording import FIGURES, REASONS, describe_hardware
 from rig.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, new_figure
 from rig.units import Kind, System, label, scale
 from sims.drive import Cycle, Cycles, Hardware, Motion, Motor, Problem, Simulation, Steady, WarmUp, simulate
@@ -35,7 +35,9 @@ def cycle_figure(design: DriveDesign, system: System) -> Figure:
     run = simulate(design.known.basket, hardware, design.duty.motor)
     figure, axes = new_figure(2, height=4.8, sharex=True)
     _draw_motion(axes, run.cycle or run.start_up, hardware)
-    axes[0].set_title(f"One cycle of the {design.model} basket: {_hardware(hardware, system)}", fontsize="medium")
+    axes[0].set_title(
+        f"One cycle of the {design.model} basket: {describe_hardware(hardware, system)}", fontsize="medium"
+    )
     return _with_legend(figure, axes)
 
 
@@ -53,7 +55,7 @@ def simulation_figure(run: Simulation, hardware: Hardware, system: System) -> Fi
         axes[column].set_title(title, fontsize="medium")
     for axis in axes:
         axis.label_outer()
-    figure.suptitle(_hardware(hardware, system), fontsize="medium")
+    figure.suptitle(describe_hardware(hardware, system), fontsize="medium")
     return _with_legend(figure, axes)
 
 
@@ -173,11 +175,6 @@ def _with_legend(figure: Figure, axes: list[Any]) -> Figure:
         columns = 5 if len(handles) == 5 else 4
         figure.legend(handles.values(), handles, loc="outside lower center", ncols=columns, frameon=False)
     return figure
-
-
-def _hardware(hardware: Hardware, system: System) -> str:
-    spring = units.show(hardware.spring, units.SPRING, system)
-    return f"K {spring}, N {hardware.ratio:.4g}, V {units.show(hardware.clutch_constant, units.DAMPING, system)}"
 
 
 def _scaled(results: Cycles | Steady, name: str, system: System) -> Any:

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.floating[Any]]
+Array = NDArray[Any]  # of floats
 Mask = NDArray[np.bool_]
-Index = NDArray[Any]
+Index = NDArray[Any]  # of integers
 
 # A state is (angle, speed of the driving clutch member, [speed of the contents,] speed of the basket).
 ANGLE, DRIVE, CONTENTS, SPEED = 0, 1, 2, -1

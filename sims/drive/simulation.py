@@ -1,7 +1,7 @@
 """Given hardware, run with the real engage and release rules until the motion repeats."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
@@ -106,6 +106,20 @@ def sweep_clutch(basket: Basket, hardware: Hardware, clutch_constant: ArrayLike,
     """Run from rest with each of these clutch constants, and the rest of the hardware as it is."""
     machine = build(basket, hardware, motor, clutch_constant)
     return settle(machine, machine.rest())[0]
+
+
+def sweep_clutch_holding_arc(
+    basket: Basket, hardware: Hardware, clutch_constant: ArrayLike, arc: float, motor: Motor = THESIS_MOTOR
+) -> Steady:
+    """The same, but with the release angle reset for each to keep the arc, as no real machine does."""
+    machine = build(basket, hardware, motor, clutch_constant)
+    low, high = np.zeros(len(machine.mechanism)), np.full(len(machine.mechanism), arc)
+    for _ in range(24):
+        middle = (low + high) / 2
+        short = settle(replace(machine, release_angle=middle), machine.rest())[0].arc < arc
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    # Where the arc is out of reach, the upper end is a release angle at which it stalls.
+    return settle(replace(machine, release_angle=np.where(low > 0, high, np.inf)), machine.rest())[0]
 
 
 def build(basket: Basket, hardware: Hardware, motor: Motor, clutch_constant: ArrayLike) -> Machine:

@@ -133,7 +133,7 @@ def periodic_roots(design, cells=240):
         release = (drive @ start)[:, 0]
         path = _powers(expm(released * (period - time) / 200), 200) @ release
         angle, speed = path[path[:, 0].argmax(), :2]
-        top = angle - speed**2 / (2 * (released @ path[path[:, 0].argmax()])[1])
+        top = angle + speed**2 / (2 * abs(released @ path[path[:, 0].argmax()])[1] + 1e-300)
         return [start[1, 0] * period / arc, (top - start[0, 0]) / arc - 1], release[0]
 
     signs = np.array([misses(log_clutch) for log_clutch in clutches]) > 0
