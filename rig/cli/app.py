@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from rig.cli.damper import damper
 from rig.cli.drive import drive
 from rig.cli.export import export
 from rig.cli.inspect import inspect
@@ -38,5 +39,6 @@ def tubrig(
 
 
 app.add_typer(drive, name="drive")
+app.add_typer(damper, name="damper")
 app.command()(inspect)
 app.command()(export)

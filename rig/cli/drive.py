@@ -3,15 +3,13 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import typer
-
 from rig import units
 from rig.cli.drive_clutch import clutch
 from rig.cli.drive_options import BasketOptions, DutyOptions, LimitOptions, Plot, Ratio, Spring
 from rig.cli.drive_simulate import simulate
 from rig.cli.drive_sweep import sweep
 from rig.cli.drive_warmup import warmup
-from rig.cli.option_groups import with_groups
+from rig.cli.option_groups import command_group
 from rig.cli.options import Json, Units
 from rig.units import System
 
@@ -83,14 +81,8 @@ def _draw(design: "DriveDesign", path: Path | None, system: System) -> None:
         save_figure(draw(design, system), path)
 
 
-drive = typer.Typer(
-    no_args_is_help=False,
-    help="""Design the spring and viscous-clutch drive for a basket.
-
-    \b
-    Example:
-      tubrig drive optimize --fit demo/fit.json
-    """,
+drive = command_group(
+    "Design the spring and viscous-clutch drive for a basket.",
+    "drive optimize --fit demo/fit.json",
+    (solve, simulate, sweep, optimize, clutch, warmup),
 )
-for command in (solve, simulate, sweep, optimize, clutch, warmup):
-    drive.command()(with_groups(command))

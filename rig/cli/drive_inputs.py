@@ -8,6 +8,7 @@ from rig import units
 from rig.cli.concluding import conclude
 from rig.cli.drive_display import print_design
 from rig.cli.drive_options import BasketOptions, DutyOptions, HardwareOptions, LimitOptions
+from rig.cli.option_groups import given
 from rig.cli.output import err, out
 from rig.drive.baskets import KnownBasket, basket_of_fit
 from rig.drive.design import DriveDesign, Duty, solve_drive
@@ -15,15 +16,10 @@ from rig.drive.results import design_json
 from rig.drive.wording import warnings
 from rig.errors import InputError
 from rig.fit_record import FitWarning
-from rig.units import Kind, System, parse_positive
+from rig.units import System, parse_positive
 from sims.drive import Basket, Cycle, Hardware, Limits, Motor, Swing, solve
 
 _OLD_MOTOR = "the motor line was changed, but {} is still that of the default motor. Set it too."
-
-
-def given(**options: tuple[str | None, Kind, str]) -> dict[str, float]:
-    """The values of those options that were typed. Each is its text, its kind and its flag."""
-    return {name: parse_positive(text, kind, flag) for name, (text, kind, flag) in options.items() if text is not None}
 
 
 def read_ratio(text: str) -> float:

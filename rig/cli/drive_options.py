@@ -3,18 +3,12 @@
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from rig.cli.option_groups import Text, aliased
 from rig.cli.options import quantity
-
-Text = str | None
-
-
-def aliased(*flags: str, help: str) -> Any:
-    """A quantity that people know by several names."""
-    return typer.Option(*flags, metavar="Q", help=help)
 
 
 class BasketModel(StrEnum):

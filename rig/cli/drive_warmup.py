@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rig import units
-from rig.cli.drive_options import BasketOptions, Csv, DutyOptions, HardwareOptions, Plot, Text, aliased
+from rig.cli.drive_options import BasketOptions, Csv, DutyOptions, HardwareOptions, Plot
+from rig.cli.option_groups import Text, aliased
 from rig.cli.options import Json, Units, quantity
 from rig.errors import InputError
 from rig.units import System

@@ -1,13 +1,43 @@
-"""Lets commands share a whole group of options, written once as the fields of a dataclass."""
+"""For commands with many options: groups that are written once, as the fields of a dataclass, and read together."""
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import is_dataclass
 from typing import Any
 
+import typer
 
-def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+from rig.units import Kind, parse_positive
+
+Text = str | None
+
+
+def aliased(*flags: str, help: str) -> Any:
+    """A quantity that people know by several names."""
+    return typer.Option(*flags, metavar="Q", help=help)
+
+
+def given(**options: tuple[Text, Kind, str]) -> dict[str, float]:
+    """The values of those options that were typed. Each is its text, its kind and its flag."""
+    return {name: parse_positive(text, kind, flag) for name, (text, kind, flag) in options.items() if text is not None}
+
+
+def command_group(summary: str, example: str, commands: Iterable[Callable[..., None]]) -> typer.Typer:
+    """A command with these subcommands. Named alone, it prints its help."""
+    group = typer.Typer(help=f"{summary}\n\n\b\nExample:\n  tubrig {example}")
+
+    @group.callback(invoke_without_command=True)
+    def alone(context: typer.Context) -> None:
+        if context.invoked_subcommand is None:
+            print(context.get_help())
+
+    for command in commands:
+        group.command()(_with_groups(command))
+    return group
+
+
+def _with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show typer each field of a dataclass parameter as an option, and hand the command the filled dataclass."""
     own = inspect.signature(command).parameters
     groups: dict[str, Any] = {name: item.annotation for name, item in own.items() if is_dataclass(item.annotation)}

@@ -71,9 +71,9 @@ def _draws(basket: Basket, covariance: Array) -> Array:
     variances, axes = np.linalg.eigh(covariance / np.outer(values, values))
     if variances[0] < -1e-6 * abs(variances[-1]):
         raise DesignError("the covariance is not one: it gives a negative variance.")
-    half = np.random.default_rng(0).standard_normal((len(values), DRAWS // 2))
+    normal = np.random.default_rng(0).standard_normal((len(values), DRAWS // 2))
     # Mirrored and whitened, the draws have exactly the wanted mean and covariance.
-    half = np.linalg.solve(np.linalg.cholesky(half @ half.T / half.shape[1]), half)
+    half = np.linalg.solve(np.linalg.cholesky(normal @ normal.T / normal.shape[1]), normal)
     logs = axes * np.sqrt(np.maximum(variances, 0)) @ np.hstack([half, -half])
     return values[:, None] * np.exp(np.clip(logs, -np.log(_LARGEST_FACTOR), np.log(_LARGEST_FACTOR)))
 

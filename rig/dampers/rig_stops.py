@@ -1,0 +1,144 @@
+"""What arrives at the rig's own two stops, by the fitted model: the falling weight, and the turning tub."""
+
+from dataclasses import dataclass, replace
+
+from scipy.optimize import brentq
+
+import fitting
+from rig import units
+from rig.errors import InputError
+from rig.fit_cautions import cautions, fitted_values
+from rig.fit_record import FitRecord, FitWarning
+from rig.units import GRAVITY, System, show
+from sims.dampers import Choice, Impact, Trial, choose_absorber, free_fall, pushed_down, rotary
+
+_FAR_BEYOND = 1.5  # times the fitted duration
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """The state of a drop at the end of its travel."""
+
+    model: str
+    values: dict[str, float]  # I_T is without the weight
+    mass: float
+    radius: float
+    time: float
+    angle: float
+    speed: float
+    contents_speed: float
+    warnings: list[FitWarning]
+
+    @property
+    def height(self) -> float:
+        return self.angle * self.radius
+
+    @property
+    def rigid_inertia(self) -> float:
+        """The tub and the weight: a stop that holds the tub back keeps the wire taut."""
+        return self.values["I_T"] + self.mass * self.radius**2
+
+    def weight_impact(self) -> Impact:
+        """The wire goes slack as the weight lands, so the weight arrives alone, and with all of its weight."""
+        return pushed_down(self.mass, self.speed * self.radius, 0.0)
+
+    def tub_impact(self, stop_radius: float) -> Impact:
+        impact = rotary(self.rigid_inertia, self.speed, self.mass * GRAVITY * self.radius, stop_radius)
+        if "I_w" not in self.values:
+            return impact
+        drag, energy = self.values["C"] * self.contents_speed, self.values["I_w"] * self.contents_speed**2 / 2
+        return replace(impact, trailing_force=drag / stop_radius, trailing_energy=energy)
+
+
+def arrival(
+    record: FitRecord,
+    mass: float | None = None,
+    radius: float | None = None,
+    height: float | None = None,
+    angle: float | None = None,
+) -> Arrival:
+    """By default, of the fit's heaviest weight at the end of the record that was fitted."""
+    if height is not None and angle is not None:
+        raise InputError("--height and --angle both set the travel. Give one of them.")
+    values, at_bound = fitted_values(record, record.best)
+    warnings = [*cautions(record, record.best), *at_bound]
+    index = max(range(len(record.drops)), key=lambda k: (abs(record.drops[k].torque), record.drops[k].window[1]))
+    drop = record.drops[index]
+    if drop.mass is not None and drop.radius is not None:
+        mass, radius = mass or drop.mass, radius or drop.radius
+    else:
+        mass, radius = _weight_behind(abs(drop.torque), mass, radius)
+        values["I_T"] -= abs(drop.torque) * radius / GRAVITY  # the m r^2 that a bare torque leaves in I_T
+        if values["I_T"] <= 0:
+            raise InputError("this weight alone has more inertia than was fitted. Check --weight and --radius.")
+    torque = mass * GRAVITY * radius
+    if torque <= values.get("friction", 0.0):
+        raise InputError("this weight is too light to overcome the fitted friction. Check --weight and --radius.")
+
+    def moved(time: float) -> fitting.Motion:
+        return fitting.motion(record.best, values, torque, [time], mass * radius**2)
+
+    time = fitted = drop.window[1] - record.chosen.release_times[index]
+    if travel := angle or (height and height / radius):
+        while moved(time).angle[0] < travel:
+            time *= 2
+        time = brentq(lambda time: moved(time).angle[0] - travel, 0, time, xtol=1e-14 * time)
+    if time > _FAR_BEYOND * fitted:
+        message = f"this travel takes {time:.3g} s, but the fit covers only {fitted:.3g} s: the speed is extrapolated."
+        warnings.append(FitWarning(code="extrapolated", message=message))
+    end = moved(time)
+    turned, speed, contents_speed = (float(part[0]) for part in (end.angle, end.speed, end.contents_speed))
+    return Arrival(record.best, values, mass, radius, time, turned, speed, contents_speed, warnings)
+
+
+def _weight_behind(torque: float, mass: float | None, radius: float | None) -> tuple[float, float]:
+    if radius is not None:
+        return mass or torque / (GRAVITY * radius), radius
+    if mass is None:
+        raise InputError(
+            "the drops were fitted with a bare torque, so the weight is unknown. Give --weight or --radius."
+        )
+    return mass, torque / (GRAVITY * mass)
+
+
+def broken_wire(end: Arrival, catcher: Choice[Trial], system: System) -> list[FitWarning]:
+    """The catcher is sized for a weight that the tub holds back. Warn if it could not take a free fall."""
+    if catcher.best is None:
+        return []
+    (trial,) = choose_absorber(free_fall(end.mass, end.height), 1, [catcher.best.absorber]).trials
+    if "total_energy" not in trial.failures:
+        return []
+    message = (
+        f"if the wire broke, the weight would bring {show(trial.total_energy, units.ENERGY, system, 3)}, more than the "
+        f"{trial.name} takes. `tubrig damper shock fall` sizes for that."
+    )
+    return [FitWarning(code="broken-wire", message=message)]
+
+
+def describe_arrival(end: Arrival, system: System) -> str:
+    mass, radius, height = (
+        show(value, kind, system)
+        for value, kind in ((end.mass, units.MASS), (end.radius, units.LENGTH), (end.height, units.LENGTH))
+    )
+    return (
+        f"By the {end.model} fit, {mass} on a radius of {radius} falls {height} in {end.time:.3g} s. The tub has then "
+        f"turned {end.angle:.4g} rad, and turns at {end.speed:.4g} rad/s."
+    )
+
+
+WEIGHT_COUNTING = "Only the weight is counted: the wire goes slack as it lands, and the tub and contents coast on."
+
+
+def tub_counting(end: Arrival, system: System) -> str:
+    """How the inertia, and above all the contents, were counted at the tub's stop."""
+    rigid = f"The tub and the weight arrive as one, with {show(end.rigid_inertia, units.INERTIA, system)}."
+    if end.model == "undamped":
+        return f"{rigid} The contents turn with the tub, and are part of that."
+    if end.model == "one-mass":
+        return f"{rigid} The contents count only as far as they are in the fitted I_T; their drag is given no credit."
+    drag = show(end.values["C"] * end.contents_speed, units.TORQUE, system)
+    energy = show(end.values["I_w"] * end.contents_speed**2 / 2, units.ENERGY, system)
+    return (
+        f"{rigid} The contents are not rigid: they turn at {end.contents_speed:.3g} rad/s, and are counted as a drag "
+        f"of {drag} through the stroke, up to all of their {energy}. That is an upper bound."
+    )

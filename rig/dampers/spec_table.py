@@ -1,0 +1,152 @@
+"""A maker's table of models: one named row each, with quantities in columns that are known by name and unit."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from rig.errors import InputError
+from rig.readers import Cells, Row, read_cells, split_header
+from rig.readers.headers import words
+from rig.units import Kind, unit_factor
+
+_NAME_WORDS = r"\b(model|name|part|type|typ|modell|modelo|modello|modèle|bezeichnung|item|code|absorber|dashpot)\b"
+_BLANK = re.compile(r"[-–—?]*|n/?a|none", re.IGNORECASE)
+_NUMBER_AND_UNIT = re.compile(r"(.*?\d)\s*([^\d\s.,'].*)")
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column of `kind`, whose name matches the pattern `named` and not `not_named`."""
+
+    kind: Kind
+    example: str
+    named: str
+    not_named: str = "^(?!)"
+    required: bool = True
+
+
+@dataclass(frozen=True)
+class Entry:
+    line: int
+    name: str
+    values: dict[str, float]
+
+
+@dataclass(frozen=True)
+class _Heading:
+    text: str
+    name: str  # its words, in lower case
+    unit: str
+
+
+def read_entries(path: Path, fields: Mapping[str, Field]) -> tuple[list[Entry], list[str]]:
+    """The table's rows in SI, and the headings of the columns that were not used."""
+    cells = read_cells(path)
+    header, body, headings, places = _find_header(path, cells, fields)
+    for key, field in fields.items():
+        if field.required and not places[key]:
+            raise InputError(f'{path}, line {header.line}: no column is like "{field.example}". Add it, with its unit.')
+        if len(places[key]) > 1:
+            both = " and ".join(f'"{headings[place].text}"' for place in places[key][:2])
+            raise InputError(
+                f'{path}, line {header.line}: {both} could each be "{field.example}". Remove or rename one.'
+            )
+    columns = {key: found[0] for key, found in places.items() if found}
+    spare = [place for place, heading in enumerate(headings) if place not in columns.values() and heading.text]
+    named = [place for place in spare if re.search(_NAME_WORDS, headings[place].name)]
+    name_place = next(iter(named), 0)
+    if name_place in columns.values():
+        raise InputError(f'{path}, line {header.line}: no column names the models. Add one headed "model".')
+
+    entries = []
+    for row in body:
+        if sum(map(bool, row.cells)) == 1 or row.cells[0].startswith("#"):  # a subtitle or a note
+            continue
+        if any(row.cells[len(headings) :]):
+            raise InputError(f"{path}, line {row.line}: more cells than headings. Quote any that holds the separator.")
+        texts = [*row.cells, *[""] * len(headings)]
+        values = {}
+        for key, place in columns.items():
+            if fields[key].required or not _BLANK.fullmatch(texts[place]):
+                where = f'{path}, line {row.line}, column "{headings[place].text}"'
+                values[key] = _value(cells, texts[place], headings[place], fields[key], where)
+        if not texts[name_place]:
+            raise InputError(f"{path}, line {row.line}: the model has no name.")
+        entries.append(Entry(row.line, texts[name_place], values))
+    if not entries:
+        raise InputError(f"{path} lists no models. Add a row for each under the headings.")
+    return entries, [headings[place].text for place in spare if place != name_place]
+
+
+def _find_header(
+    path: Path, cells: Cells, fields: Mapping[str, Field]
+) -> tuple[Row, tuple[Row, ...], list[_Heading], dict[str, list[int]]]:
+    """The row that names most fields, the rows below it, its headings, and the columns that could be each field."""
+
+    def is_unit(text: str) -> bool:
+        return bool(text) and any(unit_factor(_plain(text), field.kind) for field in fields.values())
+
+    found = []
+    for number, row in enumerate(cells.rows[:30]):
+        body, units = cells.rows[number + 1 :], [""] * len(row.cells)
+        if body and any(is_unit(cell.strip("[]() ")) for cell in body[0].cells) and not _has_number(body[0]):
+            units, body = [*(cell.strip("[]() ") for cell in body[0].cells), *units], body[1:]
+        headings = []
+        for text, below in zip(row.cells, units, strict=False):
+            name, unit = split_header(re.sub(r"[_ ]per[_ ](h|hr)$", "/h", text), is_unit)
+            last = name.rpartition(" ")[2]
+            if not unit and (last != name or "/" in name) and is_unit(last):  # "E_T J", or just "J/h"
+                name, unit = name.removesuffix(last), last
+            if not is_unit(unit):
+                name, unit = text, below if is_unit(below) else unit
+            headings.append(_Heading(text, " ".join(words(name)), unit))
+        places = {key: [k for k, item in enumerate(headings) if _is(item, field)] for key, field in fields.items()}
+        found.append((row, body, headings, places))
+    best = max(found, key=lambda candidate: sum(map(bool, candidate[3].values())))
+    if not any(best[3].values()):
+        wanted = ", ".join(field.example for field in fields.values())
+        raise InputError(f"{path} has no row of headings like: model, {wanted}.")
+    return best
+
+
+def _is(heading: _Heading, field: Field) -> bool:
+    """A heading that is only a unit is known by that."""
+    if not heading.name:
+        return bool(heading.unit and unit_factor(_plain(heading.unit), field.kind)) and field.required
+    # "Energy (J/h)" and "Energy per hour (J)" are the same column.
+    name = heading.name + " hour" * bool(re.search(r"/\s*(h|hr|hour)$", heading.unit))
+    return bool(re.search(field.named, name)) and not re.search(field.not_named, name)
+
+
+def _has_number(row: Row) -> bool:
+    return any(re.match(r"[-+.,]?\d", cell) for cell in row.cells)
+
+
+def _plain(unit: str) -> str:
+    """Makers write a rate as Nm/rad/s, and an energy as Nm/cycle."""
+    unit = re.sub(r"\s*(/|\bper\b)\s*(cycle|cyc|stroke|hub|c)\b", "", unit, flags=re.IGNORECASE)
+    return re.sub(r"/\s*rad\s*/\s*s(ec)?$", "/(rad/s)", unit)
+
+
+def _factor(unit: str, field: Field) -> float | None:
+    if not unit:
+        return None
+    hourly = field.kind.si.endswith("/h")  # under "energy per hour", J means J/h
+    return unit_factor(_plain(unit), field.kind) or (unit_factor(f"{unit}/h", field.kind) if hourly else None)
+
+
+def _value(cells: Cells, text: str, heading: _Heading, field: Field, where: str) -> float:
+    try:
+        number, unit = cells.number(text), heading.unit
+        if number is None and (own := _NUMBER_AND_UNIT.fullmatch(text)):
+            number, unit = cells.number(own[1]), own[2]
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from error
+    if number is None:
+        raise InputError(f'{where}: "{text}" is not a number.' if text else f"{where} is empty. Fill it in.")
+    factor = _factor(unit, field)
+    if factor is None:
+        fault = f'"{unit}" is not the unit of {field.kind.noun}' if unit else "there is no unit"
+        raise InputError(f'{where}: {fault}. Head the column like "{field.example}".')
+    return number * factor
