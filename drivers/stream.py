@@ -78,9 +78,7 @@ class SerialTransducer:
     def wait(self, seconds: float) -> bool:
         deadline = self._clock.monotonic() + seconds
         while self._trigger(self._samples()) is None:
-            if self._failure is not None:
-                raise self._failure
-            if self._clock.monotonic() > deadline:
+            if self._failure is not None or self._clock.monotonic() > deadline:
                 return False
             self.idle(_MARGIN)
         self.idle(self._plan.after + _MARGIN)
@@ -114,8 +112,9 @@ class SerialTransducer:
 
     def _listen_afresh(self, seconds: float) -> Samples:
         self._failure = None
-        self._received.clear()
         self._port.discard_input()
+        self.idle(_READ_TIME)  # old lines may have been waiting in the adapter or the device
+        self._received.clear()
         deadline = self._clock.monotonic() + _SILENCE
         while not len(self._samples().ticks) and self._failure is None and self._clock.monotonic() < deadline:
             self.idle(_READ_TIME)

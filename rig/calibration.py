@@ -75,7 +75,8 @@ class Calibration(Record):
         return (datetime.now().astimezone() - self.time).total_seconds()
 
     def angle(self, readings: Array) -> Array:
-        return legendre.legval((2 * readings - self.low - self.high) / (self.high - self.low), self.coefficients)
+        places = (2 * readings - self.low - self.high) / (self.high - self.low)
+        return np.asarray(legendre.legval(places, self.coefficients), dtype=float)
 
     def covers(self, readings: Array) -> np.typing.NDArray[np.bool_]:
         slack = math.inf if self.endless else _BEYOND * (self.high - self.low)
@@ -87,7 +88,7 @@ class Calibration(Record):
         # Legendre terms above the first have no mean slope, so they are all but independent of the gain.
         gain = math.hypot(*(row[1] for row in self.errors)) / abs(self.coefficients[1])
         shapes = [legendre.legval(grid, [0, 0, *row[2:]]) for row in self.errors if any(row[2:])]
-        angles = legendre.legval(grid, self.coefficients)
+        angles = np.asarray(legendre.legval(grid, self.coefficients), dtype=float)
         return CalibrationDoubt(self.id, math.hypot(gain, self.range_gain), angles, np.reshape(shapes, (-1, _GRID)))
 
     def to_trace(self, name: str, time: Array, volts: Array, checksum: str = "") -> Trace:

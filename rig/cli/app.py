@@ -5,10 +5,16 @@ from typing import Annotated
 
 import typer
 
+from rig.cli.calibrate import calibrate
+from rig.cli.capture import capture
 from rig.cli.damper import damper
+from rig.cli.doctor import doctor
 from rig.cli.drive import drive
 from rig.cli.export import export
+from rig.cli.init import init
 from rig.cli.inspect import inspect
+from rig.cli.runs import runs
+from rig.cli.sim import sim
 
 app = typer.Typer(
     name="tubrig",
@@ -38,7 +44,13 @@ def tubrig(
         print(context.get_help())
 
 
+app.command()(init)
+app.command()(doctor)
+app.command()(calibrate)
+app.command()(capture)
+app.command()(runs)
 app.add_typer(drive, name="drive")
 app.add_typer(damper, name="damper")
 app.command()(inspect)
 app.command()(export)
+app.add_typer(sim, name="sim")

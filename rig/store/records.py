@@ -51,6 +51,7 @@ class RunRecord(Record):
     before: float  # the window: seconds of rest before the trigger
     duration: float  # and of fall after it
     switch_level: float
+    rest: float  # the reading just before arming, taken on the calibration's own range
     instruments: dict[str, str]
     settings: dict[str, str] = {}  # as read back
     calibration: Calibration

@@ -1,0 +1,11 @@
+"""Options of the commands that work at the bench."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+RIG_TOML = Path("rig.toml")
+
+RigFile = Annotated[Path, typer.Option("--rig", metavar="FILE", envvar="TUBRIG_RIG", help="The bench's settings.")]
+Yes = Annotated[bool, typer.Option("--yes", "-y", help="Ask nothing. A simulated operator does the hand work.")]

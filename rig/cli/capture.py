@@ -1,0 +1,88 @@
+"""`tubrig capture`."""
+
+import zlib
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rig.cli.bench_options import RIG_TOML, RigFile, Yes
+from rig.cli.options import Json, Units, quantity
+from rig.cli.output import out, print_json
+from rig.cli.runs import print_runs, run_json
+from rig.errors import ExitCode, InputError
+from rig.units import FRACTION, WEIGHT, System, parse_positive
+
+_MOST_DROPS_UNTIL = 30
+
+
+def capture(
+    session: Annotated[Path, typer.Argument(metavar="SESSION", help="A folder; an existing session is resumed.")],
+    drops: Annotated[
+        int | None, typer.Option(min=1, max=100_000, help="Good drops to add of each weight; with --until, the most.")
+    ] = None,
+    weight: Annotated[list[str] | None, quantity("--weight", 'A weight to drop, such as "20 lbf". Repeatable.')] = None,
+    until: Annotated[str | None, quantity("--until", "Drop until each standard error is this small: 2%.")] = None,
+    note: Annotated[str, typer.Option(metavar="TEXT", help="Stored with each run.")] = "",
+    load: Annotated[str, typer.Option(metavar="TEXT", help="What is in the tub. Loads are fitted apart.")] = "",
+    operator: Annotated[str, typer.Option(metavar="NAME", help="Who is at the bench.")] = "",
+    junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the verdicts as JUnit XML.")] = None,
+    yes: Yes = False,
+    rig: RigFile = RIG_TOML,
+    as_json: Json = False,
+    units: Units = System.SI,
+) -> None:
+    """Drop the weight, and save, check and fit each run.
+
+    Exits 1 if a limit in rig.toml fails, or --until is not reached.
+
+    \b
+    Example:
+      tubrig capture towels --drops 4 --weight "20 lbf" --load "six towels"
+    """
+    from drivers import InstrumentError
+    from rig import procedure
+    from rig.cli.capture_display import QuickFits, print_verdicts
+    from rig.cli.console_operator import ConsoleOperator
+    from rig.limits import Verdict, write_junit
+    from rig.settings import load_settings
+
+    masses = tuple(parse_positive(text, WEIGHT, "--weight") for text in weight or ())
+    target = parse_positive(until, FRACTION, "--until") if until else None
+    request = procedure.Request(drops or (_MOST_DROPS_UNTIL if target else None), masses, operator, load, note, units)
+    fits = QuickFits(units, target)
+    try:
+        settings = load_settings(rig)
+        with ConsoleOperator(present=not yes, show=fits.show_run) as person:
+            stream = zlib.crc32(session.resolve().name.encode(errors="replace"))  # no two sessions get the same noise
+            enough = fits.enough if target else None
+            result = procedure.capture(settings, session, request, person, enough=enough, stream=stream)
+    except (InputError, InstrumentError) as error:
+        if junit:
+            write_junit([Verdict("capture", "error", str(error))], junit, suite=session.name)
+        raise
+
+    record, verdicts = fits.conclude(result.good, settings.limits)
+    if junit:
+        captured = Verdict("capture", "pass", f"{len(result.good)} good runs")
+        write_junit([captured, *verdicts], junit, suite=session.name, simulated=result.simulated)
+    passed = all(verdict.passed for verdict in verdicts)
+    if as_json:
+        print_json(
+            {
+                "session": session,
+                "simulated": result.simulated,
+                "runs": [run_json(run) for run in result.added],
+                "fit": record and record.model_dump(mode="json"),
+                "verdicts": list(map(asdict, verdicts)),
+                "passed": passed,
+            }
+        )
+    else:
+        print_runs(result.added, str(session), units)
+        if record:
+            out.print(f"All {len(record.drops)} good runs of this load: {fits.summary(record)}")
+        print_verdicts(verdicts)
+    if not passed:
+        raise typer.Exit(ExitCode.NO)

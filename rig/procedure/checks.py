@@ -1,0 +1,158 @@
+"""Is this drop fit to use? Each check looks only at the stored run, and the first to fail gives the reason."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from drivers import Recording, Waveform
+from rig.store import RunRecord
+from rig.store.traces import align
+from rig.trace import Array
+
+_LONGEST_GAP = 0.03  # of the duration
+_MOST_LINES_LOST = 0.05
+_EDGE_TOLERANCE = 0.002
+_SWITCH_SETTLES = 0.02
+_STRAYS = 0.002  # of the samples: so many may be spikes, which the fit leaves out
+_LEAST_SWING = math.radians(1)
+_DRIFT = 0.0015  # of the swing: moving so much before the release shifts I_T by about a percent
+_BINS = 50
+
+
+@dataclass(frozen=True)
+class Finding:
+    code: str
+    reason: str  # what was seen, and what to do
+
+
+@dataclass(frozen=True)
+class Drop:
+    """A run's window, in the transducer's own unit. Clipped samples are still in it."""
+
+    record: RunRecord
+    recording: Recording
+    time: Array
+    values: Array
+    clipped: np.typing.NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, record: RunRecord, recording: Recording) -> "Drop":
+        waveform = align(recording.angle, record)
+        time = waveform.time
+        window = (time >= -record.before) & (time <= record.duration)
+        return cls(record, recording, time[window], waveform.volts[window], waveform.clipped[window])
+
+    def course(self) -> Array:
+        """The distance from rest through the fall, in a few bins that spikes and noise do not move."""
+        falling = self.values[self.time >= 0]
+        bins = np.array_split(falling, min(_BINS, len(falling)))
+        return np.array([np.median(part) for part in bins]) - np.median(
+            self.values[self.time < -self.record.before / 2]
+        )
+
+    def swing(self) -> float:
+        """The furthest turn, in radians; negative if against the direction of calibration."""
+        course = self.course()
+        return float(course[np.abs(course).argmax()]) / self.record.calibration.sensitivity
+
+
+def check(record: RunRecord, recording: Recording) -> Finding | None:
+    drop = Drop.of(record, recording)
+    checks = (_incomplete, _switch_edge, _dead_zone, _no_motion, _not_at_rest, _early_trigger, _clipped)
+    return next(filter(None, (one(drop) for one in checks)), None)
+
+
+def _incomplete(drop: Drop) -> Finding | None:
+    record, recording = drop.record, drop.recording
+    gap = float(np.diff([-0.8 * record.before, *drop.time[drop.time > -0.8 * record.before], record.duration]).max())
+    typical = float(np.median(np.diff(drop.time))) if len(drop.time) > 1 else 0.0
+    too_few = (drop.time >= 0).sum() < 8 or (drop.time < 0).sum() < 4 or drop.time[0] >= -record.before / 2
+    if too_few or gap > max(_LONGEST_GAP * record.duration, 3.5 * typical):
+        return Finding("incomplete", f"{gap:.2g} s of the record is missing. Check the instrument's cable and power")
+    lost = recording.dropped_lines + recording.broken_lines
+    if lost > _MOST_LINES_LOST * len(recording.angle.codes):
+        return Finding("lost_lines", f"{lost} lines were dropped or broken. Check the cable, or send fewer a second")
+    return None
+
+
+def _switch_edge(drop: Drop) -> Finding | None:
+    if not drop.recording.triggered:
+        return Finding("false_trigger", "false trigger: the scope stopped without one. Leave its panel alone")
+    switch = drop.recording.switch
+    if switch is None:
+        return None
+    edge = _edge(switch, drop.record.switch_level, -drop.record.before)
+    if edge is None:
+        return Finding("false_trigger", "false trigger: the switch did not move. Look for noise on its wire")
+    if abs(edge) > max(_EDGE_TOLERANCE, 3 * float(np.median(np.diff(switch.time)))):
+        return Finding(
+            "false_trigger" if edge > 0 else "late_trigger",
+            f"{'false' if edge > 0 else 'late'} trigger: the switch moved at {edge * 1000:.0f} ms, not at 0. "
+            "Check its wire and scope.switch_edge",
+        )
+    return None
+
+
+def _edge(switch: Waveform, level: float, since: float) -> float | None:
+    """When the switch first moved and then stayed. It may bounce."""
+    watched = switch.time >= since
+    time, high = switch.time[watched], switch.volts[watched] > level
+    moved = high != (high[: max(len(high) // 50, 1)].mean() > 0.5)
+    for first in np.flatnonzero(moved[1:] & ~moved[:-1]) + 1:
+        if moved[first : np.searchsorted(time, time[first] + _SWITCH_SETTLES)].mean() > 0.5:
+            return float(time[first])
+    return None
+
+
+def _dead_zone(drop: Drop) -> Finding | None:
+    calibration, course = drop.record.calibration, drop.course()
+    reach = float(np.ptp(course))
+    # Off the end of its track the wiper jumps, which no tub can. A bin may straddle the jump.
+    jumps = reach > abs(calibration.sensitivity) * _LEAST_SWING * 5 and np.abs(np.diff(course)).max() > 0.45 * reach
+    if (jumps and not calibration.endless) or (~calibration.covers(drop.values)).sum() > _strays(drop):
+        return Finding(
+            "dead_zone", "the transducer ran into its dead zone. Start the tub further from the end of its track"
+        )
+    return None
+
+
+def _no_motion(drop: Drop) -> Finding | None:
+    noise = float(drop.values[drop.time < 0].std()) / abs(drop.record.calibration.sensitivity)
+    if abs(drop.swing()) < max(_LEAST_SWING, 3 * noise) and drop.clipped.mean() < 0.5:
+        return Finding("no_motion", "no motion. Check that the weight fell, and the transducer's coupling")
+    return None
+
+
+def _not_at_rest(drop: Drop) -> Finding | None:
+    quarters = np.array_split(drop.values[drop.time < 0], 4)
+    first, second, _, last = (float(np.clip(part, *np.quantile(part, [0.01, 0.99])).mean()) for part in quarters)
+    noise, step = float(quarters[0].std()), drop.recording.angle.resolution
+    allowed = max(
+        _DRIFT * float(np.abs(drop.course()).max()),
+        noise * max(6 * math.sqrt(2 / len(quarters[0])), 0.4),  # hum does not average away as noise does
+        1.01 * step if noise < 0.3 * step else 0.0,  # a quiet converter may still flip by one code
+    )
+    if abs(last - first) <= allowed:
+        return None
+    if (second - first) / (last - first) > 0.12:  # steady motion gives a third
+        return Finding("still_moving", "the tub was still moving. Let it and its contents come to rest first")
+    return Finding("late_trigger", "late trigger: the tub moved before the switch. Adjust the switch")
+
+
+def _early_trigger(drop: Drop) -> Finding | None:
+    course = np.abs(drop.course())
+    # Even with no damping, a twentieth of the swing is made in the first quarter of the time.
+    if (course < 0.05 * course.max()).mean() > 0.4:
+        return Finding("false_trigger", "false trigger: the tub moved long after it. Check the switch and its wire")
+    return None
+
+
+def _clipped(drop: Drop) -> Finding | None:
+    if drop.clipped.sum() > _strays(drop):
+        return Finding("clipped", f"{drop.clipped.mean():.0%} of the trace is clipped. The next range will be wider")
+    return None
+
+
+def _strays(drop: Drop) -> float:
+    return max(_STRAYS * len(drop.time), 3)

@@ -1,0 +1,98 @@
+"""The whole simulated bench: a tub, an instrument that records it, and a relay."""
+
+import time
+import uuid
+from collections import Counter
+from typing import Any, Self
+
+from sims.bench import protocol_simbench
+from sims.bench.clock import VirtualClock
+from sims.bench.faults import Dice
+from sims.bench.plant import Plant, Setup
+from sims.bench.relays import RelayBoard
+from sims.bench.scopes import INSTRUMENTS, SCOPES, full_name
+from sims.bench.server import HOST, Server
+from sims.bench.streamer import Streamer
+from sims.bench.wire import Device
+
+SERIAL_PREFIX = "TUBRIG-SIM-"  # of every simulated instrument's serial number, so that its data can be marked
+
+
+class SimulatedBench:
+    """Runs until `stop`, or the end of its `with` block.
+
+    `seed` builds the instruments, flaws and all. `stream` chooses the noise and the faults of this use of them.
+    Unless `real_time`, time passes only when a client sleeps on `clock`, and only this process can open the serial
+    ports. `ports` are those of the recorder and the relay; 0 takes any free one.
+    """
+
+    def __init__(
+        self,
+        setup: Setup | None = None,
+        seed: int = 1,
+        stream: tuple[int, ...] = (),
+        *,
+        real_time: bool = False,
+        ports: tuple[int, int] = (0, 0),
+    ) -> None:
+        self.setup = setup = setup or Setup()
+        name = full_name(setup.instrument)
+        if name is None:
+            raise ValueError(f'no simulated instrument is called "{setup.instrument}"; try {", ".join(INSTRUMENTS)}')
+        self._dice = Dice(seed, stream, setup.faults)
+        self._server, self._real_time = Server(), real_time
+        self._urls: list[str] = []
+        self.clock: Any = time if real_time else VirtualClock(self._server.settle)
+        began = self.clock.monotonic()
+        self._plant = Plant(setup, self._dice, lambda: self.clock.monotonic() - began)
+        self._board = RelayBoard(self._plant)
+        self.releases: list[bool] = []  # for each, whether the recorder was ready for it
+        self._plant.on_release.append(lambda: self.releases.append(self._recorder.ready))
+        self._recorder = (Streamer if name == "serial" else SCOPES[name])(self._plant, f"{SERIAL_PREFIX}{seed}")
+        try:
+            if name == "serial":
+                self.address = self._serial_port(self._recorder, ports[0])
+            else:
+                self.address = f"TCPIP::{HOST}::{self._server.listen(self._recorder, ports[0])}::SOCKET"
+            self.relay_port = self._serial_port(self._board, ports[1])
+        except OSError:
+            self.stop()
+            raise
+
+    @property
+    def relay_is_on(self) -> bool:
+        self._server.settle()
+        return bool(self._board.closed)
+
+    @property
+    def faults(self) -> dict[str, float]:
+        """The chance of each fault. It may be changed while the bench runs."""
+        return self._dice.chances
+
+    @property
+    def injected(self) -> Counter[str]:
+        return self._dice.injected
+
+    def operate(self, instruction: str) -> None:
+        """The operator's hands, in SI: "TURN angle", "LOAD mass radius" or "RELEASE"."""
+        with self._server.lock:
+            self._server.settle()
+            self._plant.operate(instruction.split())
+
+    def stop(self) -> None:
+        self._server.stop()
+        for url in self._urls:
+            del protocol_simbench.PORTS[url]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def _serial_port(self, device: Device, port: int) -> str:
+        if self._real_time:
+            return f"socket://{HOST}:{self._server.listen(device, port)}"
+        self._urls.append(f"simbench://{uuid.uuid4().hex[:8]}")
+        protocol_simbench.plug_in(self._urls[-1], protocol_simbench.Port(device, self._server.lock, self.clock.sleep))
+        return self._urls[-1]

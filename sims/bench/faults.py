@@ -1,0 +1,75 @@
+"""What can go wrong on the simulated bench, and the dice that decide when."""
+
+import zlib
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+
+FAULTS = {
+    # A scope. The chance is for each shot.
+    "stale_stop": "the status stays at STOP for a while after arming",
+    "early_ready": "the status is ready while the scope is still deaf",
+    "roll": "the scope rolls and never waits for a trigger",
+    "old_error": "an error is left in the queue",
+    "late_reply": "a reply comes only after the next query",
+    "garbled_reply": "a reply is not ASCII",
+    "split_reply": "a block comes in small pieces",
+    "trickle": "a block comes a byte at a time",
+    "closed_connection": "the scope closes the connection",
+    "empty_block": "a block holds no data",
+    "short_block": "a block holds fewer points than were asked for",
+    "cut_block": "a block stops before its stated length",
+    "bad_length": "every block of one length is cut (Rigol)",
+    "line_feeds": "a block ends in samples that are line feeds",
+    "trailers": "blocks are followed by 0, 1 or 2 line feeds",
+    "zero_step": "the record's time step is given as zero",
+    "screen_only": "the preamble describes the screen, not the record (Rigol)",
+    # A scope. The chance is for each connection.
+    "leftover_block": "an earlier client's block comes first",
+    "silent": "nothing is answered",
+    # A serial port. The chance is for each command to a relay, and for each drop on a transducer.
+    "unplugged_relay": "the relay's port vanishes",
+    "unplugged_transducer": "the transducer's port vanishes during the fall",
+    "slow_boot": "the transducer is silent for 1.5 s after its port is opened",
+    "dropped_lines": "a few lines are lost",
+    "lost_stretch": "a tenth of a second of lines is lost",
+    "broken_lines": "a few lines lose or change a character",
+    "counter_wrap": "the time counter wraps during the fall",
+    "restart": "the transducer restarts during the fall",
+    # The tub and the operator. The chance is for each drop.
+    "stuck_weight": "the switch moves but the weight does not",
+    "dead_switch": "the weight falls but the switch does not move",
+    "still_moving": "the tub has not come to rest",
+    "false_trigger": "a glitch on the switch's wire, some time after loading",
+    "late_trigger": "the switch moves a tenth of a second after the weight",
+    "dead_zone": "the tub starts too near the end of the transducer's track",
+}
+
+
+class Dice:
+    """Each use of chance has its own generator, so that one never disturbs another."""
+
+    def __init__(self, seed: int, stream: tuple[int, ...], chances: Mapping[str, float]) -> None:
+        if unknown := set(chances) - set(FAULTS):
+            raise ValueError(f"no such fault: {', '.join(sorted(unknown))}")
+        self.chances = dict(chances)
+        self.injected: Counter[str] = Counter()
+        self._seed, self._stream = seed, stream
+        self._generators: dict[str, np.random.Generator] = {}
+
+    def built_in(self, name: str) -> np.random.Generator:
+        """For the flaws that an instrument was made with: they depend on the seed alone."""
+        return np.random.default_rng([self._seed, zlib.crc32(name.encode())])
+
+    def __getitem__(self, name: str) -> np.random.Generator:
+        if name not in self._generators:
+            self._generators[name] = np.random.default_rng([self._seed, zlib.crc32(name.encode()), 1, *self._stream])
+        return self._generators[name]
+
+    def roll(self, fault: str) -> bool:
+        chance = self.chances.get(fault, 0.0)
+        happens = chance > 0 and self[fault].random() < chance
+        if happens:
+            self.injected[fault] += 1
+        return happens

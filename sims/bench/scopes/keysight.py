@@ -1,0 +1,124 @@
+"""Keysight InfiniiVision DSOX1204G."""
+
+import math
+
+from sims.bench.scopes import instrument as scpi
+from sims.bench.scopes.acquisition import Channel, Phase, Record, clamp, digitise
+from sims.bench.scopes.instrument import Call, Instrument
+from sims.bench.scopes.link import Block
+
+_WORDS_PER_DIVISION = 6368
+_DEPTH = 62_500
+_REFERENCES = {"CENTer": 0, "LEFT": 4, "RIGHt": -4}  # divisions from there to mid-screen
+_TIGHTEST_POLL = 0.01
+_TIGHT_POLLS_TO_HALT = 200
+
+
+class InfiniiVision(Instrument):
+    identity = "KEYSIGHT TECHNOLOGIES,DSOX1204G,{},02.10.2019111333"
+    number_format = "{:+.8E}"
+
+    def define(self) -> None:
+        core = self.core
+        self.held |= {"position": 0.0, "polled": -math.inf, "tight polls": 0, "mute arm": False, "record": None}
+        for channel in core.channels.values():
+            channel.probe, channel.scale = 10.0, 5.0
+        self.setting(":CHANnel#:DISPlay", "on", scpi.ON_OFF)
+        self.setting(":CHANnel#:COUPling", "coupled", {"DC": True, "AC": False})
+        self.number(":CHANnel#:PROBe", "probe", scpi.new_probe)
+        self.number(":CHANnel#:SCALe", "scale", scpi.any_scale)
+        self.number(":CHANnel#:OFFSet", "centre", _offset_in_reach)
+        self.keyword(":TIMebase:MODE", "timebase", "MAIN", "ROLL")
+        self.keyword(":TIMebase:REFerence", "reference", *_REFERENCES)
+        self.number(":TIMebase:SCALe", "timebase", lambda _, value: clamp(value, 5e-9, 50))
+        self.command(
+            ":TIMebase:POSition",
+            lambda call: self.held.update(position=scpi.delay_in_reach(core, call.value)),
+            lambda _: self.show(self.held["position"]),
+        )
+        self.keyword(":ACQuire:TYPE", "sampling", "NORMal", "PEAK", "AVERage", "HRESolution")
+        self.keyword(":TRIGger:MODE", "trigger", "EDGE")
+        self.keyword(":TRIGger:SWEep", "sweep", "AUTO", "NORMal")
+        self.setting(":TRIGger[:EDGE]:SOURce", "source", scpi.sources("CHANnel", "EXTernal"))
+        self.setting(":TRIGger[:EDGE]:SLOPe", "rising", {"POSitive": True, "NEGative": False})
+        self.number(":TRIGger[:EDGE]:LEVel", "level", scpi.level_on_screen)
+        self.command(":TRIGger:FORCe", lambda _: core.force())
+        self.command(":RUN", lambda _: core.run())
+        self.command(":STOP", lambda _: core.stop())
+        self.command(":SINGle", self._single)
+        self.command(":AER", read=lambda _: self._take("arm_event", not self.held["mute arm"]))
+        self.command(":TER", read=lambda _: self._take("trigger_event"))
+        self.command(":OPERegister:CONDition", read=self._condition)
+        self.command(":SYSTem:ERRor", read=lambda call: self.next_error(call).replace("0,", "+0,", not self.errors))
+        self.keyword(":WAVeform:SOURce", "source", "CHANnel1", "CHANnel2", "CHANnel3", "CHANnel4")
+        self.keyword(":WAVeform:FORMat", "form", "BYTE", "WORD", "ASCii")
+        self.keyword(":WAVeform:UNSigned", "unsigned", "1", "0", "ON", "OFF")
+        self.keyword(":WAVeform:BYTeorder", "order", "MSBFirst", "LSBFirst")
+        self.keyword(":WAVeform:POINts:MODE", "mode", "NORMal", "MAXimum", "RAW")
+        self.count(":WAVeform:POINts", "points", 1000, least=100)
+        self.command(":WAVeform:PREamble", read=self._preamble)
+        self.command(":WAVeform:DATA", read=self._data)
+
+    def execute(self, line: str) -> str | Block | None:
+        self.core.delay = self.held["position"] + _REFERENCES[self.held["reference"]] * self.core.timebase
+        self.core.points = _DEPTH // 5 if self.core.timebase < 0.02 else _DEPTH
+        self.core.noise = 0.006 if self.held["sampling"] == "HRESolution" else self.noise
+        if "*SRE" in line.upper() and "*OPC?" in line.upper():
+            self.held["tight polls"] = _TIGHT_POLLS_TO_HALT  # a real one hung on such a line
+        return None if self.held["tight polls"] >= _TIGHT_POLLS_TO_HALT else super().execute(line)
+
+    def _single(self, _: Call) -> None:
+        self.held["mute arm"] = self.core.phase in (Phase.FILLING, Phase.READY)
+        self.start_single(self.held["timebase"] == "ROLL")
+
+    def _take(self, event: str, works: bool = True) -> str:
+        happened = getattr(self.core, event) and works
+        setattr(self.core, event, False)
+        return f"+{int(happened)}"
+
+    def _condition(self, _: Call) -> str:
+        tight = self.plant.now() - self.held["polled"] < _TIGHTEST_POLL
+        self.held |= {"polled": self.plant.now(), "tight polls": self.held["tight polls"] + 1 if tight else 0}
+        return f"+{8 * (self.core.reported_phase is not Phase.STOPPED) + 32 * self.core.arm_event}"
+
+    def _selection(self) -> tuple[Record, int, int]:
+        """The record, the channel and the stride. It thins by whole numbers, so the count may not be that asked for."""
+        number = int(self.held["source"][-1])
+        self.core.channels[number].on = True
+        record = self.finished(number)
+        return record, number, max(record.points // self.held["points"], 1)
+
+    def _preamble(self, _: Call) -> str:
+        record, number, stride = self._selection()
+        channel, narrow = record.channels[number], 256 if self.held["form"] == "BYTE" else 1
+        fields = (
+            "+" + {"BYTE": "0", "WORD": "1", "ASCii": "4"}[self.held["form"]],
+            "+3" if self.held["sampling"] == "HRESolution" else "+0",
+            f"+{-(-record.points // stride)}",
+            "+1",
+            self.show(self.interval(record) * stride),
+            self.show(record.start),
+            "+0",
+            self.show(channel.scale / _WORDS_PER_DIVISION * narrow),
+            self.show(channel.centre),
+            f"+{32768 // narrow if self.held['unsigned'] in ('1', 'ON') else 0}",
+        )
+        return ",".join(fields)
+
+    def _data(self, _: Call) -> Block:
+        record, number, stride = self._selection()
+        step = 16 if self.held["sampling"] == "HRESolution" else 256
+        words = digitise(32768 + self.core.heights(record, number)[::stride] * _WORDS_PER_DIVISION, 0x100, 0xFF00, step)
+        if self.held["form"] == "ASCii":
+            channel = record.channels[number]
+            volts = (words - 32768) * channel.scale / _WORDS_PER_DIVISION + channel.centre
+            return Block(",".join(f"{value: .6e}" for value in volts).encode(), digits=8, samples=False)
+        codes = words.astype(int) - (0 if self.held["unsigned"] in ("1", "ON") else 32768)
+        if self.held["form"] == "BYTE":
+            return Block((codes >> 8).astype("u1").tobytes(), digits=8)
+        return Block(codes.astype("<u2" if self.held["order"] == "LSBFirst" else ">u2").tobytes(), digits=8)
+
+
+def _offset_in_reach(channel: Channel, volts: float) -> float:
+    reach = channel.probe * (2 if channel.scale / channel.probe <= 0.2 else 50)
+    return clamp(volts, -reach, reach)

@@ -1,0 +1,170 @@
+"""Rigol DHO900 and DS1000Z."""
+
+from sims.bench.scopes import instrument as scpi
+from sims.bench.scopes.acquisition import Channel, Phase, clamp, digitise, nearest_step
+from sims.bench.scopes.instrument import Call, Instrument, Refusal
+from sims.bench.scopes.link import Block
+
+_STATUS = {
+    Phase.STOPPED: "STOP", Phase.RUNNING: "AUTO", Phase.ROLLING: "AUTO", Phase.FILLING: "RUN", Phase.READY: "WAIT",
+    Phase.TRIGGERED: "TD",
+}  # fmt: skip
+
+
+class Dho(Instrument):
+    identity = "RIGOL TECHNOLOGIES,DHO924S,{},00.01.04"
+    noise = 0.004
+    screen_points = 1000
+    offset_limits = ((0.065, 1.0), (0.26, 8.0), (2.65, 20.0), (1e9, 100.0))  # up to so many volts per division
+    sampling: tuple[str, ...] = ("NORMal", "PEAK", "AVERages", "ULTRa")
+    most_bytes = 2_000_000
+
+    def define(self) -> None:
+        core = self.core
+        self.held |= {"fine": set(), "bad length": None, "last count": None}
+        self.setting(":CHANnel#:DISPlay", "on", scpi.ON_OFF)
+        self.setting(":CHANnel#:COUPling", "coupled", {"DC": True, "AC": False})
+        self.number(":CHANnel#:PROBe", "probe", scpi.new_probe)
+        self.command(":CHANnel#:VERNier", self._set_fine, lambda call: str(int(call.number in self.held["fine"])))
+        self.command(":CHANnel#:SCALe", self._set_scale, lambda call: self.show(core.channels[call.number].scale))
+        self.number(":CHANnel#:OFFSet", "centre", self._offset_in_reach, sign=-1)
+        self.number(":TIMebase[:MAIN]:SCALe", "timebase", lambda _, value: nearest_step(clamp(value, 5e-9, 50)))
+        self.number(":TIMebase[:MAIN]:OFFSet", "delay", scpi.delay_in_reach)
+        self.keyword(":ACQuire:TYPE", "sampling", *self.sampling)
+        self.keyword(":TRIGger:MODE", "trigger", "EDGE")
+        self.keyword(":TRIGger:SWEep", "sweep", "AUTO", "NORMal", "SINGle")
+        self.setting(":TRIGger:EDGe:SOURce", "source", scpi.sources("CHANnel", "EXT"))
+        self.setting(":TRIGger:EDGe:SLOPe", "rising", {"POSitive": True, "NEGative": False})
+        self.number(":TRIGger:EDGe:LEVel", "level", scpi.level_on_screen)
+        self.command(":TRIGger:STATus", read=lambda _: _STATUS[core.reported_phase])
+        self.command(":RUN", lambda _: core.run())
+        self.command(":STOP", lambda _: core.stop())
+        self.command(":SINGle", self._single)
+        self.command(":TFORce", lambda _: core.force())
+        self.command(":SYSTem:ERRor[:NEXT]", read=self.next_error)
+        self.keyword(":WAVeform:SOURce", "source", "CHANnel1", "CHANnel2", "CHANnel3", "CHANnel4")
+        self.keyword(":WAVeform:MODE", "mode", "NORMal", "MAXimum", "RAW")
+        self.keyword(":WAVeform:FORMat", "form", "BYTE", "WORD")
+        self.count(":WAVeform:STARt", "start", 1, least=1)
+        self.count(":WAVeform:STOP", "stop", self.screen_points, least=1)
+        self.command(":WAVeform:PREamble", read=self._preamble)
+        self.command(":WAVeform:DATA", read=self._data)
+        self.define_memory()
+
+    def define_memory(self) -> None:
+        self.core.points = 10_000
+        self.keyword(":TIMebase:ROLL", "auto roll", "1", "0", "ON", "OFF")
+        self.held["timebase"] = "MAIN"
+        self.command(
+            ":TIMebase:MODE",
+            lambda call: self.held.update(timebase=self.choose(call.text, ("MAIN", "ROLL"))),
+            lambda _: "ROLL" if self.rolls() else "MAIN",
+        )
+        self.command(":ACQuire:MDEPth", self.set_depth, lambda _: f"{self.core.points:.3E}".replace("E+0", "E+"))
+
+    def set_depth(self, call: Call) -> None:
+        if call.value not in (1e3, 1e4, 1e5, 1e6, 1e7):
+            raise Refusal(*scpi.ILLEGAL)
+        self.core.points = int(call.value)
+
+    def rolls(self) -> bool:
+        automatic = self.held["auto roll"] in ("1", "ON") and self.core.timebase >= 0.05
+        return automatic or self.held["timebase"] == "ROLL"
+
+    def coding(self) -> tuple[float, int, int, int]:
+        """Codes in a division, the code at mid-screen, the highest code, and the converter's step."""
+        return (7500, 32768, 65535, 16) if self.held["form"] == "WORD" else (7500 / 256, 128, 255, 1)
+
+    def _single(self, _: Call) -> None:
+        self.held |= {"sweep": "SINGle", "bad length": None}
+        self.start_single(self.rolls())
+
+    def _set_fine(self, call: Call) -> None:
+        on = scpi.ON_OFF[self.choose(call.text, scpi.ON_OFF)]
+        self.held["fine"] = self.held["fine"] | {call.number} if on else self.held["fine"] - {call.number}
+
+    def _set_scale(self, call: Call) -> None:
+        channel = self.core.channels[call.number]
+        scale = scpi.any_scale(channel, call.value)
+        channel.scale = scale if call.number in self.held["fine"] else nearest_step(scale)
+        channel.centre = self._offset_in_reach(channel, channel.centre)
+
+    def _offset_in_reach(self, channel: Channel, volts: float) -> float:
+        reach = channel.probe * next(limit for top, limit in self.offset_limits if channel.scale / channel.probe <= top)
+        return clamp(volts, -reach, reach)
+
+    def _stride(self, points: int) -> int:
+        return max(points // self.screen_points, 1) if self.held["mode"] == "NORMal" else 1
+
+    def _preamble(self, _: Call) -> str:
+        number = int(self.held["source"][-1])
+        record = self.finished(number)
+        per_division, middle, _top, _step = self.coding()
+        volts_per_code = record.channels[number].scale / per_division
+        stride = self._stride(record.points)
+        if self.trouble.strikes("screen_only"):
+            stride = record.points // self.screen_points
+        fields = (
+            int(self.held["form"] == "WORD"),
+            2 * (self.held["mode"] != "NORMal"),
+            self.held["last count"] or record.points // stride,  # its firmware gives the size of the last read
+            1,
+            self.show(self.interval(record) * stride),
+            self.show(record.start),
+            "0.000000E-12",
+            self.show(volts_per_code),
+            round(-record.channels[number].centre / volts_per_code),
+            middle,
+        )
+        return ",".join(map(str, fields))
+
+    def _data(self, _: Call) -> Block:
+        number = int(self.held["source"][-1])
+        if self.held["mode"] == "RAW" and self.core.phase is not Phase.STOPPED:
+            return Block(b"")
+        record = self.finished(number)
+        heights = self.core.heights(record, number)[:: self._stride(record.points)]
+        heights = heights[self.held["start"] - 1 : self.held["stop"]]
+        per_division, middle, top, step = self.coding()
+        codes = digitise(middle + heights * per_division, 0, top, step)
+        payload = codes.astype("<u2" if self.held["form"] == "WORD" else "u1").tobytes()
+        if len(payload) > self.most_bytes:
+            self.errors.append(scpi.OUT_OF_RANGE)
+            return Block(b"")
+        if self.trouble.strikes("bad_length"):
+            self.held["bad length"] = len(payload)
+        self.held["last count"] = len(codes)
+        return Block(payload, cut=len(payload) == self.held["bad length"])
+
+
+class Ds1000z(Dho):
+    identity = "RIGOL TECHNOLOGIES,DS1054Z,{},00.04.04.SP4"
+    divisions = 12
+    noise = 0.02
+    screen_points = 1200
+    offset_limits = ((0.4999, 2.0), (1e9, 100.0))  # type: ignore[assignment]
+    sampling = ("NORMal", "PEAK", "AVERages", "HRESolution")
+    most_bytes = 250_000
+
+    def define_memory(self) -> None:
+        self.core.points, self.held["depth"] = 12_000, "AUTO"
+        for channel in self.core.channels.values():
+            channel.probe = 10.0
+        self.keyword(":TIMebase:MODE", "timebase", "MAIN", "ROLL")
+        self.command(":ACQuire:MDEPth", self.set_depth, lambda _: self.held["depth"])
+
+    def set_depth(self, call: Call) -> None:
+        core = self.core
+        in_use = len({number for number, channel in core.channels.items() if channel.on or number == core.source})
+        if core.phase is Phase.STOPPED:
+            raise Refusal(*scpi.CONFLICT)
+        if call.value * {1: 1, 2: 2}.get(in_use, 4) not in (12e3, 12e4, 12e5, 12e6):
+            raise Refusal(*scpi.ILLEGAL)
+        core.points = int(call.value)
+        self.held["depth"] = str(core.points)
+
+    def rolls(self) -> bool:
+        return self.held["timebase"] == "ROLL"
+
+    def coding(self) -> tuple[float, int, int, int]:
+        return 25, 127, 255, 1

@@ -1,0 +1,213 @@
+"""Siglent SDS1000X-E (legacy commands) and SDS800X HD (new ones)."""
+
+import struct
+
+from sims.bench.scopes import instrument as scpi
+from sims.bench.scopes.acquisition import Channel, Phase, clamp, digitise, nearest_step
+from sims.bench.scopes.instrument import Call, Instrument, Refusal
+from sims.bench.scopes.link import Block
+
+_STATUS = {
+    Phase.STOPPED: "Stop", Phase.RUNNING: "Auto", Phase.ROLLING: "Roll", Phase.FILLING: "Arm", Phase.READY: "Ready",
+    Phase.TRIGGERED: "Trig'd",
+}  # fmt: skip
+_UNITS = {"VDIV": "V", "OFST": "V", "TRLV": "V", "TDIV": "S", "TRDL": "S", "SARA": "Sa/s", "SANU": "pts"}
+_TIMEBASES = [float(f"{step}e{power}") for power in range(-10, 4) for step in (1, 2, 5)][1:]
+_WORDS_PER_DIVISION = 7680
+_MOST_POINTS = 250_000
+
+
+def _offset_in_reach(channel: Channel, volts: float) -> float:
+    reach = channel.probe * (2 if channel.scale / channel.probe <= 0.1 else 20)
+    return clamp(volts, -reach, reach)
+
+
+def _timebase(_: object, seconds: float) -> float:
+    return nearest_step(clamp(seconds, 1e-9, 100))
+
+
+def _with_prefix(points: int) -> str:
+    return f"{points / 1e6:g}M" if points >= 1e6 else f"{points / 1e3:g}k"
+
+
+class Legacy(Instrument):
+    identity = "Siglent Technologies,SDS1204X-E,{},7.1.6.1.33"
+    divisions = 14
+    number_format = "{:.2E}"
+
+    def define(self) -> None:
+        core = self.core
+        core.points = 14_000
+        self.held["window"] = {"SP": 0, "NP": 0, "FP": 0}
+        self.keyword("CHDR", "header", "SHORT", "LONG", "OFF")
+        self.setting("C#:TRA", "on", {"ON": True, "OFF": False})
+        self.setting("C#:CPL", "coupled", {"D1M": True, "A1M": False})
+        self.number("C#:ATTN", "probe", scpi.new_probe)
+        self.number("C#:VDIV", "scale", scpi.any_scale)
+        self.number("C#:OFST", "centre", _offset_in_reach, sign=-1)
+        self.command("C#:UNIT", read=lambda _: "V")
+        self.number("TDIV", "timebase", _timebase)
+        self.number("TRDL", "delay", scpi.delay_in_reach, sign=-1)  # as measured on a bench, against the old guide
+        self.keyword("ACQW", "sampling", "SAMPLING", "PEAK_DETECT", "HIGH_RES")
+        self.command("MSIZ", self._set_depth, lambda _: _with_prefix(core.points).upper())
+        self.command("TRSE", self._select_trigger, self._trigger_selection)
+        for source in ("C1", "C2", "C3", "C4", "EX"):
+            self.setting(f"{source}:TRSL", "rising", {"POS": True, "NEG": False})
+            self.number(f"{source}:TRLV", "level", scpi.level_on_screen)
+        self.keyword("TRMD", "sweep", "AUTO", "NORM", "SINGLE", "STOP", then=self._sweep)
+        self.command("STOP", lambda _: core.stop())
+        self.command("FRTR", lambda _: core.force())
+        self.command("SAST", read=lambda _: _STATUS[core.reported_phase])
+        self.command("CMR", read=lambda _: self._take_error(command=True))
+        self.command("EXR", read=lambda _: self._take_error(command=False))
+        self.command("SARA", read=self._rate)
+        self.command("SANU", read=lambda _: str(core.record.points if core.record else core.points))
+        self.command("WFSU", self._set_window, lambda _: ",".join(f"{k},{v}" for k, v in self.held["window"].items()))
+        self.command("C#:WF", read=self._data)
+
+    def dress(self, header: str, reply: str) -> str:
+        return reply if self.held["header"] == "OFF" else f"{header} {reply}{_UNITS.get(header[-4:], '')}"
+
+    def _sweep(self) -> None:
+        {"SINGLE": self.start_single, "STOP": self.core.stop}.get(self.held["sweep"], self.core.run)()
+
+    def _set_depth(self, call: Call) -> None:
+        shared = self.core.channels[1].on and self.core.channels[2].on
+        if self.core.phase is Phase.STOPPED or round(call.value) * (1 + shared) not in (14e3, 14e4, 14e5, 14e6):
+            raise Refusal(*scpi.CONFLICT)
+        self.core.points = round(call.value)
+
+    def _select_trigger(self, call: Call) -> None:
+        fields, choices = call.text.split(","), scpi.sources("C", "EX")
+        if fields[:2] != ["EDGE", "SR"] or len(fields) < 3:
+            raise Refusal(*scpi.ILLEGAL)
+        self.core.source = choices[self.choose(fields[2], choices)]
+
+    def _trigger_selection(self, _: Call) -> str:
+        return f"EDGE,SR,{f'C{self.core.source}' if self.core.source else 'EX'},HT,OFF"
+
+    def _take_error(self, command: bool) -> str:
+        taken = [error for error in self.errors if (error[0] > -200) == command]
+        self.errors = [error for error in self.errors if error not in taken]
+        return str((1 if command else 22) if taken else 0)
+
+    def _rate(self, _: Call) -> str:
+        interval = self.interval(self.core.record) if self.core.record else self.core.span / self.core.points
+        return self.show(1 / interval if interval else 0.0)
+
+    def _set_window(self, call: Call) -> None:
+        fields = call.text.split(",")
+        for name, text in zip(fields[::2], fields[1::2], strict=False):
+            self.held["window"][self.choose(name.strip(), ("SP", "NP", "FP"))] = max(int(Call(0, text).value), 0)
+
+    def _data(self, call: Call) -> Block:
+        window = self.held["window"]
+        heights = self.core.heights(self.finished(call.number), call.number)
+        heights = heights[window["FP"] :: window["SP"] or 1][: window["NP"] or None]
+        prefix = self.dress(f"C{call.number}:WF", "DAT2,").encode()
+        return Block(digitise(heights * 25, -128, 127).astype("i1").tobytes(), prefix=prefix, trailers=2)
+
+
+class Hd(Instrument):
+    identity = "Siglent Technologies,SDS824X HD,{},3.8.12.1.1.3.6"
+    noise = 0.004
+    number_format = "{:.2E}"
+
+    def define(self) -> None:
+        core = self.core
+        core.points, self.held["delay"] = 100_000, 0.0
+        self.setting(":CHANnel#:SWITch", "on", {"ON": True, "OFF": False})
+        self.setting(":CHANnel#:COUPling", "coupled", {"DC": True, "AC": False})
+        self.command(":CHANnel#:PROBe", self._set_probe, lambda call: self.show(core.channels[call.number].probe))
+        self.number(":CHANnel#:SCALe", "scale", scpi.any_scale)
+        self.number(":CHANnel#:OFFSet", "centre", _offset_in_reach, sign=-1)
+        self.command(":TIMebase:SCALe", self._set_timebase, lambda _: self.show(core.timebase))
+        self.command(
+            ":TIMebase:DELay",
+            lambda call: self.held.update(delay=scpi.delay_in_reach(core, call.value)),
+            lambda _: self.show(self.held["delay"]),
+        )
+        self.count(":TIMebase:REFerence:POSition", "reference", 20)
+        self.keyword(":ACQuire:MODE", "display", "YT", "ROLL")
+        self.keyword(":ACQuire:TYPE", "sampling", "NORMal", "PEAK")
+        self.command(":ACQuire:MDEPth", self._set_depth, lambda _: _with_prefix(core.points))
+        self.command(":ACQuire:POINts", read=lambda _: self.show(core.points))
+        self.keyword(":TRIGger:TYPE", "trigger", "EDGE")
+        self.setting(":TRIGger:EDGE:SOURce", "source", scpi.sources("C", "EX"))
+        self.setting(":TRIGger:EDGE:SLOPe", "rising", {"RISing": True, "FALLing": False})
+        self.number(":TRIGger:EDGE:LEVel", "level", scpi.level_on_screen)
+        self.keyword(":TRIGger:MODE", "sweep", "AUTO", "NORMal", "SINGle", "FTRIG", then=self._sweep)
+        self.command(":TRIGger:RUN", lambda _: core.run())
+        self.command(":TRIGger:STOP", lambda _: core.stop())
+        self.command(":TRIGger:STATus", read=lambda _: _STATUS[core.reported_phase])
+        self.command(":SYSTem:ERRor", read=self.next_error)
+        self.keyword(":WAVeform:SOURce", "source", "C1", "C2", "C3", "C4")
+        self.keyword(":WAVeform:WIDTh", "width", "BYTE", "WORD")
+        self.keyword(":WAVeform:BYTeorder", "order", "LSB", "MSB")
+        self.count(":WAVeform:INTerval", "stride", 1, least=1)
+        self.count(":WAVeform:STARt", "start", 0)
+        self.count(":WAVeform:POINt", "count", 0)
+        self.command(":WAVeform:MAXPoint", read=lambda _: str(_MOST_POINTS))
+        self.command(":WAVeform:PREamble", read=self._descriptor)
+        self.command(":WAVeform:DATA", read=self._data)
+
+    def spell(self, keyword: str) -> str:
+        return keyword
+
+    def execute(self, line: str) -> str | Block | None:
+        self.core.delay = self.held["delay"] + (0.5 - min(self.held["reference"], 100) / 100) * self.core.span
+        return super().execute(line)
+
+    def _sweep(self) -> None:
+        if self.held["sweep"] == "SINGle":
+            self.start_single(self.held["display"] == "ROLL")
+        elif self.held["sweep"] == "FTRIG":
+            self.core.force()
+        else:
+            self.core.run()
+
+    def _set_probe(self, call: Call) -> None:
+        form, _, ratio = call.text.partition(",")
+        self.choose(form, ["VALue"])
+        channel = self.core.channels[call.number]
+        channel.probe = scpi.new_probe(channel, Call(0, ratio).value)
+
+    def _set_timebase(self, call: Call) -> None:
+        self.core.timebase = _timebase(None, call.value)
+        if self.core.timebase >= 0.05:
+            self.held["display"] = "ROLL"
+
+    def _set_depth(self, call: Call) -> None:
+        if call.value not in (1e4, 1e5, 1e6, 1e7):
+            raise Refusal(*scpi.ILLEGAL)
+        if self.held["sweep"] == "NORMal" and self.core.phase is not Phase.STOPPED:
+            self.core.points = int(call.value)
+
+    def _descriptor(self, _: Call) -> Block:
+        descriptor, number = bytearray(346), int(self.held["source"][-1])
+        record = self.core.latest()
+        if record is not None and number in record.channels:
+            channel, word = record.channels[number], self.held["width"] == "WORD"
+            descriptor[:8] = b"WAVEDESC"
+            for offset, layout, *values in (
+                (32, "<2h", word, self.held["order"] == "MSB"),
+                (60, "<i", record.points * (1 + word)),
+                (116, "<i", record.points),
+                (132, "<2i", self.held["start"], self.held["stride"]),
+                (156, "<3f", channel.scale / channel.probe, -channel.centre / channel.probe, _WORDS_PER_DIVISION),
+                (172, "<h", 16),
+                (176, "<fd", self.interval(record), record.start + 5 * record.timebase),
+                (324, "<h", _TIMEBASES.index(record.timebase)),
+                (328, "<f", channel.probe),
+            ):
+                struct.pack_into(layout, descriptor, offset, *values)
+        return Block(bytes(descriptor), samples=False)
+
+    def _data(self, _: Call) -> Block:
+        number = int(self.held["source"][-1])
+        heights = self.core.heights(self.finished(number), number)[self.held["start"] :: self.held["stride"]]
+        heights = heights[: min(self.held["count"] or _MOST_POINTS, _MOST_POINTS)]
+        words = digitise(heights * _WORDS_PER_DIVISION, -32768, 32752, 16).astype(int)
+        if self.held["width"] == "BYTE":
+            return Block((words >> 8).astype("i1").tobytes(), trailers=2)
+        return Block(words.astype("<i2" if self.held["order"] == "LSB" else ">i2").tobytes(), trailers=2)

@@ -1,0 +1,105 @@
+"""A microcontroller that streams the transducer's reading a thousand times a second."""
+
+import math
+
+import numpy as np
+
+from sims.bench.plant import Plant
+from sims.bench.tub import Array
+from sims.bench.wire import Wire
+
+_RATE = 1000
+_BUFFER = 400  # lines; a reader that falls further behind loses some
+_ADC_CODES = 4096
+_ENCODER_COUNTS = 40_000  # in a turn
+_DURING_FALL = ("unplugged_transducer", "dropped_lines", "lost_stretch", "broken_lines", "restart")
+
+
+class Streamer:
+    def __init__(self, plant: Plant, serial_number: str) -> None:
+        self.plant = plant
+        self.greeting = f"#id tubrig,angle box,{serial_number},1.0\r\n".encode()
+        self.counter_at_zero = 0  # microseconds
+        self.trouble: dict[str, int] = {}  # each fault of this drop, and the line at which it begins
+        self._wires: list[Wire] = []
+        plant.on_release.append(self._plan_trouble)
+
+    @property
+    def ready(self) -> bool:
+        return any(not wire.hung_up for wire in self._wires)
+
+    def connect(self) -> Wire:
+        self._wires = [*(wire for wire in self._wires if not wire.hung_up), _StreamWire(self)]
+        return self._wires[-1]
+
+    def readings(self, times: Array) -> Array:
+        plant = self.plant
+        if wrap := plant.setup.encoder_wrap:
+            return (np.floor(plant.angles(times) / math.tau * _ENCODER_COUNTS) - 8000) % wrap
+        codes = plant.transducer_volts(times) / plant.setup.supply * _ADC_CODES
+        noise = math.hypot(plant.setup.noise / plant.setup.supply * _ADC_CODES, 0.5 * plant.setup.scope_noise)
+        return np.clip(np.round(codes + plant.dice["stream"].normal(0, noise, len(times))), 0, _ADC_CODES - 1)
+
+    def _plan_trouble(self) -> None:
+        dice, line = self.plant.dice, int(self.plant.now() * _RATE)
+        self.trouble = {name: line + int(dice[name].integers(20, 400)) for name in _DURING_FALL if dice.roll(name)}
+
+
+class _StreamWire(Wire):
+    streams = True
+
+    def __init__(self, box: Streamer) -> None:
+        super().__init__()
+        self._box, self._plant = box, box.plant
+        booting = self._plant.dice.roll("slow_boot")
+        self._next = int((self._plant.now() + 1.5 * booting) * _RATE) + 1
+        if not booting:
+            self.outbox += b"7,0*4E\r\n"  # the tail of a line
+
+    def receive(self, data: bytes) -> None:
+        for line in self.commands(data, b"\n"):
+            self.pass_to_operator(line, self._plant)
+
+    def poll(self) -> None:
+        box, plant = self._box, self._plant
+        plant.rewind_if_unattended(after=3.0)
+        due = int(plant.now() * _RATE + 1e-6) + 1
+        if due <= self._next or self.hung_up:
+            return
+        if due - self._next > _BUFFER and plant.dice.roll("counter_wrap"):  # nobody was reading, so none sees the jump
+            box.counter_at_zero = -(due + 900) * 1000
+        numbers = np.arange(max(self._next, due - _BUFFER), due)
+        self._next = due
+        if len(self.outbox) > 30 * _BUFFER:
+            return
+        times = numbers / _RATE
+        switches = plant.switch_volts(times) > 0
+        for number, reading, switch in zip(numbers.tolist(), box.readings(times).tolist(), switches, strict=True):
+            if number == box.trouble.get("unplugged_transducer"):
+                self.hung_up = True
+                return
+            if number == box.trouble.get("restart"):
+                box.counter_at_zero = -number * 1000
+            if number % 100 == 0:
+                self.outbox += box.greeting
+            fields = b"%d,%d" % ((box.counter_at_zero + number * 1000) % 2**32, reading)
+            self.outbox += self._mangle(
+                number, _with_checksum(fields + b",%d" % switch if plant.setup.switch_field else fields)
+            )
+
+    def _mangle(self, number: int, line: bytes) -> bytes:
+        since = {name: number - start for name, start in self._box.trouble.items()}
+        if 0 <= since.get("lost_stretch", -1) < 100 or since.get("dropped_lines") in (0, 1, 40):
+            return b""
+        if since.get("broken_lines") in (0, 25, 50):
+            random = self._plant.dice["broken_lines"]
+            place = int(random.integers(len(line)))
+            return line[:place] + (b"", b"7", b"\xfe")[random.integers(3)] + line[place + 1 :]
+        return line
+
+
+def _with_checksum(fields: bytes) -> bytes:
+    check = 0
+    for byte in fields:
+        check ^= byte
+    return b"%b*%02X\r\n" % (fields, check)
