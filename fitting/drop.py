@@ -12,6 +12,8 @@ from fitting.errors import FitError
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
+FEWEST_SAMPLES = 8
+
 
 @dataclass(frozen=True)
 class SystematicError:
@@ -66,8 +68,8 @@ def checked_samples(time: ArrayLike, angle: ArrayLike) -> tuple[Array, Array]:
         raise FitError(f"time and angle must be arrays of numbers: {error}.") from None
     if times.ndim != 1 or times.shape != angles.shape:
         raise FitError(f"time and angle must be 1-D and of one length; their shapes are {times.shape}, {angles.shape}.")
-    if len(times) < 4:
-        raise FitError(f"the record is too short: {len(times)} samples. Record at least 8.")
+    if len(times) < FEWEST_SAMPLES:
+        raise FitError(f"the record is too short: {len(times)} samples. A fit needs at least {FEWEST_SAMPLES}.")
     for name, values in (("time", times), ("angle", angles)):
         finite = np.isfinite(values)
         if not finite.all():

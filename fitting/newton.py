@@ -4,6 +4,7 @@ Each drop's release time meets only the shared coordinates in the Hessian, so it
 step costs time in proportion to the number of drops.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from fitting.drop import Array
 from fitting.problem import Point, Problem
 
 _LEAST_DAMPING = 1e-13
+_MOST_STEPS = 100
+_FAR = 1e60  # no coordinate means anything out here
 Mask = NDArray[np.bool_]
 
 
@@ -23,19 +26,24 @@ class _Step(NamedTuple):
     gain: float  # the fall in the sum of squares that it promises
 
 
+@np.errstate(all="ignore")  # a wild trial step may overflow; it is then refused like any other bad step
 def minimise(
-    problem: Problem, point: Point, tolerance: float = 1e-7, iterations: int = 200, path: list[Point] | None = None
+    problem: Problem,
+    point: Point,
+    tolerance: float = 1e-7,
+    to_beat: float = math.inf,
+    path: list[Point] | None = None,
 ) -> Point:
-    """Descend until a step promises less than `tolerance` times the variance of one sample."""
+    """Descend until a step promises less than `tolerance` times one sample's variance, or `to_beat` is out of reach."""
     damping = _LEAST_DAMPING
-    for _ in range(iterations):
+    for _ in range(_MOST_STEPS):
         if path is not None:
             path.append(point)
         enough = tolerance * point.sse / problem.samples + problem.rounding
         while True:
             step = _bounded_step(problem, point, point.gauss, damping, problem.free)
             if step is not None:
-                if step.gain <= enough:
+                if step.gain <= enough or point.sse - 5 * step.gain > to_beat:
                     return point
                 # Far from the optimum the residuals are mostly misfit, and their curvature term only misleads.
                 if step.gain < 0.2 * point.sse:
@@ -111,7 +119,8 @@ def _solve(hessian: Array, gradient: Array, diagonal: Array, moving: Mask, dampi
     scaled = hessian * scale * scale[:, None]
     scaled.flat[:: len(scale) + 1] += damping + ~moving
     _, solution, failed = dposv(scaled, gradient * scale)
-    return None if failed else solution * scale
+    solution *= scale
+    return None if failed or not np.abs(solution).max() < _FAR else solution
 
 
 def _take(problem: Problem, point: Point, step: _Step) -> Point:

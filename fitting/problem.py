@@ -45,6 +45,11 @@ class Problem:
         offsets = sum(series.fixed_offset is None for series in self.series)
         return int(self.free.sum() + self.free_releases.sum()) + offsets
 
+    def values(self, point: Point) -> dict[str, float]:
+        """The free parameters by name."""
+        rows = zip(self.model.equations.parameters, point.shared.tolist(), self.free, strict=True)
+        return {parameter.name: parameter.value(coordinate) for parameter, coordinate, free in rows if free}
+
     def at(self, shared: Array, releases: Array) -> Point:
         sse, drops, gradients, gauss = 0.0, [], [], []
         for series, release in zip(self.series, releases.tolist(), strict=True):

@@ -5,19 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from fitting.drop import Array, Drop
-from fitting.models.base import Model
+from fitting.models.base import Model, Start
 from fitting.newton import minimise
 from fitting.problem import Point, Problem, pose
 from fitting.series import RAW_LIMIT, Series, binned_series, condense, raw_series
 
-_SCAN_BINS = 64
+SCAN_BINS = 64
 _ROUGH_BINS = 400
 _MOST_PASSES = 8
 
 
 def search(model: Model, drop: Drop) -> tuple[Problem, Point]:
     """The least-squares optimum of one drop over all its samples."""
-    coarse = binned_series(drop, _SCAN_BINS)
+    coarse = binned_series(drop, SCAN_BINS)
     if len(drop.time) <= RAW_LIMIT:
         problem = pose(model, [raw_series(drop, coarse.direction)])
         return problem, _from_scan(problem, coarse)
@@ -34,9 +34,10 @@ def search(model: Model, drop: Drop) -> tuple[Problem, Point]:
     return problem, point
 
 
-def search_series(model: Model, series: Series) -> Point:
+def search_series(model: Model, series: Series) -> tuple[Problem, Point]:
     """The optimum of a drop that has been condensed already."""
-    return _from_scan(pose(model, [series]), binned_series(series.drop, _SCAN_BINS))
+    problem = pose(model, [series])
+    return problem, _from_scan(problem, binned_series(series.drop, SCAN_BINS))
 
 
 def search_jointly(problem: Problem, singles: Sequence[Point], simpler: Point | None) -> Point:
@@ -44,7 +45,7 @@ def search_jointly(problem: Problem, singles: Sequence[Point], simpler: Point | 
     own = np.array([single.shared for single in singles])
     releases = np.concatenate([single.releases for single in singles])
     starts = [problem.at(np.maximum(np.median(own, axis=0), problem.lowest), releases)]
-    if simpler is not None:
+    if simpler is not None and (len(singles) > 1 or simpler.sse < starts[0].sse * (1 + 3 / problem.samples)):
         starts.append(problem.at(simpler.shared, simpler.releases))
     best = min((minimise(problem, start) for start in starts), key=sum_of_squares)
     if len(singles) > 1 and not _is_sharp(problem, best):
@@ -59,16 +60,26 @@ def sum_of_squares(point: Point) -> float:
 
 
 def _from_scan(problem: Problem, coarse: Series, thorough: bool = True) -> Point:
-    """Descend from the best start; from all of them if that ends in a flat valley, where lesser minima lie."""
+    """Descend from the best start; from others too if that ends in a flat valley, where lesser minima lie."""
     starts = problem.model.equations.starts(coarse, problem.model.free)
     if not starts:
-        raise coarse.drop.fault("the angle never gathers speed, so this is no spin-up. Check the signal and the window.")
-    points = (problem.at(np.maximum(start.shared, problem.lowest), np.array([start.release])) for start in starts)
-    best = minimise(problem, next(points))
+        raise coarse.drop.fault(
+            "the angle never gathers speed, so this is no spin-up. Check the signal and the window."
+        )
+
+    def begin(start: Start) -> Point:
+        return problem.at(np.maximum(start.shared, problem.lowest), np.array([start.release]))
+
+    best = minimise(problem, begin(starts[0]))
     if not thorough or _is_sharp(problem, best):
         return best
-    others = [minimise(problem, point, tolerance=1e-3, iterations=30) for point in points]
-    return minimise(problem, min(best, *others, key=sum_of_squares)) if others else best
+    by_rate = sorted(
+        starts[1:], key=lambda start: problem.model.equations.rate(start.shared, coarse.drop.added_inertia)
+    )
+    for start in by_rate[::-2]:
+        to_beat = best.sse * (1 - 0.003 / problem.samples)
+        best = min(best, minimise(problem, begin(start), to_beat=to_beat), key=sum_of_squares)
+    return minimise(problem, best)
 
 
 def _is_sharp(problem: Problem, point: Point) -> bool:
@@ -78,7 +89,7 @@ def _is_sharp(problem: Problem, point: Point) -> bool:
     carried = coupling.T * (problem.free_releases / (point.gauss[:, -1, -1] + 1e-300))
     information = (point.gauss[:, :-1, :-1].sum(axis=0) - carried @ coupling)[problem.free][:, problem.free]
     variance = (point.sse + problem.rounding) / max(problem.samples - problem.unknowns, 1)
-    return bool(np.linalg.eigvalsh(information * shared * shared[:, None])[0] > 25 * variance)
+    return bool(np.linalg.eigvalsh(information * shared * shared[:, None])[0] > 9 * variance)
 
 
 def _detail(problem: Problem, point: Point) -> Array:

@@ -60,7 +60,7 @@ def motion(
     shared = np.zeros(len(chosen.equations.parameters))
     for index, parameter in enumerate(chosen.equations.parameters):
         if parameter.name in (*chosen.free, "friction") and values.get(parameter.name):
-            shared[index] = values[parameter.name] ** (-1.0 if parameter.reciprocal else 1.0)
+            shared[index] = parameter.value(values[parameter.name])
     times = np.maximum(np.asarray(elapsed, dtype=float), 0.0)
     flat = chosen.equations.motion(shared, torque, added_inertia, times.ravel())
     return Motion(*(part.reshape(times.shape) for part in flat))

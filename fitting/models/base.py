@@ -1,5 +1,6 @@
 """What the solver needs to know of a model."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,6 +16,12 @@ class Parameter:
     name: str
     advice: str  # why the data may give only a bound, and what to measure next
     reciprocal: bool = False  # the coordinate is 1/value, so that an infinite value is an ordinary point
+
+    def value(self, coordinate: float) -> float:
+        """The value at a coordinate. It is its own inverse."""
+        if not self.reciprocal:
+            return coordinate
+        return 1 / coordinate if coordinate > 0 else math.inf
 
 
 class Motion(NamedTuple):

@@ -90,7 +90,9 @@ def expand(shared: Array, torque: float, added_inertia: float, elapsed: Array) -
 
     def curvature(weights: Array) -> Array:
         sum_square, sum_h, sum_hq, sum_s, sum_hs = (basis @ weights).tolist()
-        h_qq = s**4 * polynomial.polyval(q * s, _SERIES_DERIVATIVES[1]) if series else -(s * (h + q * h_q) + 3 * h_q) / q
+        h_qq = (
+            s**4 * polynomial.polyval(q * s, _SERIES_DERIVATIVES[1]) if series else -(s * (h + q * h_q) + 3 * h_q) / q
+        )
         sum_moving = float(weights @ (s > 0))
         q_release = b * (sum_h + q * sum_hq)
         direct = np.array([

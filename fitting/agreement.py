@@ -1,0 +1,111 @@
+"""How well the drops of a joint fit agree, judged from their scores at the optimum."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import chdtri, fdtrc
+
+from fitting.drop import Array
+
+_SCATTER_LEVEL = 0.02  # below this chance, a spread between drops is more than their noise
+_OUTLIER_LEVEL = 0.002
+
+
+@dataclass(frozen=True)
+class Scores:
+    """For each drop, with its own release time and offset eliminated: J J', J r, and the covariance of J r."""
+
+    information: Array
+    score: Array
+    noise: Array
+    freedom: float  # of the least certain noise estimate
+
+    def mapped(self, maps: Array) -> "Scores":
+        """In other parameters. `maps[d] @ new` is the change that drop d sees in the coordinates."""
+        back = maps.transpose(0, 2, 1)
+        score = (back @ self.score[:, :, None])[:, :, 0]
+        return Scores(back @ self.information @ maps, score, back @ self.noise @ maps, self.freedom)
+
+    def of(self, drops: NDArray[np.bool_]) -> "Scores":
+        return Scores(self.information[drops], self.score[drops], self.noise[drops], self.freedom)
+
+
+def invert(matrix: Array) -> Array:
+    """Inverse of an information matrix. A direction with no information gets an enormous variance, never zero."""
+    scale = 1 / np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), 1.0))
+    sizes, directions = np.linalg.eigh(matrix * scale * scale[:, None])
+    scaled = directions * scale[:, None]
+    return scaled / np.maximum(sizes, 1e-15) @ scaled.T
+
+
+def _pulls(scores: Scores) -> tuple[Array, Array, Array]:
+    """How far each drop pulls the joint estimate, the covariance of that from noise alone, and the estimate's own."""
+    inverse = invert(scores.information.sum(axis=0))
+    leverage = inverse @ scores.information
+    pulls = scores.score @ inverse
+    pulls -= leverage @ pulls.sum(axis=0)
+    own = inverse @ scores.noise @ inverse
+    joint = own.sum(axis=0)
+    cross = leverage @ own
+    return pulls, own - cross - cross.transpose(0, 2, 1) + leverage @ joint @ leverage.transpose(0, 2, 1), joint
+
+
+def scatter(scores: Scores) -> Array:
+    """The covariance that differences between drops add to the estimate. It is zero while noise explains them."""
+    count, size = scores.score.shape
+    if count < 2:
+        return np.zeros((size, size))
+    pulls, expected, joint = _pulls(scores)
+    seen = pulls.T @ pulls
+    from_noise = expected.sum(axis=0).diagonal()
+    # A parameter that needs every drop to be known at all leaves nothing to compare.
+    comparable = from_noise > 1e-3 * joint.diagonal()
+    ratio = np.where(comparable, seen.diagonal() / np.where(comparable, from_noise, 1.0), 0.0)
+    if not ratio.max() > 1 or fdtrc(count - 1, scores.freedom * count, ratio.max()) > _SCATTER_LEVEL:
+        return np.zeros((size, size))
+    scale = np.sqrt(np.maximum(ratio - 1, 0) * joint.diagonal().clip(0) / np.maximum(seen.diagonal(), 1e-300))
+    return seen * scale * scale[:, None]
+
+
+def disagreeing(scores: Scores) -> list[int]:
+    """The drops that stand apart from the rest. Of two drops that differ, both are named."""
+    kept = np.ones(len(scores.score), dtype=bool)
+    while kept.sum() >= max(2, len(kept) // 2 + 1):
+        misfits, ranks = _misfits(scores.of(kept))
+        worst = int(np.argmax(misfits))
+        rest = kept.copy()
+        rest[np.flatnonzero(kept)[worst]] = False
+        rank, spread, freedom = max(int(ranks[worst]), 1), 1.0, scores.freedom
+        if rest.sum() > 1:
+            typical = float(np.median(_misfits(scores.of(rest))[0])) * rank / chdtri(rank, 0.5)
+            if typical > 2:  # the others differ among themselves, so they set the scale
+                spread, freedom = typical, min(freedom, rank * (rest.sum() - 1.0))
+        if not fdtrc(rank, freedom, misfits[worst] / spread) < _OUTLIER_LEVEL / len(kept):
+            break
+        if len(kept) == 2:
+            return [0, 1]
+        kept = rest
+        if kept.sum() < 3:
+            break
+    return np.flatnonzero(~kept).tolist()
+
+
+def _misfits(scores: Scores) -> tuple[Array, Array]:
+    """Each drop's chi-square against the joint fit, per degree of freedom; and those degrees of freedom."""
+    pulls, expected, joint = _pulls(scores)
+    scale = 1 / np.sqrt(np.maximum(joint.diagonal(), 1e-300))
+    sizes, directions = np.linalg.eigh(joint * scale * scale[:, None])
+    whiten = (directions / np.sqrt(np.maximum(sizes, 1e-12))).T * scale
+    sizes, directions = np.linalg.eigh(whiten @ expected @ whiten.T)
+    along = (directions * (pulls @ whiten.T)[:, :, None]).sum(axis=1)
+    tested = sizes > 1e-3 / len(pulls)
+    ranks = tested.sum(axis=1)
+    return (along**2 / np.where(tested, sizes, np.inf)).sum(axis=1) / np.maximum(ranks, 1), ranks
+
+
+def last_parameter(scores: Scores) -> tuple[float, float]:
+    """One Newton step's estimate of the last parameter, and the chance of one so far from zero if it is zero."""
+    estimate = float(invert(scores.information.sum(axis=0))[-1] @ scores.score.sum(axis=0))
+    variance = float(_pulls(scores)[2][-1, -1] + scatter(scores)[-1, -1])
+    return estimate, float(fdtrc(1, scores.freedom, estimate**2 / variance)) if variance > 0 else 1.0

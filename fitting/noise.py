@@ -1,0 +1,142 @@
+"""What a drop's residuals say of its noise: how large it is, how it is correlated, and whether it comes in steps.
+
+A cosine transform makes stationary noise nearly independent from one frequency to the next. Candidate spectra are
+weighed there by their restricted likelihood, which allows for the slow noise that the fit itself has absorbed.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from fitting.drop import Array
+from fitting.problem import Point, Problem
+from fitting.series import Series
+
+_PRIOR_WHITE = 0.8
+
+
+@dataclass(frozen=True)
+class Noise:
+    series: Series
+    variance: float  # of one sample; where there is a spectrum, of the part too fast for it
+    freedom: float  # degrees of freedom of the estimate
+    spectrum: Array | None  # variance at each cosine frequency of the series' groups; None when white
+    steps: Array  # one-sigma patterns that rounding to steps leaves in every sample at one level
+
+    def covariance(self, rows: Array) -> Array:
+        """Of the sums `rows @ (weight * noise)`."""
+        weighted = rows * self.series.weight
+        result = self.variance * (weighted @ rows.T)
+        if self.spectrum is not None:
+            slow = cosine_parts(self.series, rows)
+            result += (slow * (self.spectrum - self.variance)) @ slow.T
+        shifts = weighted @ self.steps.T
+        return result + shifts @ shifts.T
+
+
+def cosine_parts(series: Series, rows: Array) -> Array:
+    """Orthonormal cosine transform of each row's group means."""
+    sums = np.add.reduceat(rows * series.weight, series.groups, axis=-1)
+    return sums / np.sqrt(np.add.reduceat(series.weight, series.groups)) @ _cosines(len(series.groups))
+
+
+def estimate_noise(problem: Problem, point: Point) -> Noise:
+    """From the optimum of a single drop."""
+    series, drop = problem.series[0], point.drops[0]
+    freedom = max(problem.samples - problem.unknowns, 1)
+    sse = point.sse + problem.rounding
+    steps = _step_patterns(series, drop.residual, point.releases[0], sse / freedom)
+
+    fitted = drop.jacobian[np.append(problem.free, problem.free_releases)]
+    level = np.ones((int(series.fixed_offset is None), len(series.time)))
+    parts = cosine_parts(series, np.vstack([fitted, level, drop.residual]))
+    coloured = _coloured(parts[:-1], parts[-1], sse, series.samples) if point.sse > 100 * problem.rounding else None
+    if coloured is None:
+        return Noise(series, sse / freedom, freedom, None, steps)
+    spectrum, spectrum_freedom = coloured
+    return Noise(series, float(spectrum[-1]), spectrum_freedom, spectrum, steps)
+
+
+def _coloured(fitted: Array, residual: Array, sse: float, samples: int) -> tuple[Array, float] | None:
+    """The spectrum and its degrees of freedom; None if white noise is the likelier."""
+    groups = len(residual)
+    _, sizes, directions = np.linalg.svd(fitted / (np.abs(fitted).max(axis=1, keepdims=True) + 1e-300), False)
+    basis = directions[sizes > 1e-9 * sizes[0]]
+    freedom = groups - len(basis)
+    slow_sse = float(residual @ residual)
+    left = residual - basis @ residual @ basis
+    if freedom < 6 or left @ left < 1e-6 * slow_sse or not slow_sse > 0:
+        return None
+    shapes, precisions, log_sizes = _candidates(groups)
+    columns = np.vstack([basis, left / math.sqrt(slow_sse)])
+    products = (columns[:, None] * columns).reshape(-1, groups)
+    grams = (precisions @ products.T).reshape(len(shapes), len(columns), len(columns))
+    logs = np.log(np.linalg.cholesky(grams).diagonal(axis1=1, axis2=2))
+    log_scales = 2 * logs[:, -1] + math.log(slow_sse / freedom)
+    likelihoods = -log_sizes / 2 - logs[:, :-1].sum(axis=1) - freedom / 2 * log_scales
+
+    # The variance within groups is free under a spectrum, but tied to the rest in white noise.
+    inner = samples - groups
+    white = -(freedom + inner) / 2 * math.log(sse / (freedom + inner))
+    if inner:
+        likelihoods += -inner / 2 * math.log(max(sse - slow_sse, 1e-12 * sse) / inner)
+        likelihoods += min(math.log(4 * math.pi * (1 / freedom + 1 / inner)) / 2 - 1, 0)
+    weights = np.exp(likelihoods - likelihoods.max())
+    odds = likelihoods.max() + math.log(weights.mean() * (1 - _PRIOR_WHITE) / _PRIOR_WHITE) - white
+    if odds < 0 or (slow_sse / freedom < sse / (freedom + inner) and weights.argmax() == 0):
+        return None
+    weights /= weights.sum()
+    log_spectra = shapes + log_scales[:, None]
+    log_spectrum = weights @ log_spectra
+    # Parameters feel the slowest few frequencies, so the doubt about those sets the degrees of freedom.
+    doubt = float(weights @ (log_spectra[:, 2] - log_spectrum[2]) ** 2) + 2 / freedom
+    return np.exp(log_spectrum), max(2 / doubt, 3.0)
+
+
+@cache
+def _candidates(groups: int) -> tuple[Array, Array, Array]:
+    """Flat first, then first- and second-order low-pass shapes over a floor: logs, reciprocals, log determinants."""
+    frequency = 2 * np.sin(np.pi * np.arange(groups) / (2 * groups))
+    corners = np.geomspace(2 * np.pi / groups, 3.0, 10)
+    shapes = [np.ones(groups)] + [
+        floor + 1 / (1 + (frequency / corner) ** 2) ** order
+        for order, floors in ((1, (1e-6, 0.01, 0.1, 0.5)), (2, (1e-6, 1e-3, 0.03)))
+        for floor in floors
+        for corner in corners
+    ]
+    logs = np.log(shapes)
+    return logs, np.exp(-logs), logs.sum(axis=1)
+
+
+@cache
+def _cosines(count: int) -> Array:
+    matrix = np.cos(np.pi / count * np.outer(np.arange(count) + 0.5, np.arange(count)))
+    return matrix / np.linalg.norm(matrix, axis=0)
+
+
+def _step_patterns(series: Series, residual: Array, release: float, variance: float) -> Array:
+    """Rounding error is a sawtooth in the true angle. Unless noise blurs it, the rest before release shares one value
+    of it, which no averaging removes and no residual shows. These are its first harmonics, of unknown phase."""
+    none = np.empty((0, len(series.time)))
+    drop = series.drop
+    first = int(np.searchsorted(drop.time, drop.time[0] + release))
+    early = drop.angle[max(first - 200, 0) : first + (series.samples - first) // 5 + 2]
+    gaps = np.diff(np.sort(early[:: len(early) // 600 + 1]))
+    rises = gaps[gaps > 1e-9 * gaps.sum()]
+    if not 0 < len(rises) < 0.8 * len(gaps):
+        return none
+    step = float(rises.min())
+    blur = max(variance / step**2 - 1 / 12, 0.0)
+    if blur > 0.4 or variance < step**2 / 200:
+        return none
+    phase = 2 * np.pi / step * (series.angle - series.direction * residual)
+    harmonics = np.arange(1.0, 4.0)[:, None]
+    # Where the angle passes a step between points, the sawtooth averages out.
+    sizes = (
+        step
+        / (np.pi * math.sqrt(2) * harmonics)
+        * np.exp(-(harmonics**2) * (2 * np.pi**2 * blur + np.gradient(phase) ** 2 / 8))
+    )
+    return np.vstack([sizes * np.cos(harmonics * phase), sizes * np.sin(harmonics * phase)])

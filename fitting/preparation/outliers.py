@@ -1,0 +1,104 @@
+"""Samples that do not measure the tub: isolated spikes, and readings stuck at the end of the instrument's range."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import median_filter
+
+from fitting.drop import Array
+
+Mask = NDArray[np.bool_]
+_SPIKE_SIGMAS = 6.5
+_MOST_SAMPLES = 20_000  # enough to measure a noise level
+
+
+def _off_line(time: Array, angle: Array) -> Array:
+    """How far samples lie off the line between their neighbours, scaled to the noise of one sample."""
+    middle = np.arange(1, len(time) - 1, len(time) // _MOST_SAMPLES + 1)
+    before, after = time[middle] - time[middle - 1], time[middle + 1] - time[middle]
+    share = np.divide(before, before + after, out=np.full(len(middle), 0.5), where=before + after > 0)
+    off = angle[middle] - (1 - share) * angle[middle - 1] - share * angle[middle + 1]
+    off /= np.sqrt(1 + share**2 + (1 - share) ** 2)
+    return off - np.median(off)
+
+
+def resolution(angle: Array) -> float:
+    """The smallest step between readings; next to nothing unless they are quantised."""
+    levels = np.sort(angle[:: len(angle) // _MOST_SAMPLES + 1])
+    gaps = np.diff(levels)
+    gaps = gaps[gaps > 1e-9 * gaps.sum()]
+    if not len(gaps):
+        return 0.0
+    # A fast encoder never moves by a single count, but its moves differ by one.
+    smallest = float(gaps.min())
+    differences = np.diff(np.unique(gaps))
+    return min(smallest, float(differences[differences > 0.05 * smallest].min(initial=np.inf)))
+
+
+def gross_spikes(time: Array, angle: Array) -> Mask:
+    """Spikes that stand out with no model to compare them to."""
+    intervals = np.diff(time)
+    speeds = np.divide(np.diff(angle), intervals, out=np.zeros(len(intervals)), where=intervals > 0)
+    steps = median_filter(speeds, 9, mode="mirror") * intervals
+    level = angle - np.append(0.0, np.cumsum(steps))
+    away = np.abs(level - median_filter(level, 7, mode="mirror"))
+    unclipped = (angle > angle.min()) & (angle < angle.max())
+    noise = (
+        float(np.percentile(np.abs(_off_line(time[unclipped], angle[unclipped])), 70)) / 1.036
+        if unclipped.sum() > 4
+        else 0.0
+    )
+    low, high = np.percentile(angle[:: len(angle) // _MOST_SAMPLES + 1], [5, 95])
+    floor = 1.3 * _SPIKE_SIGMAS * noise + 2 * resolution(angle) + 0.005 * (high - low)
+    return away > floor + 1.5 * np.abs(np.append(steps, steps[-1]))
+
+
+def residual_spikes(angle: Array, residual: Array, moving: Mask) -> Mask:
+    """Spikes that hide in the slope of the record, but stand out from the residuals of a fit."""
+    away = np.abs(residual - median_filter(residual, 9, mode="mirror"))
+    noise = np.percentile(away[moving] if moving.sum() > 10 else away, 85) / 1.44
+    margin = 1 + 30 / len(away)  # few samples give a doubtful noise level
+    return away > _SPIKE_SIGMAS * margin * noise + 1.5 * resolution(angle) + 1e-3 * np.ptp(angle)
+
+
+def clipping(time: Array, angle: Array) -> tuple[Mask, int]:
+    """The samples to keep, and how many are clipped.
+
+    While noise dips in and out of a limit, the readings that escape it are biased, so they go too.
+    """
+    kept, count = np.ones(len(angle), dtype=bool), 0
+    step = resolution(angle)
+    for rail in (angle.min(), angle.max()):
+        stuck = np.flatnonzero(angle == rail)
+        if not 4 <= len(stuck) <= len(angle) - 12:
+            continue
+        if _is_piled_up(time, angle, rail, step) or _arrives_at_speed(time, angle, stuck, step):
+            count += len(stuck)
+            near = np.abs(angle - rail) < 0.25 * np.ptp(angle)
+            stretch = np.cumsum(~near)
+            for part in np.split(stuck, np.flatnonzero(np.diff(stretch[stuck])) + 1):
+                kept[part[0] : part[-1] + 1] = False
+    return kept, count
+
+
+def _is_piled_up(time: Array, angle: Array, rail: float, step: float) -> bool:
+    """Whether many readings are exactly equal, although those just off that level are too noisy for it."""
+    distance = np.abs(angle - rail)
+    free = np.flatnonzero(distance)
+    if len(angle) - len(free) <= 2 * (distance[free] <= 1.01 * distance[free].min()).sum():
+        return False
+    count = min(max(len(free) // 10, 30), len(free), _MOST_SAMPLES - 1)
+    near = np.sort(free[np.argpartition(distance[free], count - 1)[:count]])
+    off = _off_line(time[near], angle[near])
+    # Noise, unlike curvature, pushes each sample off the line the other way from the last.
+    alternating = -1.5 * float(np.mean(off[1:] * off[:-1]))
+    return alternating > max((0.7 * step) ** 2, 0.3 * float(np.mean(off**2)), (1e-9 * distance.max()) ** 2)
+
+
+def _arrives_at_speed(time: Array, angle: Array, stuck: NDArray[np.intp], step: float) -> bool:
+    arrival = int(stuck[0])
+    left = np.abs(angle[:arrival] - angle[arrival])
+    if arrival < 8 or len(stuck) < 0.5 * (len(angle) - arrival) or left[0] < 0.5 * np.ptp(angle):
+        return False
+    marks = (int(np.flatnonzero(left >= share * left[0])[-1]) for share in (0.05, 0.15))
+    late, earlier = (left[mark] / (time[arrival] - time[mark] + 1e-300) for mark in marks)
+    return bool(late > 0.85 * earlier and late * (time[stuck[-1]] - time[arrival]) > max(5 * step, 0.01 * left[0]))

@@ -1,0 +1,66 @@
+"""Locating the fall in a long record, with no model: the large, fast run in one direction."""
+
+import numpy as np
+
+from fitting.drop import Array
+from fitting.preparation.outliers import resolution
+from fitting.series import bin_means
+
+_POINTS = 1000
+
+
+def thinned(time: Array, angle: Array, points: int) -> tuple[Array, Array]:
+    if len(time) < 2 * points:
+        return time, angle
+    return bin_means(time, angle, np.arange(points) * len(time) // points)[:2]
+
+
+def main_run(time: Array, angle: Array) -> tuple[int, int]:
+    """A sample just before the release, and one that is surely still in the fall."""
+    coarse_time, coarse = thinned(time, angle, _POINTS)
+    runs = [_longest_rise(coarse_time, sign * coarse) for sign in (1, -1)]
+    # A return swing can be nearly as large and fast as the fall, but it comes later.
+    earlier = int(runs[1][1] < runs[0][1])
+    chosen = earlier if runs[earlier][2] > 0.4 * runs[1 - earlier][2] else 1 - earlier
+    low, high, _ = runs[chosen]
+    slow, fast = _spin_up(
+        coarse_time, coarse * (1, -1)[chosen], low, high, resolution(angle) * (len(coarse) == len(time))
+    )
+    if fast - slow < 20 and len(coarse) < len(time) and 0 < high - slow < len(coarse) / 4:
+        first, end = np.searchsorted(time, coarse_time[np.clip([2 * slow - high - 10, high + 10], 0, len(coarse) - 1)])
+        start, trusted = main_run(time[first:end], angle[first:end])
+        return int(first) + start, int(first) + trusted
+    lead = coarse_time[slow] - 0.5 * (coarse_time[fast] - coarse_time[slow])
+    return max(int(np.searchsorted(time, lead)) - 2, 0), int(np.searchsorted(time, coarse_time[fast], side="right"))
+
+
+def _longest_rise(time: Array, angle: Array) -> tuple[int, int, float]:
+    """Its first and last point, and its height times its speed: winding the weight up is as far, but slow."""
+    high = int(np.argmax(angle - np.minimum.accumulate(angle)))
+    low = int(np.argmin(angle[: high + 1]))
+    rise = angle[low : high + 1] - angle[low]
+    if high == low:
+        return low, high, 0.0
+    begins, ends = (low + int(np.argmax(rise > share * rise[-1])) for share in (0.2, 0.7))
+    return low, high, float(rise[-1] ** 2 / (time[ends] - time[begins - 1] + 1e-300))
+
+
+def _spin_up(time: Array, angle: Array, low: int, high: int, step: float) -> tuple[int, int]:
+    """The points at which the speed last was near zero, and first is near its peak."""
+    first = max(low - 1, 0)
+    time, angle = time[first : high + 2], angle[first : high + 2]
+    lag = 1
+    while True:
+        rises = angle[lag:] - angle[:-lag]
+        speeds = rises / np.maximum(time[lag:] - time[:-lag], 1e-300)
+        peak = int(np.argmax(speeds))
+        if 4 * lag >= len(time):
+            break
+        # Third differences at this lag hold little of the curve, and all the noise, however it is correlated.
+        jerks = rises[2 * lag :] - 2 * rises[lag:-lag] + rises[: -2 * lag]
+        if rises[peak] > max(30 * float(np.median(np.abs(jerks))) / 3.02, 10 * step):
+            break
+        lag += (lag + 1) // 2
+    fast = int(np.argmax(speeds >= 0.75 * speeds[peak]))
+    still = np.flatnonzero(speeds[:fast] < 0.2 * speeds[peak])
+    return first + (int(still[-1]) if len(still) else 0), first + fast + (lag + 1) // 2

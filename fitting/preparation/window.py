@@ -1,0 +1,148 @@
+"""Finding the part of a record in which the torque was constant: from rest until the weight lands."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fitting.drop import FEWEST_SAMPLES, Array, Drop
+from fitting.errors import FitError
+from fitting.models import RICHEST
+from fitting.preparation.outliers import resolution
+from fitting.preparation.run import main_run, thinned
+from fitting.problem import Point, Problem, pose
+from fitting.search import search
+from fitting.series import raw_series
+
+_POINTS = 250
+_GROWTH, _REACH = 1.15, 1.45  # of the trusted stretch: each round's growth, and how far it looks ahead
+_SIGMAS = 5.0
+
+
+class _Record(NamedTuple):
+    time: Array
+    angle: Array
+
+    def part(self, first: int, end: int) -> tuple[Array, Array]:
+        return thinned(self.time[first:end], self.angle[first:end], _POINTS)
+
+    def end_at(self, time: float) -> int:
+        return int(np.searchsorted(self.time, time, side="right"))
+
+
+def find_window(time: Array, angle: Array) -> tuple[int, int]:
+    """The slice to fit. Where the search loses its way it keeps the rest of the record, and the fit is judged."""
+    record = _Record(time, angle)
+    if len(time) < FEWEST_SAMPLES + 3:
+        return 0, len(time)
+    first, trusted = main_run(time, angle)
+    first = min(first, len(time) - FEWEST_SAMPLES)
+    try:
+        end = _landing(record, first, max(trusted, first + FEWEST_SAMPLES))
+        return _start_of_rest(record, first, end), end
+    except FitError:
+        return 0, len(time)
+
+
+def _fitted(time: Array, angle: Array) -> tuple[Problem, Point]:
+    return search(RICHEST, Drop(time, angle, 1.0))
+
+
+def _landing(record: _Record, first: int, trusted: int) -> int:
+    """Grow a stretch that is known to be good, looking just ahead of it for the moment when the torque ends."""
+    time, count = record.time, len(record.time)
+    while True:
+        length = time[trusted - 1] - time[first]
+        reach = min(max(record.end_at(time[first] + _REACH * length), trusted + 3), count)
+        landed = _torque_ends(record, first, trusted, reach)
+        if landed is not None and (reach == count or landed < time[first] + 1.25 * length):
+            # A short tail places it better, since a rebound is no longer in view.
+            span = landed - time[first]
+            before = max(min(record.end_at(landed - 0.03 * span), trusted), first + FEWEST_SAMPLES)
+            after = min(max(record.end_at(landed + 0.12 * span), record.end_at(landed) + 2, before + 1), count)
+            closer = _torque_ends(record, first, before, after)
+            end = max(record.end_at((closer or landed) - 0.015 * span), first + FEWEST_SAMPLES)
+            if _spoils_the_fit(record, first, end):
+                return _without_lagging_tail(record, first, end)
+        grown = max(record.end_at(time[first] + _GROWTH * length), trusted + 1)
+        if grown >= count:
+            return count
+        trusted = grown
+
+
+def _torque_ends(record: _Record, first: int, trusted: int, reach: int) -> float | None:
+    """When the torque ends, if it does before `reach`. The motion is linear, so that adds a mirrored spin-up."""
+    time, angle = record.part(first, reach)
+    known = max(int(np.searchsorted(time, record.time[trusted - 1], side="right")), FEWEST_SAMPLES)
+    problem, point = _fitted(time[:known], angle[:known])
+    ahead = pose(RICHEST, [raw_series(Drop(time, angle, 1.0), problem.series[0].direction)])
+    drop = ahead.at(point.shared, point.releases).drops[0]
+    slopes = drop.jacobian[np.append(ahead.free, True)]
+    basis = np.linalg.qr(np.vstack([np.ones(len(time)), slopes]).T)[0]
+
+    moments = time[max(int(0.6 * known), FEWEST_SAMPLES - 1) : -1]
+    if not len(moments):
+        return None
+    elapsed = np.maximum(time - moments[:, None], 0.0)
+    shapes = -RICHEST.equations.angle(point.shared, 1.0, 0.0, elapsed)
+    shapes -= shapes @ basis @ basis.T
+    overlap, sizes = shapes @ drop.residual, (shapes * shapes).sum(axis=1) + 1e-300
+    best = int(np.argmax(overlap / np.sqrt(sizes)))
+    share_of_torque = overlap[best] / sizes[best]
+    sure = overlap[best] > _SIGMAS * math.sqrt(sizes[best]) * _noise(problem, point)[1]
+    return float(moments[best]) if sure and share_of_torque > 0.4 else None
+
+
+def _spoils_the_fit(record: _Record, first: int, end: int) -> bool:
+    """Damping can mimic a landing over a short stretch. A true one cannot be fitted over a long stretch."""
+    span = record.time[end - 1] - record.time[first]
+    if record.time[-1] - record.time[end - 1] < 0.2 * span:
+        return True
+    time, angle = record.part(first, record.end_at(record.time[first] + 2.5 * span))
+    known = max(int(np.searchsorted(time, record.time[end - 1], side="right")), FEWEST_SAMPLES)
+    return _noise(*_fitted(time, angle))[0] > 1.6 * _noise(*_fitted(time[:known], angle[:known]))[0]
+
+
+def _without_lagging_tail(record: _Record, first: int, end: int) -> int:
+    """A wire goes slack over a moment, so the last samples before a landing may already lag."""
+    time, angle = record.part(first, end)
+    for kept in range(max(len(time) * 9 // 10 - 1, FEWEST_SAMPLES + 4), len(time), len(time) // 50 + 1):
+        problem, point = _fitted(time[:kept], angle[:kept])
+        tail = slice(kept, kept + len(time) // 50 + 1)
+        lag = problem.series[0].direction * (angle[0] + problem.curve(point, 0)(time[tail] - time[0]) - angle[tail])
+        if lag.mean() > _SIGMAS * _noise(problem, point)[0]:
+            return record.end_at(time[kept - 1])
+    return end
+
+
+def _noise(problem: Problem, point: Point) -> tuple[float, float]:
+    """The rms residual, and the same widened for correlation."""
+    residual = point.drops[0].residual
+    floor = 1e-5 * float(np.ptp(problem.series[0].angle))
+    rms = max(math.sqrt(point.sse / (problem.samples - problem.unknowns)), floor)
+    lag1 = min(max(float(residual[1:] @ residual[:-1]) / (point.sse + 1e-300), 0.0), 0.95)
+    return rms, rms * math.sqrt((1 + lag1) / (1 - lag1))
+
+
+def _start_of_rest(record: _Record, first: int, end: int) -> int:
+    """Reach back from the release for as long as the tub stood still."""
+    time, angle = record.part(first, end)
+    problem, point = _fitted(time, angle)
+    # The release time is itself uncertain, so the moments just before it are not examined.
+    release = record.end_at(time[0] + point.releases[0] - 0.06 * (time[-1] - time[0])) - 1
+    if release < 2:
+        return 0
+    per_point = (end - first) / len(time)
+    rms, wide = (value * math.sqrt(per_point) for value in _noise(problem, point))
+    step = resolution(record.angle[first:end])
+    rest = record.angle[:release][::-1]
+    # Compare each stretch with the later one of equal length; the lengths grow, so slow creep shows too.
+    sums = np.append(0.0, np.cumsum(rest - rest[0]))
+    for length in np.unique(np.geomspace(1, len(rest), 60).astype(int)).tolist():
+        width = max(length // 3, 1)
+        near = length - width
+        if near and abs((sums[length] - sums[near]) / width - sums[near] / near) > (
+            _SIGMAS * min(wide * math.sqrt(1 / width + 1 / near), rms * 1.5) + step / 2
+        ):
+            return max(min(release - near // 2, end - FEWEST_SAMPLES), 0)
+    return 0
