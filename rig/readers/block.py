@@ -1,8 +1,7 @@
-"""The data block into arrays: plain numbers in bulk through pandas, anything else cell by cell."""
+"""The data block into arrays, learning on the way how each column is written."""
 
-import io
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
@@ -10,12 +9,16 @@ import numpy as np
 
 from rig.errors import InputError
 from rig.readers import numbers
+from rig.readers.bulk import Columns, Style, parse_ahead
 from rig.readers.clock import read_clock
 from rig.readers.headers import split_header
 from rig.readers.measures import measure, split_quantity
 from rig.readers.splitting import split_line, split_lines
 from rig.readers.table import Fault, Faults
+from rig.readers.text import as_text
 from rig.trace import Array
+
+_ENDING = 2**15  # the last bytes, which show whether the table ends well
 
 
 @dataclass
@@ -79,11 +82,14 @@ class ColumnReader:
         return value * (own.factor / first.factor) if own.base == first.base else math.nan
 
     def finish(self) -> tuple[Array, Faults]:
-        values, faults = np.concatenate(self.pieces), np.zeros(self.rows, dtype=np.uint8)
+        faults = np.zeros(self.rows, dtype=np.uint8)
+        if not (self.bare_numbers or self.flawed):
+            return np.broadcast_to(np.nan, self.rows), faults  # an empty column takes no memory
+        values = np.concatenate(self.pieces)
         self.pieces.clear()
         for first, piece in self.flawed:
             faults[first : first + len(piece)] = piece
-        if np.fmax.reduce(values) > numbers.SCPI_OVER_RANGE or np.fmin.reduce(values) < -numbers.SCPI_OVER_RANGE:
+        if max(np.fmax.reduce(values), -np.fmin.reduce(values)) > numbers.SCPI_OVER_RANGE:
             values[np.abs(values) > numbers.SCPI_OVER_RANGE] *= np.inf
         return values, faults
 
@@ -113,44 +119,23 @@ class BlockReader:
     def add_rows(self, rows: list[list[str]]) -> None:
         self._add(list(zip_longest(*rows, fillvalue="")), len(rows))
 
-    def add_text(self, block: str, separator: str, exact: bool = False) -> None:
-        """Add whole lines. pandas may be a last bit out unless asked to be `exact`, which is slower."""
-        columns = self._through_pandas(block, separator, exact) if len(self.marks) < 2 and self.columns else None
-        if columns is None:
-            self.add_rows([split_line(line, separator) for line in split_lines(block)])
-        else:
-            self._add(columns, len(columns[0]))
+    def add_blocks(self, blocks: Iterable[bytes], separator: str, exact: bool) -> bytes:
+        """Add whole lines of UTF-8, and return the last few."""
 
-    def _through_pandas(self, block: str, separator: str, exact: bool) -> list[Array | Sequence[str]] | None:
-        import pandas as pd
+        def style() -> Style:
+            decimal = None if len(self.marks) > 1 else "".join(self.marks) or "."
+            return Style(separator, decimal, max(len(self.columns), 1), exact)
 
-        # With a first row of the full width, pandas refuses longer rows instead of making an index of them.
-        lead = separator.join(["0"] * len(self.columns)) + "\n"
-        try:
-            frame = pd.read_csv(
-                io.BytesIO((lead + block).encode()),
-                sep=r"\s+" if separator == " " else separator,
-                decimal="," if self.marks == {","} and separator != "," else ".",
-                header=None,
-                engine="c",
-                skip_blank_lines=False,
-                keep_default_na=False,
-                na_values=[""],
-                low_memory=False,
-                float_precision="round_trip" if exact else None,
-            )
-        except (ValueError, OverflowError):
-            return None
-        if '"' in block and len(frame) - 1 != block.removesuffix("\n").count("\n") + 1:
-            return None
-        return [
-            column.to_numpy(dtype=np.float64)[1:]
-            if column.dtype.kind in "fiu"
-            else [numbers.tidy(str(cell)) for cell in column.fillna("").tolist()[1:]]
-            for _, column in frame.items()
-        ]
+        ending = b""
+        for block, columns in parse_ahead(blocks, style):
+            if columns is None:
+                self.add_rows([split_line(line, separator) for line in split_lines(as_text(block))])
+            else:
+                self._add(columns, len(columns[0]))
+            ending = ending + block if len(block) < _ENDING else block[-_ENDING:].partition(b"\n")[2]
+        return ending
 
-    def _add(self, columns: Sequence[Array | Sequence[str]], count: int) -> None:
+    def _add(self, columns: Columns, count: int) -> None:
         while len(self.columns) < len(columns):
             self.columns.append(ColumnReader())
             self.columns[-1].add_nothing(self.rows)
@@ -160,9 +145,10 @@ class BlockReader:
         marks = self.marks
         for at, reader in enumerate(self.columns):
             cells = columns[at] if at < len(columns) else None
-            if cells is None:
+            if cells is None or (isinstance(cells, np.ndarray) and np.isnan(cells[-1]) and np.isnan(cells).all()):
                 reader.add_nothing(count)
             elif isinstance(cells, np.ndarray):
+                reader.bare_numbers = True
                 reader.add_numbers(cells)
             else:
                 try:

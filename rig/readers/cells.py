@@ -32,7 +32,7 @@ def read_cells(path: Path) -> Cells:
     if is_workbook(start):
         grid: list[list[str]] = next(iter(read_sheets(path).values()), [])
     else:
-        lines = split_lines("".join(open_text(path, start).blocks()))
+        lines = split_lines(open_text(path, start).whole())
         separator = find_separator(lines)
         grid = [[] if is_declaration(line) else split_line(line, separator) for line in lines]
     rows = tuple(Row(line, tuple(cells)) for line, cells in enumerate(grid, 1) if any(cells))

@@ -14,6 +14,7 @@ from rig.readers.table import Column, Doubt, Table, sample_numbers
 from rig.trace import Array
 
 _PROBE = 2000  # rows enough to see whether a column rises
+_PER_TIME = re.compile(r"/ ?(?:[mµ]?s|sec|min)|(?:s|min)\^?[-⁻]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,11 @@ def listing(columns: list[Column]) -> str:
 
 
 def is_speed(column: Column) -> bool:
-    return "/s" in base_of(column.unit) or base_of(column.unit) == "Hz" or headers.names_speed(column.name)
+    if base_of(column.unit) == "Hz" or _PER_TIME.search(base_of(column.unit) or column.unit):
+        return True
+    # A run's name stands before a colon or after the unit, and may well be "low speed".
+    quantity = re.split(r"[(\[]", column.heading)[0] if column.unit and column.heading else column.name
+    return headers.names_speed(quantity.rstrip(": ").rpartition(":")[2])
 
 
 def is_angle(column: Column) -> bool:
@@ -133,7 +138,7 @@ def _find(columns: list[Column], text: str, flag: str, notes: list[str]) -> Colu
 def _guess_time(candidates: list[Column], columns: list[Column], notes: list[str], doubts: list[Doubt]) -> Column:
     """No name or unit marks the time. Take the first column that could be it, or else count the rows."""
     unknown = [c for c in candidates if not base_of(c.unit) and not is_angle(c) and not is_speed(c) and _runs_on(c)]
-    rising = [c for c in unknown if np.mean(_steps(c) > 0) > 0.9] if unknown and len(_steps(unknown[0])) else []
+    rising = [c for c in unknown if np.count_nonzero(_steps(c) > 0) > 0.9 * len(_steps(c))]
     if len(columns) < 2 or not (rising or unknown):
         return Column("row number", "", sample_numbers(columns), is_time=True)
     time, *rivals = rising or unknown

@@ -73,9 +73,10 @@ def overlong_rows(first: Array, beyond: Array, first_line: int, separator: str) 
     On every row, they may be a column with no name. On a few, lines ran together. Otherwise a separator stands
     inside the numbers.
     """
-    rows, total = np.flatnonzero(~np.isnan(beyond)), np.count_nonzero(~np.isnan(first))
+    rows = np.flatnonzero(~np.isnan(beyond))
     if not len(rows):
         return [], None
+    total = np.count_nonzero(~np.isnan(first))
     cause = f"line {first_line + rows[0]} has more numbers than the table has columns"
     if len(rows) >= total:
         cause += ", so the names may be shifted" + (", or commas also mark decimals" if separator == "," else "")

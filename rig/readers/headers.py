@@ -20,10 +20,21 @@ ANGLE_WORDS = _vocabulary(
     "kąt úhel szög açı unghi γωνία угол кут 角度 각도"
 )
 _SPEED_WORDS = _vocabulary(
-    "speed velocity vel rate omega ω rpm dot acceleration accel acc gyro gyroscope drehzahl vitesse accélération "
+    "speed velocity vel rate omega ω rpm dtheta dphi dθ acceleration accel acc gyro gyroscope drehzahl vitesse accélération "
     "velocidad velocidade velocità aceleración aceleração accelerazione prędkość rychlost nopeus hız скорость ускорение"
 )
-_SPEED_PARTS = ("geschwindigkeit", "beschleunigung", "snelheid", "hastighe", "velocity", "speed", "速度", "속도", "/dt")
+_SPEED_PARTS = (
+    "geschwindigkeit",
+    "beschleunigung",
+    "snelheid",
+    "hastighe",
+    "velocity",
+    "speed",
+    "速度",
+    "속도",
+    "/dt",
+    "dot",
+)
 _OTHER_DEGREES = _vocabulary("temp temperature temperatur température temperatura celsius latitude longitude")
 _INDEX_NAMES = _vocabulary("index idx i n no nr # sample samples sequence seq point points row frame unnamed0")
 _TIME_SPANS = _vocabulary("delta δ dt diff step interval period constant base")

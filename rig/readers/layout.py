@@ -42,8 +42,9 @@ def find_data(rows: Rows) -> tuple[int, tuple[int, ...]]:
     data = [
         at
         for at, row in enumerate(rows)
-        if set(filled[at]) & set(places) and not any(_is_word(cell) for cell in _at(row, places))
+        if filled[at] == places or (set(filled[at]) & set(places) and not any(map(_is_word, _at(row, places))))
     ]
+    data = [at for at in data if not rows[at][0].endswith((":", "="))] or data  # "Points:,100" over ",0.25"
     # A few numbers above the real header are settings: "mass,radius" over "50,24".
     for count in range(min(8, len(data) // 3), 0, -1):
         between = rows[data[count - 1] + 1 : data[count]]

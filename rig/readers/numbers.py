@@ -13,7 +13,7 @@ _PLAIN_SIGNS = str.maketrans(
     | {"’": "'", "【": "[", "】": "]", "º": "°", "˚": "°", "μ": "µ"}
 )
 NUMBER = r"[-+]?(?:\d++(?:\.\d*+|,\d++)?|[.,]\d++)(?:[eE][-+]?\d++)?"
-_PLAIN = re.compile(NUMBER)
+PLAIN = re.compile(NUMBER)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,. '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 and 1.234: decimals or thousands
 _OVER_RANGE = re.compile(
@@ -74,7 +74,7 @@ def read_number(cell: str, decimal: str | None = ".") -> float | None:
         if decimal is None:
             raise AmbiguousNumber(cell)
         return float(cell.replace(either[1], "." if either[1] == decimal else ""))
-    if _PLAIN.fullmatch(cell):
+    if PLAIN.fullmatch(cell):
         return float(cell.replace(",", "."))
     if grouped := _GROUPED.fullmatch(cell):
         return float(cell.replace(grouped[1], "").replace(",", "."))

@@ -68,13 +68,15 @@ def read_table(table: Table, options: ReadOptions) -> Reading:
         raise InputError(f"no row has a number in both {choice.time.label} and {signal.label}. Check the file.")
     left_out = _gaps(choice.time, signal) if len(rows) < len(signal.values) else []
     time = _seconds(choice.time, _take(choice.time.values, rows), options.time_unit, notes, doubts)
-    if len(timeline.restarts(time)):
-        if timeline.descends(time):
-            notes.append("the rows are listed newest first, and were turned round")
-            time, rows = time[::-1], rows[::-1]
-        if len(strays := timeline.strays(time)):
-            left_out.append(LeftOut("its time is out of order", len(strays), signal.place(rows[strays].min())))
-            time, rows = np.delete(time, strays), np.delete(rows, strays)
+    if timeline.descends(time):
+        notes.append("the rows are listed newest first, and were turned round")
+        time, rows = time[::-1], rows[::-1]
+    if len(footer := timeline.footer(time, rows)):
+        left_out.append(LeftOut(_REASONS[Fault.SUMMARY], len(footer), signal.place(rows[footer[0]])))
+        time, rows = time[: footer[0]], rows[: footer[0]]
+    if len(strays := timeline.strays(time)):
+        left_out.append(LeftOut("its time is out of order", len(strays), signal.place(rows[strays].min())))
+        time, rows = np.delete(time, strays), np.delete(rows, strays)
     record = _one_record(time, rows, signal, part, doubts)
     values = _scaled(_take(signal.values, rows)[record], factor_of(signal.unit))
     if not np.isfinite(time[-1] - time[0]):

@@ -5,7 +5,7 @@ import re
 
 from rig.readers.clock import DATE, read_clock
 from rig.readers.measures import measure, split_quantity
-from rig.readers.numbers import over_range, read_number, tidy
+from rig.readers.numbers import PLAIN, over_range, read_number, tidy
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
@@ -15,7 +15,7 @@ _OPEN_QUOTE = re.compile(r'(?:^|[,;\t|])"[^"]*$')
 
 def is_value(cell: str) -> bool:
     """Whether a tidy cell holds a reading in any form."""
-    if read_number(cell) is not None or over_range(cell) is not None:
+    if PLAIN.fullmatch(cell) or read_number(cell) is not None or over_range(cell) is not None:
         return True
     return read_clock(cell) is not None or split_quantity(cell) is not None
 

@@ -14,7 +14,7 @@ from rig.readers.layout import Heading, Layout, Rows, find_data, find_layout
 from rig.readers.measures import measure
 from rig.readers.splitting import SEPARATORS, find_separator, is_declaration, split_line, split_lines
 from rig.readers.table import Column, Fault, Table
-from rig.readers.text import Text
+from rig.readers.text import Text, as_text
 
 _SAMPLE = 600  # the first rows, which show the layout
 _SPACED_NAMES = (
@@ -46,18 +46,18 @@ def from_text(text: Text, exact: bool = False) -> Table:
 
 
 def from_blocks(
-    rows: Rows, blocks: Iterable[str], layout: Layout, separator: str, text: Text, exact: bool = False
+    rows: Rows, blocks: Iterable[bytes], layout: Layout, separator: str, text: Text, exact: bool = False
 ) -> Table:
     """The table whose first block, `text.head`, is split into `rows`, and whose other blocks follow."""
     reader = BlockReader(layout.start + 1)
     reader.add_rows(rows[layout.start :])
-    tail, last_block = rows[layout.start :][-flaws.TAIL :], text.head
-    for last_block in filter(None, blocks):
-        reader.add_text(last_block, separator, exact)
-        last_lines = last_block[-(2**16) :].removesuffix("\n").split("\n")[-flaws.TAIL :]
+    tail, ends_in_mid_line = rows[layout.start :][-flaws.TAIL :], not text.head.endswith("\n")
+    if ending := reader.add_blocks(blocks, separator, exact):
+        last_lines = split_lines(as_text(ending))[-flaws.TAIL :]
         tail = (tail + [split_line(line, separator) for line in last_lines])[-flaws.TAIL :]
+        ends_in_mid_line = not ending.endswith((b"\n", b"\r"))
     form = f"{text.form}, separated by {SEPARATORS.get(separator, separator)}"
-    return _assemble(reader, layout, rows, tail, form, separator, not last_block.endswith("\n"))
+    return _assemble(reader, layout, rows, tail, form, separator, ends_in_mid_line)
 
 
 def _spaced_names(line: str, width: int) -> list[str]:
@@ -146,4 +146,5 @@ def _is_text(column: Column) -> bool:
 def _strike(column: Column, rows: list[int], fault: Fault) -> None:
     if rows and column.faults is not None:
         struck = np.array(rows)[~np.isnan(column.values[rows])]
-        column.values[struck], column.faults[struck] = np.nan, fault
+        if len(struck):
+            column.values[struck], column.faults[struck] = np.nan, fault

@@ -123,7 +123,9 @@ def sample_numbers(columns: list[Column]) -> Array:
 
 def time_base(index: Array, start: float, step: float) -> Column:
     with np.errstate(over="ignore", invalid="ignore"):
-        return Column("time", "s", start + step * index, is_time=True)
+        time = index * step
+        time += start
+    return Column("time", "s", time, is_time=True)
 
 
 def side_by_side(sheets: dict[str, list[Column]]) -> list[Column]:

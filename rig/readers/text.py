@@ -1,17 +1,19 @@
 """A file's bytes as text, in whichever encoding it was saved."""
 
 import codecs
+import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 from rig.errors import InputError
 from rig.readers.headers import ANGLE_WORDS, TIME_WORDS
 
 SIZE_LIMIT = 2 * 10**9
 SMALL_FILE = 2**20  # up to here, reading cell by cell is quicker than importing pandas
-_FIRST_BLOCK, _BLOCK = 2**15, 2**22
+_FIRST_BLOCK, _BLOCK = 2**14, 2**22
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -46,15 +48,35 @@ class Text:
     def form(self) -> str:
         return f"{self.encoding.removesuffix('-sig')} text"
 
-    def blocks(self) -> Iterator[str]:
-        """The whole text in pieces that end with a line, every line end as a line feed."""
+    def whole(self) -> str:
+        return "".join(map(as_text, self.blocks()))
+
+    def blocks(self) -> Iterator[bytes]:
+        """The whole file as UTF-8, in pieces that end with a line."""
         size = SMALL_FILE if self.path.stat().st_size <= SMALL_FILE else _FIRST_BLOCK
-        with self.path.open(encoding=self.encoding, errors="replace") as file:
-            while block := file.read(size):
-                block += file.readline(_BLOCK)
+        with self.path.open("rb") as file:
+            # Decoding a large file only to encode it again would add half to the time.
+            as_it_is = self.encoding.startswith("utf-8") and b"\n" in file.read(size)
+            file.seek(len(codecs.BOM_UTF8) if as_it_is and self.encoding == "utf-8-sig" else 0)
+            text = io.TextIOWrapper(file, self.encoding, errors="replace")
+            while block := _read_lines(file, size) if as_it_is else (text.read(size) + text.readline(_BLOCK)).encode():
                 # Instruments pad their files with NUL or Ctrl-Z.
-                yield block.replace("\0", "").rstrip("\x1a")
+                yield (block.replace(b"\0", b"") if b"\0" in block else block).rstrip(b"\x1a")
                 size = _BLOCK
+
+
+def _read_lines(file: BinaryIO, size: int) -> bytes:
+    """About `size` bytes, up to the end of a line. Looking ahead for that saves copying the block to add to it."""
+    start = file.tell()
+    file.seek(start + size)
+    size += len(file.readline(_BLOCK))
+    file.seek(start)
+    return file.read(size)
+
+
+def as_text(block: bytes) -> str:
+    """A block with every line end as a line feed."""
+    return block.decode(errors="replace").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def first_bytes(path: Path) -> bytes:
@@ -82,7 +104,7 @@ def first_bytes(path: Path) -> bytes:
 
 def open_text(path: Path, start: bytes) -> Text:
     encoding = _encoding(start)
-    head = next(Text(path, encoding, "").blocks(), "")
+    head = as_text(next(Text(path, encoding, "").blocks(), b""))
     sample = head[:4096]
     if len(re.findall(r"[\x01-\x08\x0e-\x19\ufffd]", sample)) > max(8, len(sample) / 20):
         raise InputError(

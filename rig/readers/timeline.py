@@ -10,7 +10,8 @@ Indices = NDArray[np.intp]
 
 def descends(time: Array) -> bool:
     """Whether the rows are listed newest first."""
-    return bool(np.count_nonzero(time[1:] < time[:-1]) > 4 * np.count_nonzero(time[1:] > time[:-1]))
+    back = np.count_nonzero(time[1:] < time[:-1])
+    return bool(back and back > 4 * np.count_nonzero(time[1:] > time[:-1]))
 
 
 def restarts(time: Array) -> Indices:
@@ -28,6 +29,15 @@ def strays(time: Array) -> Indices:
     too_late = padded[back + 1] > padded[back - 1]
     # Where either could be the stray, the one at the very start is: a log often begins in mid-line.
     return np.unique(np.where(too_late & (~too_early | (back == 1)), back - 1, back)[too_early | too_late])
+
+
+def footer(time: Array, rows: Indices) -> Indices:
+    """The last few samples, if they stand apart from the table and their time leaps: totals with no label."""
+    for first in range(len(time) - 1, max(len(time) - 4, 4), -1):
+        apart = rows[first] - rows[first - 1]
+        if apart > 1 and abs(time[first] - time[first - 1]) > 5 * apart * np.abs(np.diff(time[:first])).max():
+            return np.arange(first, len(time))
+    return rows[:0]
 
 
 def evenly_spaced(time: Array) -> Array | None:

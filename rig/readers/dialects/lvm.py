@@ -14,12 +14,12 @@ from rig.readers.layout import Heading, Layout
 from rig.readers.measures import measure, read_setting
 from rig.readers.splitting import split_line, split_lines
 from rig.readers.table import Column, Table, sample_numbers, time_base
-from rig.readers.text import Text
+from rig.readers.text import Text, as_text
 from rig.trace import Array
 
 _SEPARATOR = re.compile(r'^"?Writer_Version"? ?([\t,;])', re.MULTILINE | re.IGNORECASE)
 _HEADER_LINE = re.compile(r'"?(?!nan|inf)[a-z*]', re.IGNORECASE)
-_HEADER_WORDS = ("Channels", "***", "X_Value")
+_HEADER_SIGNS = (b"C", b"*", b"X")  # of Channels, ***End_of_Header*** and X_Value
 
 
 @dataclass
@@ -37,7 +37,7 @@ def read(text: Text) -> Table | None:
         return None
     separator, segments = found[1], [_Segment(0)]
     blocks = _without_headers(text, separator, segments)
-    rows = [split_line(line, separator) for line in split_lines(next(blocks))]
+    rows = [split_line(line, separator) for line in split_lines(as_text(next(blocks)))]
     start = next((at for at, row in enumerate(rows) if any(row)), None)
     if start is None:
         raise InputError("there are no rows of numbers under its header. Check that logging had started.")
@@ -54,22 +54,23 @@ def labview_time(index: Array, start: float, step: float) -> Column:
     return replace(time_base(index, start, step), unit="" if step == 1 else "s")
 
 
-def _without_headers(text: Text, separator: str, segments: list[_Segment]) -> Iterator[str]:
+def _without_headers(text: Text, separator: str, segments: list[_Segment]) -> Iterator[bytes]:
     """The blocks with their header lines emptied; those are gathered in `segments`."""
     before = 0
     for block in text.blocks():
-        count = block.count("\n")
-        if not before or any(word in block for word in _HEADER_WORDS):
-            lines = block.split("\n")
-            for at, line in enumerate(lines):
-                if _HEADER_LINE.match(line):
-                    cells, lines[at] = split_line(line, separator), ""
-                    if cells[0].casefold() == "channels":
-                        segments.append(_Segment(before + at))
-                    segments[-1].settings[cells[0].casefold()] = cells
-            block = "\n".join(lines)
-        before += count
-        yield block
+        if before and not any(sign in block for sign in _HEADER_SIGNS):
+            before += block.count(b"\n")
+            yield block
+            continue
+        lines = as_text(block).split("\n")
+        for at, line in enumerate(lines):
+            if _HEADER_LINE.match(line):
+                cells, lines[at] = split_line(line, separator), ""
+                if cells[0].casefold() == "channels":
+                    segments.append(_Segment(before + at))
+                segments[-1].settings[cells[0].casefold()] = cells
+        before += len(lines) - 1
+        yield "\n".join(lines).encode()
 
 
 def _heading(text: str, label: str) -> Heading:

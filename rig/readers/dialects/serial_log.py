@@ -30,7 +30,7 @@ def read(text: Text) -> Table | None:
     labelled = commonest >= max(3, len(sample) / 8)
     if not labelled and sum(bool(stamp) for stamp, _ in sample) <= len(sample) / 2:
         return None
-    content = "".join(text.blocks())
+    content = text.whole()
     lines = [_unstamp(line) for line in split_lines(content)]
     unended = not content.endswith("\n")
     if labelled:

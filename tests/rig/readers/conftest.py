@@ -1,0 +1,22 @@
+import pytest
+
+from rig.readers import ReadOptions
+from rig.readers.summary import summarise
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Write text or bytes to a file whose name says nothing of its kind."""
+
+    def save(content, encoding="utf-8"):
+        path = tmp_path / "drop.dat"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return path
+
+    return save
+
+
+@pytest.fixture
+def understood(saved):
+    """What `inspect --json` makes of some content."""
+    return lambda content, **options: summarise(saved(content), ReadOptions(**options)).as_json()
