@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import chdtri, fdtrc
 
-from fitting.drop import Array
+from fitting.drop import Array, Mask
 
 _SCATTER_LEVEL = 0.02  # below this chance, a spread between drops is more than their noise
 _OUTLIER_LEVEL = 0.002
@@ -27,7 +26,7 @@ class Scores:
         score = (back @ self.score[:, :, None])[:, :, 0]
         return Scores(back @ self.information @ maps, score, back @ self.noise @ maps, self.freedom)
 
-    def of(self, drops: NDArray[np.bool_]) -> "Scores":
+    def of(self, drops: Mask) -> "Scores":
         return Scores(self.information[drops], self.score[drops], self.noise[drops], self.freedom)
 
 

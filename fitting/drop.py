@@ -11,6 +11,7 @@ from fitting.errors import FitError
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 FEWEST_SAMPLES = 8
 

@@ -8,16 +8,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg.lapack import dposv
 
-from fitting.drop import Array
+from fitting.drop import Array, Mask
 from fitting.problem import Point, Problem
 
 _LEAST_DAMPING = 1e-13
 _MOST_STEPS = 100
 _FAR = 1e60  # no coordinate means anything out here
-Mask = NDArray[np.bool_]
 
 
 class _Step(NamedTuple):

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fitting.drop import Array
+from fitting.drop import Array, Mask
 from fitting.models.base import Model
 from fitting.series import Series
 
@@ -34,8 +33,8 @@ class Point(NamedTuple):
 class Problem:
     model: Model
     series: Sequence[Series]
-    free: NDArray[np.bool_]  # for each coordinate
-    free_releases: NDArray[np.bool_]  # for each drop
+    free: Mask  # for each coordinate
+    free_releases: Mask  # for each drop
     lowest: Array  # bounds of the coordinates
     samples: int
     rounding: float  # a sum of squares that is all rounding error

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitting.agreement import Scores, invert, scatter
-from fitting.drop import Array, SystematicError
+from fitting.drop import Array, Mask, SystematicError
 from fitting.noise import Noise
 from fitting.problem import Point, Problem
 
@@ -46,7 +46,7 @@ def scores_of(problem: Problem, point: Point, noises: Sequence[Noise]) -> Scores
     return Scores(np.array(information), np.array(score), np.array(covariance), min(n.freedom for n in noises))
 
 
-def picking(problem: Problem, chosen: Array) -> Array:
+def picking(problem: Problem, chosen: Mask) -> Array:
     """The maps that keep the `chosen` coordinates in every drop."""
     return np.repeat(np.eye(len(chosen))[None, :, chosen], len(problem.series), axis=0)
 
@@ -65,7 +65,10 @@ def _change(problem: Problem, point: Point, index: int, error: SystematicError) 
     # More torque acts as less friction, and the weight's inertia as the tub's.
     change = error.torque * jacobian[-2] - error.added_inertia * jacobian[0]
     if error.angle is not None:
-        change += series.direction * error.angle(series.drop.angle[0] + problem.curve(point, index)(series.time))
+        rest = series.drop.angle[0] + point.drops[index].offset
+        readings = np.append(series.drop.angle[0] + problem.curve(point, index)(series.time), rest)
+        errors = error.angle(readings)
+        change += series.direction * (errors[:-1] - errors[-1])
     return change
 
 

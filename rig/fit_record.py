@@ -1,10 +1,17 @@
 """A finished fit, as `tubrig fit` prints, saves and hands it to the drive, damper and report commands."""
 
+import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
+
+from pydantic import computed_field, model_validator
 
 from rig.files import write_text
 from rig.records import Record, read_record
+from rig.units import DAMPING, INERTIA, TORQUE
+
+KINDS = {"I_T": INERTIA, "C": DAMPING, "I_w": INERTIA, "friction": TORQUE}
 
 
 class Estimate(Record):
@@ -30,16 +37,23 @@ class ModelFit(Record):
     parameters: list[str]  # the rows and columns of `covariance`: those of I_T, C, I_w, friction that are determined
     covariance: list[list[float]]  # of the whole budget, systematic parts included
     correlation: list[list[float]]
+    optimum: dict[str, float | None] = {}  # for drawing the curve, determined or not; None is infinite
     release_times: list[float]  # one for each drop
     offsets: list[float]  # one for each drop
     lag1: float | None = None  # autocorrelation of the residuals
+    iterations: list[dict[str, float | None]] = []  # the Newton steps, under --thesis
+
+    @property
+    def estimates(self) -> dict[str, Estimate]:
+        """The tub's parameters that this model has, determined or not."""
+        return {name: getattr(self, name) for name in KINDS if getattr(self, name) != Estimate()}
 
 
 class DropUsed(Record):
     """One input of the fit, and the part of it that was used."""
 
     name: str
-    source: str  # path of the run or file
+    source: str  # path of the run or file; in a saved fit, relative to that file
     checksum: str
     torque: float
     mass: float | None = None  # with `radius`; None when a torque was given, and I_T then includes the weight's m r^2
@@ -50,6 +64,7 @@ class DropUsed(Record):
     samples: int
     clipped: int = 0
     spikes: int = 0
+    unwrapped: bool = False
     simulated: bool = False
 
 
@@ -70,18 +85,46 @@ class FitRecord(Record):
     command: str = ""
     version: str = ""
 
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if self.best not in self.models or not self.drops:
+            raise ValueError("the best model or the drops are missing")
+        for fit in self.models.values():
+            if any(len(row) != len(fit.parameters) for row in [fit.covariance, *fit.covariance]):
+                raise ValueError("a covariance does not match its parameters")
+        return self
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def includes_weight_inertia(self) -> bool:
+        return any(drop.mass is None for drop in self.drops)
+
     @property
     def chosen(self) -> ModelFit:
         return self.models[self.best]
 
+    @computed_field  # type: ignore[prop-decorator]
     @property
     def simulated(self) -> bool:
         return any(drop.simulated for drop in self.drops)
 
 
 def load_fit(path: Path) -> FitRecord:
-    return read_record(path, FitRecord, "fit")
+    return _moved(read_record(path, FitRecord, "fit"), lambda source: Path(os.path.normpath(path.parent / source)))
 
 
 def save_fit(record: FitRecord, path: Path) -> None:
-    write_text(path, record.model_dump_json(indent=1) + "\n")
+    """Sources are stored relative to the file, so that a folder holding both can be moved."""
+
+    def relative(source: str) -> Path:
+        try:
+            return Path(os.path.relpath(source, path.parent))
+        except ValueError:  # on another drive
+            return Path(source).absolute()
+
+    write_text(path, _moved(record, relative).model_dump_json(indent=1) + "\n")
+
+
+def _moved(record: FitRecord, move: Callable[[str], Path]) -> FitRecord:
+    drops = [drop.model_copy(update={"source": move(drop.source).as_posix()}) for drop in record.drops]
+    return record.model_copy(update={"drops": drops})

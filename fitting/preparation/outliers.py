@@ -1,12 +1,10 @@
 """Samples that do not measure the tub: isolated spikes, and readings stuck at the end of the instrument's range."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 
-from fitting.drop import Array
+from fitting.drop import Array, Indices, Mask
 
-Mask = NDArray[np.bool_]
 _SPIKE_SIGMAS = 6.5
 _MOST_SAMPLES = 20_000  # enough to measure a noise level
 
@@ -94,7 +92,7 @@ def _is_piled_up(time: Array, angle: Array, rail: float, step: float) -> bool:
     return alternating > max((0.7 * step) ** 2, 0.3 * float(np.mean(off**2)), (1e-9 * distance.max()) ** 2)
 
 
-def _arrives_at_speed(time: Array, angle: Array, stuck: NDArray[np.intp], step: float) -> bool:
+def _arrives_at_speed(time: Array, angle: Array, stuck: Indices, step: float) -> bool:
     arrival = int(stuck[0])
     left = np.abs(angle[:arrival] - angle[arrival])
     if arrival < 8 or len(stuck) < 0.5 * (len(angle) - arrival) or left[0] < 0.5 * np.ptp(angle):

@@ -8,11 +8,15 @@ import typer
 from rig.cli.calibrate import calibrate
 from rig.cli.capture import capture
 from rig.cli.damper import damper
+from rig.cli.demo import demo
 from rig.cli.doctor import doctor
 from rig.cli.drive import drive
 from rig.cli.export import export
+from rig.cli.fit import fit
 from rig.cli.init import init
 from rig.cli.inspect import inspect
+from rig.cli.option_groups import with_groups
+from rig.cli.report import report
 from rig.cli.runs import runs
 from rig.cli.sim import sim
 
@@ -44,11 +48,14 @@ def tubrig(
         print(context.get_help())
 
 
+app.command()(demo)
 app.command()(init)
 app.command()(doctor)
 app.command()(calibrate)
 app.command()(capture)
 app.command()(runs)
+app.command()(fit)
+app.command()(with_groups(report))
 app.add_typer(drive, name="drive")
 app.add_typer(damper, name="damper")
 app.command()(inspect)

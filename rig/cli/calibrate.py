@@ -1,8 +1,5 @@
 """`tubrig calibrate`."""
 
-import math
-from typing import TYPE_CHECKING
-
 import typer
 
 from rig.cli.bench_options import RIG_TOML, RigFile, Yes
@@ -10,9 +7,6 @@ from rig.cli.options import Json, Units
 from rig.cli.output import err, out, print_json, table
 from rig.errors import ExitCode
 from rig.units import System
-
-if TYPE_CHECKING:
-    from rig.calibration import Calibration
 
 
 def calibrate(yes: Yes = False, rig: RigFile = RIG_TOML, as_json: Json = False, units: Units = System.SI) -> None:
@@ -25,6 +19,7 @@ def calibrate(yes: Yes = False, rig: RigFile = RIG_TOML, as_json: Json = False, 
     from rig import procedure
     from rig.cli.console_operator import ConsoleOperator
     from rig.procedure.operator import Quit
+    from rig.report.calibration_view import calibration_rows
     from rig.settings import load_settings
 
     settings = load_settings(rig)
@@ -41,19 +36,4 @@ def calibrate(yes: Yes = False, rig: RigFile = RIG_TOML, as_json: Json = False, 
     else:
         title = f"Calibration saved in {settings.calibration_path}" + " (SIMULATED)" * calibration.simulated
         out.print(title, style="bold")
-        out.print(table(["Quantity", "Value"], _rows(calibration)))
-
-
-def _rows(calibration: "Calibration") -> list[tuple[str, str]]:
-    doubt, (low, high) = calibration.doubt(), map(math.degrees, calibration.span)
-    slope, unit, bend = calibration.sensitivity, calibration.unit, math.degrees(calibration.nonlinearity)
-    remaining = math.degrees(math.sqrt((doubt.shapes**2).sum(axis=0).mean()))
-    marks = [f"{math.degrees(point.angle) % 360:.0f}" for point in calibration.points if not point.used]
-    return [
-        ("sensitivity", f"{slope:.5g} {unit}/rad ({math.radians(slope):.5g} {unit}/deg), +/- {doubt.gain:.2%}"),
-        ("non-linearity", f"{bend:.2f} deg at most, {bend / (high - low):.2%} of the range"),
-        ("correction", f"a curve of order {calibration.order}, good to {remaining:.3f} deg rms"),
-        ("scatter of the points", f"{math.degrees(calibration.scatter):.2f} deg rms"),
-        ("usable range", "any angle" if calibration.endless else f"{low:z.0f} to {high:z.0f} deg"),
-        ("left out", f"{', '.join(marks)} deg: in the dead zone, or set wrongly" if marks else "nothing"),
-    ]
+        out.print(table(["Quantity", "Value"], calibration_rows(calibration)))

@@ -33,15 +33,19 @@ def read_ratio(text: str) -> float:
 def read_problem(
     basket: BasketOptions, duty: DutyOptions, limits: LimitOptions | None = None
 ) -> tuple[KnownBasket, Duty]:
+    wanted, doubts = read_duty(duty, limits)
+    known = _basket(basket)
+    return replace(known, warnings=(*known.warnings, *doubts)), wanted
+
+
+def read_duty(duty: DutyOptions, limits: LimitOptions | None = None) -> tuple[Duty, list[FitWarning]]:
     swing = given(arc=(duty.arc, units.ANGLE, "--arc"), period=(duty.period, units.TIME, "--period"))
     wanted = Duty(_motor(duty), Swing(**swing), _limits(limits or LimitOptions()))
-    known = _basket(basket)
-    kept = [flag for flag, text in (("--breakdown-speed", duty.breakdown_speed), ("--motor-rating", duty.motor_rating))
-            if text is None]  # fmt: skip
-    if kept and (duty.motor_torque or duty.motor_slope or duty.no_load_speed):
-        stale = (FitWarning(code="default-motor", message=_OLD_MOTOR.format(flag)) for flag in kept)
-        known = replace(known, warnings=(*known.warnings, *stale))
-    return known, wanted
+    if not (duty.motor_torque or duty.motor_slope or duty.no_load_speed):
+        return wanted, []
+    others = {"--breakdown-speed": duty.breakdown_speed, "--motor-rating": duty.motor_rating}
+    kept = [flag for flag, text in others.items() if text is None]
+    return wanted, [FitWarning(code="default-motor", message=_OLD_MOTOR.format(flag)) for flag in kept]
 
 
 def _basket(options: BasketOptions) -> KnownBasket:

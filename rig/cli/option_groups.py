@@ -33,11 +33,11 @@ def command_group(summary: str, example: str, commands: Iterable[Callable[..., N
             print(context.get_help())
 
     for command in commands:
-        group.command()(_with_groups(command))
+        group.command()(with_groups(command))
     return group
 
 
-def _with_groups(command: Callable[..., None]) -> Callable[..., None]:
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show typer each field of a dataclass parameter as an option, and hand the command the filled dataclass."""
     own = inspect.signature(command).parameters
     groups: dict[str, Any] = {name: item.annotation for name, item in own.items() if is_dataclass(item.annotation)}

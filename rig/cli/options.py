@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import shlex
 from typing import Annotated, Any
 
 import typer
@@ -8,8 +9,14 @@ from rig.units import System
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI, instead of tables.")]
 Units = Annotated[System, typer.Option("--units", envvar="TUBRIG_UNITS", help="Units of the tables and plots.")]
+Load = Annotated[str | None, typer.Option(metavar="NAME", help="Use only a session's runs of this load.")]
 
 
 def quantity(flag: str, help: str) -> Any:
     """An option that takes a number with its unit. The command parses it with `rig.units`."""
     return typer.Option(flag, metavar="Q", help=help)
+
+
+def command_line(context: typer.Context) -> str:
+    """The command as it was typed, for the record."""
+    return shlex.join(["tubrig", *context.obj])

@@ -1,0 +1,134 @@
+"""`tubrig demo`."""
+
+import math
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rig import units
+from rig.cli.options import Json, Units, command_line
+from rig.cli.output import err, out, print_json, table
+from rig.errors import ExitCode, InputError
+from rig.units import System
+
+if TYPE_CHECKING:
+    from rig.fit_record import FitRecord
+    from rig.settings import Settings
+
+_DROPS = 4
+_SPRING, _RATIO = "250 in*lbf/rad", 16.0
+
+
+def demo(
+    context: typer.Context,
+    folder: Annotated[
+        Path | None, typer.Option("--out", metavar="DIR", help="A new folder for the session. Default: tubrig-demo.")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="The seed of the simulated bench.")] = 1,
+    scope: Annotated[
+        str, typer.Option(metavar="FAMILY", help="rigol, keysight, tektronix, siglent, a dialect of one, or serial.")
+    ] = "rigol",
+    as_json: Json = False,
+    system: Units = System.SI,
+) -> None:
+    """Run the whole job on a simulated bench: no hardware is needed.
+
+    It calibrates, drops the weight, fits, designs the drive and writes a report, through the code that a real bench
+    uses.
+
+    \b
+    Example:
+      tubrig demo --out demo --scope keysight
+    """
+    from rig import procedure
+    from rig.analysis import fit_of
+    from rig.cli.drive_display import print_design
+    from rig.cli.fit_display import print_fit
+    from rig.drive.baskets import basket_of_fit
+    from rig.drive.design import optimize_drive, solve_drive
+    from rig.drive.results import design_json
+    from rig.fit_record import save_fit
+    from rig.report.page import write_report
+
+    session = _new_folder(folder)
+    settings = _capture(session, scope, seed, system)
+    truth = procedure.simulated_truth(settings)
+
+    _step(3, "Fitting the three models to all the drops")
+    record = fit_of(session).model_copy(update={"command": command_line(context)})
+    save_fit(record, session / "fit.json")
+    if not as_json:
+        print_fit(out, record, system)
+        _print_truth(record, truth, system)
+
+    known = basket_of_fit(record)
+    _step(4, f"Designing the drive for K = {_SPRING}, N = {_RATIO:g}")
+    design = solve_drive(known, units.parse(_SPRING, units.SPRING, "K"), _RATIO)
+    if not as_json:
+        print_design(out, design, system, brief=True)
+
+    _step(5, "Finding the drive of least motor power")
+    optimum = optimize_drive(known)
+    if not as_json:
+        print_design(out, optimum, system, brief=True)
+
+    _step(6, "Writing the report")
+    report = session / "report.html"
+    write_report(report, record, [design, optimum], system, command_line(context))
+    if as_json:
+        results = {"fit": record.model_dump(mode="json"), "drive": design_json(design), "optimum": design_json(optimum)}
+        print_json({"truth": truth, **results, "session": session, "report": report, "seed": seed})
+    else:
+        print(f"Session: {session}\nReport: {report}")
+    if not (design.cycle.feasible and optimum.cycle.feasible):
+        raise typer.Exit(ExitCode.NO)
+
+
+def _step(number: int, activity: str) -> None:
+    err.print("\n" * (number > 1) + f"[{number}/6] {activity}", style="bold cyan")
+
+
+def _new_folder(asked: Path | None) -> Path:
+    """Nothing is ever overwritten."""
+    if asked is None:
+        names = (Path("tubrig-demo" + f"-{number}" * (number > 1)) for number in count(1))
+        return next(name for name in names if not name.exists())
+    if asked.exists() and (not asked.is_dir() or any(asked.iterdir())):
+        raise InputError(f"--out: {asked} already exists and is not an empty folder. Name a new one.")
+    return asked
+
+
+def _capture(session: Path, scope: str, seed: int, system: System) -> "Settings":
+    from rig import procedure
+    from rig.cli.capture_display import QuickFits
+    from rig.cli.console_operator import ConsoleOperator
+    from rig.settings import load_settings
+    from rig.settings_template import write_settings
+
+    write_settings(session / "rig.toml", sim=True, scope=scope, seed=seed)
+    settings = load_settings(session / "rig.toml")
+    with ConsoleOperator(present=False, show=QuickFits(system, None).show_run) as operator:
+        _step(1, f"Calibrating the transducer on a simulated bench ({settings.sim.scope})")
+        calibration = procedure.calibrate(settings, operator)
+        bend = math.degrees(calibration.nonlinearity)
+        err.print(
+            f"Sensitivity {calibration.sensitivity:.4g} {calibration.unit}/rad; non-linearity {bend:.2f} deg, corrected."
+        )
+        _step(2, f"Dropping the weight {_DROPS} times")
+        request = procedure.Request(_DROPS, operator="simulated", load="water and six towels", system=system)
+        procedure.capture(settings, session, request, operator)
+    return settings
+
+
+def _print_truth(record: "FitRecord", truth: dict[str, float | None], system: System) -> None:
+    from rig.fit_record import KINDS
+
+    rows = []
+    for name, estimate in record.chosen.estimates.items():
+        if (true := truth.get(name)) and estimate.value and estimate.stderr:
+            shown = (units.show(value, KINDS[name], system) for value in (true, estimate.value))
+            rows.append([name, *shown, f"{(estimate.value - true) / estimate.stderr:+.1f}"])
+    out.print()
+    out.print(table(["", "simulated truth", "fitted", "off by (standard errors)"], rows))

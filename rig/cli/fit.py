@@ -1,0 +1,179 @@
+"""`tubrig fit`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rig import units
+from rig.cli.bench_options import RIG_TOML, RigFile
+from rig.cli.options import Json, Load, Units, command_line, quantity
+from rig.cli.output import err, out, print_json, warn
+from rig.cli.read_options import AngleUnit, CalibrationFile, Sensitivity, SignalColumn, TimeColumn, TimeUnit
+from rig.errors import ExitCode, InputError
+from rig.units import System
+
+if TYPE_CHECKING:
+    from rig.analysis import FitOptions, Measurement
+    from rig.fit_record import FitRecord
+
+
+class ModelName(StrEnum):
+    UNDAMPED = "undamped"
+    ONE_MASS = "one-mass"
+    TWO_MASS = "two-mass"
+
+
+def fit(
+    context: typer.Context,
+    sources: Annotated[list[Path], typer.Argument(metavar="SOURCE...", help="Sessions, runs or files.")],
+    torque: Annotated[list[str] | None, quantity("--torque", "The torque; once, or once for each source.")] = None,
+    weight: Annotated[list[str] | None, quantity("--weight", "The weight; once, or once for each source.")] = None,
+    radius: Annotated[list[str] | None, quantity("--radius", "The radius at which the wire pulls.")] = None,
+    model: Annotated[
+        ModelName | None,
+        typer.Option(metavar="NAME", help="Use undamped, one-mass or two-mass, whatever the evidence."),
+    ] = None,
+    time: TimeColumn = None,
+    signal: SignalColumn = None,
+    time_unit: TimeUnit = None,
+    angle_unit: AngleUnit = None,
+    sensitivity: Sensitivity = None,
+    calibration: CalibrationFile = None,
+    window: Annotated[
+        tuple[float, float] | None, typer.Option(metavar="START END", help="Fit these seconds; else the fall is found.")
+    ] = None,
+    release_time: Annotated[str | None, quantity("--release-time", "Fix the release time; else it is fitted.")] = None,
+    friction: Annotated[bool, typer.Option("--friction", help="Fit dry friction. Needs two or more weights.")] = False,
+    thesis: Annotated[bool, typer.Option("--thesis", help="Eight readings from t = 0, with the Newton steps.")] = False,
+    load: Load = None,
+    pool_loads: Annotated[bool, typer.Option("--pool-loads", help="Fit drops of different loads as one.")] = False,
+    weight_uncertainty: Annotated[
+        str | None, quantity("--weight-uncertainty", "Of the weight or torque: 0.5%.")
+    ] = None,
+    radius_uncertainty: Annotated[str | None, quantity("--radius-uncertainty", "Of the radius: 0.5%.")] = None,
+    gain_uncertainty: Annotated[str | None, quantity("--gain-uncertainty", "Of a file's angle scale: 1%.")] = None,
+    each: Annotated[bool, typer.Option("--each", help="Fit every drop alone, one row each.")] = False,
+    save: Annotated[
+        Path | None, typer.Option("--out", metavar="FILE", help="Save the fit as JSON; with --each, the rows as CSV.")
+    ] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw data, models and residuals.")] = None,
+    junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the verdicts as JUnit XML.")] = None,
+    rig: RigFile = RIG_TOML,
+    as_json: Json = False,
+    system: Units = System.SI,
+) -> None:
+    """Fit the three models to one or many drops, and choose the best.
+
+    Runs know their weight; a file needs --weight and --radius, or --torque. Exits 1 if no model fits, or if a limit
+    in rig.toml fails.
+
+    \b
+    Examples:
+      tubrig fit demo --out fit.json
+      tubrig fit disc.csv --weight "50 g" --radius "24 mm" --plot disc.png
+    """
+    from rig import analysis
+    from rig.fit_record import save_fit
+    from rig.readers import ReadOptions
+
+    stated = analysis.Stated(
+        [units.parse_positive(text, units.TORQUE, "--torque") for text in torque or ()],
+        [units.parse_positive(text, units.WEIGHT, "--weight") for text in weight or ()],
+        [units.parse_positive(text, units.LENGTH, "--radius") for text in radius or ()],
+        _fraction(weight_uncertainty, "--weight-uncertainty"),
+        _fraction(radius_uncertainty, "--radius-uncertainty"),
+    )
+    options = analysis.FitOptions(
+        model=model and model.value,
+        window=window,
+        release_time=None if release_time is None else units.parse(release_time, units.TIME, "--release-time"),
+        friction=friction,
+        thesis=thesis,
+        pool_loads=pool_loads,
+        gain_uncertainty=_fraction(gain_uncertainty, "--gain-uncertainty"),
+        reading=ReadOptions(time, signal, time_unit, angle_unit, sensitivity, calibration),
+    )
+    measurements, warnings = analysis.read_sources(sources, stated, options.reading, load)
+    for target in filter(None, (save, plot, junit)):
+        _protect_sources(target, measurements)
+    if each:
+        if plot or junit:
+            raise InputError("--plot and --junit describe one joint fit, so they cannot go with --each.")
+        for warning in warnings:
+            warn(warning.message)
+        passed = _fit_each(measurements, options, save, as_json, system)
+    else:
+        record = analysis.fit_measurements(measurements, options, warnings)
+        record = record.model_copy(update={"command": command_line(context)})
+        if save:
+            save_fit(record, save)
+            err.print(f"Saved the fit in {save}")
+        if plot:
+            _draw(record, measurements, plot)
+        passed = _conclude(record, rig, junit, as_json, system)
+    if not passed:
+        raise typer.Exit(ExitCode.NO)
+
+
+def _fraction(text: str | None, flag: str) -> float | None:
+    return None if text is None else units.parse_positive(text, units.FRACTION, flag)
+
+
+def _protect_sources(target: Path, measurements: "list[Measurement]") -> None:
+    if any(target.resolve().is_relative_to(Path(measurement.source).resolve()) for measurement in measurements):
+        raise InputError(f"writing {target} would change the data being fitted. Choose another name.")
+
+
+def _fit_each(
+    measurements: "list[Measurement]", options: "FitOptions", save: Path | None, as_json: bool, system: System
+) -> bool:
+    from rig.analysis import fit_each, save_each
+    from rig.cli.fit_display import print_each
+
+    if save and save.suffix.lower() != ".csv":
+        raise InputError(f"with --each, --out writes a table: name it like {save.with_suffix('.csv')}.")
+    table = fit_each(measurements, options)
+    if save:
+        save_each(table, save)
+        err.print(f"Saved the table in {save}, in SI")
+    if as_json:
+        print_json({"each": table.to_dict("records")})
+    else:
+        print_each(out, table, system)
+    return bool(table["adequate"].all())
+
+
+def _draw(record: "FitRecord", measurements: "list[Measurement]", path: Path) -> None:
+    from rig.report.evidence import MOST_DRAWN
+    from rig.report.fit_plots import drops_figure
+    from rig.report.style import save_figure
+
+    traces = list(enumerate(measurement.trace for measurement in measurements[: len(record.drops)]))
+    save_figure(drops_figure(record, traces[:MOST_DRAWN]), path)
+    err.print(f"Drew {path}" + f" (the first {MOST_DRAWN} drops)" * (len(traces) > MOST_DRAWN))
+
+
+def _conclude(record: "FitRecord", rig: Path, junit: Path | None, as_json: bool, system: System) -> bool:
+    """Print the fit with the verdicts of rig.toml's limits, if there is one. True if all is well."""
+    from dataclasses import asdict
+
+    from rig.cli.capture_display import print_verdicts
+    from rig.cli.fit_display import print_fit
+    from rig.limits import Verdict, judge, write_junit
+    from rig.settings import load_settings
+
+    verdicts = judge(record, load_settings(rig).limits, system) if rig.exists() or rig != RIG_TOML else []
+    passed = record.adequate and all(verdict.passed for verdict in verdicts)
+    if junit:
+        fitted = Verdict("best model", "pass" if record.adequate else "fail", record.best)
+        write_junit([fitted, *verdicts], junit, simulated=record.simulated)
+    if as_json:
+        print_json(record.model_dump(mode="json") | {"verdicts": list(map(asdict, verdicts)), "passed": passed})
+        for warning in record.warnings:
+            warn(warning.message)
+    else:
+        print_fit(out, record, system)
+        print_verdicts(verdicts)
+    return passed

@@ -1,0 +1,60 @@
+"""A fit in the terminal."""
+
+from typing import TYPE_CHECKING
+
+from rich.console import Console
+
+from rig.cli.output import table, warn
+from rig.fit_record import KINDS, Estimate, FitRecord
+from rig.report import fit_tables
+from rig.report.fit_tables import summary
+from rig.units import System, label
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["print_each", "print_fit", "summary"]
+
+
+def print_fit(console: Console, record: FitRecord, system: System) -> None:
+    """Verdict first."""
+    console.print(fit_tables.verdict(record), style="bold green" if record.adequate else "bold red")
+    console.print(table(*fit_tables.parameter_table(record, system)))
+    console.print(fit_tables.weight_note(record))
+    for model, fit in record.models.items():
+        if fit.iterations:
+            console.print()
+            console.print(table(*fit_tables.iteration_table(fit, system), title=f"Newton, {model}"))
+    console.print()
+    console.print(table(*fit_tables.model_table(record, system)))
+    for line in record.evidence:
+        console.print(f"{line}.")
+    if budget := fit_tables.budget_table(record):
+        console.print()
+        console.print("Uncertainty budget: standard error (share of the variance)", style="bold")
+        console.print(table(*budget))
+        console.print("Noise is estimated from the residuals. Only noise and scatter shrink with drops.")
+    if correlations := fit_tables.correlations(record.chosen):
+        console.print(f"Correlations: {correlations}.")
+    console.print()
+    console.print(table(*fit_tables.drop_table(record, system)))
+    for warning in record.warnings:
+        warn(warning.message)
+
+
+def print_each(console: Console, each: "pd.DataFrame", system: System) -> None:
+    names = [name for name in KINDS if name in each]
+    rows = []
+    for row in each.astype(object).where(each.notna(), None).to_dict("records"):
+        cells = []
+        for name in names:
+            estimate = Estimate(value=row[name], **{key: row[f"{name}_{key}"] for key in ("stderr", "low", "high")})
+            cells.append("" if estimate == Estimate() else fit_tables.plus_minus(estimate, KINDS[name], system, "\n"))
+        name = row["drop"] + f"\n{row['load']}" * bool(row["load"])
+        rows.append([name, row["model"] if row["adequate"] else "NONE FITS", *cells])
+    if each["simulated"].any():
+        console.print("SIMULATED drops", style="bold")
+    console.print(table(["drop", "model", *(f"{name}\n({label(KINDS[name], system)})" for name in names)], rows))
+    for name, message in zip(each["drop"], each["warnings"], strict=True):
+        if message:
+            warn(message if message.startswith(name) else f"{name}: {message}")

@@ -1,0 +1,49 @@
+"""What stands behind a fit: its traces, read again and checked, and the sessions that they came from."""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+from rig import store
+from rig.analysis.sources import read_one
+from rig.calibration import Calibration
+from rig.errors import InputError
+from rig.fit_record import FitRecord
+from rig.readers import ReadOptions
+from rig.trace import Trace
+
+MOST_DRAWN = 12
+
+
+@dataclass(frozen=True)
+class Evidence:
+    traces: list[tuple[int, Trace]]  # each with its place among the fit's drops
+    missing: list[str]  # why a drop is not drawn
+    runs: list[store.RunRecord]  # of the drops that were fitted
+    left_out: list[store.Run]  # the rejected, aborted and damaged runs of the same sessions
+
+    @property
+    def calibrations(self) -> list[Calibration]:
+        return list({run.calibration.id: run.calibration for run in self.runs}.values())
+
+
+def gather(record: FitRecord) -> Evidence:
+    """A source that has moved or changed is never drawn: its picture would not be what was fitted."""
+    stored = record.options.get("reading", {})
+    reading = ReadOptions(**{field.name: stored.get(field.name) for field in fields(ReadOptions)})
+    traces, missing = [], []
+    for index, drop in enumerate(record.drops[:MOST_DRAWN]):
+        try:
+            trace = read_one(Path(drop.source), reading)
+        except InputError as error:
+            missing.append(f"{drop.name} is not drawn: {error}")
+            continue
+        if trace.checksum == drop.checksum:
+            traces.append((index, trace))
+        else:
+            missing.append(f"{drop.name} is not drawn: {drop.source} has changed since the fit. Fit it again.")
+    folders = [path for drop in record.drops if store.is_run(path := Path(drop.source))]
+    checksums = {drop.checksum for drop in record.drops}
+    runs = [run for path in folders if (run := store.open_run(path).record) and run.checksum in checksums]
+    sessions = [path for path in dict.fromkeys(folder.resolve().parent for folder in folders) if store.is_session(path)]
+    left_out = [run for session in sessions for run in store.list_runs(session) if not run.usable]
+    return Evidence(traces, missing, runs, left_out)

@@ -1,0 +1,137 @@
+"""The HTML report: one file that needs nothing else."""
+
+import base64
+import io
+from collections.abc import Sequence
+from datetime import datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import matplotlib
+from matplotlib.figure import Figure
+
+from rig.drive import results, wording
+from rig.drive.design import DriveDesign
+from rig.files import write_text
+from rig.fit_record import FitRecord
+from rig.report import fit_tables
+from rig.report.calibration_view import calibration_figure, calibration_rows
+from rig.report.drive_plots import cycle_figure, design_map_figure
+from rig.report.evidence import MOST_DRAWN, Evidence, gather
+from rig.report.fit_plots import drops_figure
+from rig.units import LENGTH, MASS, System, show
+
+_DROPS_IN_A_FIGURE = 2  # small figures leave no gaps at page breaks
+
+
+def write_report(
+    path: Path, record: FitRecord, designs: Sequence[DriveDesign], system: System, command: str, no_drive: str = ""
+) -> None:
+    """The last design is the one recommended. `no_drive` says why there is none."""
+    evidence = gather(record)
+    groups = [
+        evidence.traces[at : at + _DROPS_IN_A_FIGURE] for at in range(0, len(evidence.traces), _DROPS_IN_A_FIGURE)
+    ]
+    pages = jinja2.Environment(
+        loader=jinja2.PackageLoader("rig.report", "."), autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    html = pages.get_template("report.html.j2").render(
+        record=record,
+        evidence=evidence,
+        system=system,
+        tables=fit_tables,
+        drop_images=[_image(drops_figure(record, group)) for group in groups],
+        undrawn=max(len(record.drops) - MOST_DRAWN, 0),
+        calibrations=[
+            {
+                "record": one,
+                "rows": calibration_rows(one),
+                "image": _image(calibration_figure(one)) if one.points else None,
+            }
+            for one in evidence.calibrations
+        ],
+        designs=[_design(design, system, drawn=design is designs[-1]) for design in designs],
+        no_drive=no_drive,
+        run_rows=_run_rows(evidence, system),
+        bench_rows=_bench_rows(evidence),
+        option_rows=_flat(record.options),
+        command=command,
+        version=version("tubrig"),
+        written=datetime.now().astimezone().isoformat(sep=" ", timespec="minutes"),
+    )
+    write_text(path, html)
+
+
+def _image(figure: Figure) -> str:
+    """As an image, a drawing can run nothing and its ids cannot clash with another's."""
+    buffer = io.BytesIO()
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode("ascii")
+
+
+def _design(design: DriveDesign, system: System, drawn: bool) -> dict[str, Any]:
+    solved = design.cycle.clutch_constant > 0
+    limits = wording.describe_limits(design.duty, system, design.default_limit)
+    notes = [f"Limits: {'; '.join(limits.values())}."] if limits else []
+    if design.optimised and design.cycle.feasible:
+        notes.append(f"Binding: {'; '.join(wording.binding(design, system)) or 'no limit'}.")
+    return {
+        "title": "Least motor power" if design.optimised else "The given spring and ratio",
+        "feasible": design.cycle.feasible,
+        "verdict": wording.verdict(design, system),
+        "problems": [*wording.problems(design, system), *wording.advice(design, system)],
+        "table": results.design_table(design, system) if solved else None,
+        "notes": [
+            *notes,
+            *filter(None, [wording.chances(design)]),
+            f"Motor: {wording.describe_motor(design.duty.motor, system)}.",
+        ],
+        "comparison": results.comparison_table(design, system) if design.models_disagree else None,
+        # The fit's own warnings are shown once, with the fit.
+        "warnings": [
+            w.message
+            for w in wording.warnings(design, system)
+            if not w.message.startswith("from the fit") and w.code != "simulated"
+        ],
+        "cycle": _image(cycle_figure(design, system)) if drawn and design.cycle.feasible else None,
+        "map": _image(design_map_figure(design, system)) if drawn and design.cycle.spring > 0 else None,
+    }
+
+
+def _run_rows(evidence: Evidence, system: System) -> list[list[str]]:
+    return [
+        [
+            run.id,
+            run.time.isoformat(sep=" ", timespec="seconds"),
+            f"{show(run.mass, MASS, system)} on {show(run.radius, LENGTH, system)}",
+            run.operator,
+            run.load,
+            run.note,
+        ]
+        for run in evidence.runs
+    ]
+
+
+def _bench_rows(evidence: Evidence) -> list[list[str]]:
+    """Instruments and settings; a value that differs between runs is given with the runs that had it."""
+    users: dict[str, dict[str, list[str]]] = {}
+    for run in evidence.runs:
+        for name, value in (run.instruments | run.settings).items():
+            users.setdefault(name, {}).setdefault(value, []).append(run.id)
+    return [
+        [name, "; ".join(value + f" ({', '.join(ids)})" * (len(values) > 1) for value, ids in values.items())]
+        for name, values in users.items()
+    ]
+
+
+def _flat(options: dict[str, Any]) -> list[list[str]]:
+    rows = []
+    for name, value in options.items():
+        if isinstance(value, dict):
+            rows += _flat(value)
+        elif value is not None and value is not False:
+            rows.append([name, str(value)])
+    return rows
