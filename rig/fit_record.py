@@ -90,7 +90,7 @@ class FitRecord(Record):
         if self.best not in self.models or not self.drops:
             raise ValueError("the best model or the drops are missing")
         for fit in self.models.values():
-            if any(len(row) != len(fit.parameters) for row in [fit.covariance, *fit.covariance]):
+            if {len(fit.covariance), *map(len, fit.covariance)} != {len(fit.parameters)}:
                 raise ValueError("a covariance does not match its parameters")
         return self
 

@@ -97,7 +97,7 @@ def _torque_errors(measurement: Measurement) -> list[fitting.SystematicError]:
 def _angle_errors(trace: Trace, stated_gain: float | None) -> list[fitting.SystematicError]:
     doubt = trace.calibration
     key, gain = (doubt.id, doubt.gain) if doubt else ("stated", stated_gain)
-    errors = [] if gain is None else [fitting.SystematicError("gain", key, angle=partial(np.multiply, gain))]
+    errors = [] if gain is None else [fitting.SystematicError("gain", key, angle=lambda angle: gain * angle)]
     if doubt is not None:
         for index, shape in enumerate(doubt.shapes):
             bend = partial(np.interp, xp=doubt.angles, fp=shape)

@@ -93,7 +93,7 @@ def _model_fit(fit: fitting.Fit, steps: Sequence[Mapping[str, float]]) -> ModelF
     known = [name for name in fit.parameters if name != "release_time" and estimates[name].value is not None]
     rows = [fit.parameters.index(name) for name in known]
     return ModelFit(
-        **estimates,  # type: ignore[arg-type]
+        **estimates,
         sse=fit.sse,
         parameters=known,
         covariance=fit.covariance[np.ix_(rows, rows)].tolist(),

@@ -1,0 +1,58 @@
+import pytest
+from pytest import approx
+
+from rig.errors import InputError
+from rig.procedure import simulated_truth
+from rig.settings import load_settings
+from rig.settings_template import write_settings
+
+WEIGHT = '[weight]\nweight = "20 lbf"\nradius = "3.31 in"\n'
+
+
+@pytest.mark.parametrize("scope", ["rigol", "serial"])
+@pytest.mark.parametrize("sim", [True, False])
+def test_the_template_states_the_defaults(tmp_path, sim, scope):
+    write_settings(tmp_path / "a.toml", sim=sim, scope=scope)
+    (tmp_path / "b.toml").write_text(WEIGHT + "[sim]\n" * sim)
+    written, bare = load_settings(tmp_path / "a.toml"), load_settings(tmp_path / "b.toml")
+    assert written.sim.enabled == bare.sim.enabled == sim
+    for table in ("scope", "serial", "transducer", "release", "calibration", "capture", "limits"):
+        assert dict(getattr(written, table)) == approx(dict(getattr(bare, table)))
+    assert simulated_truth(written) == approx(simulated_truth(bare))
+    assert (written.weight.weight, written.weight.radius) == approx((9.0718474, 0.084074))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (WEIGHT + "[scope]\nadress = ''", "scope.adress is not a setting. Did you mean address?"),
+        (WEIGHT + "[scoop]", "Did you mean scope?"),
+        (WEIGHT.replace("radius", "raduis"), "Did you mean radius?"),
+        (WEIGHT + "drops = 3", "drops belongs under [capture]"),
+        (WEIGHT + "[limits]\ni_t = {}", "Did you mean I_T?"),
+        (WEIGHT + "[limits.C]\nmaxx = 1", "Did you mean max?"),
+        (WEIGHT + "[limits.C]\nmin = '2 N*m*s'\nmax = '1 N*m*s'", "limits.C.min is above its max"),
+        (WEIGHT + "[sim.faults]\nlate_replies = 0.1", "Did you mean late_reply?"),
+        (WEIGHT + "[sim.faults]\nlate_reply = 2", "sim.faults.late_reply should be less than or equal to 1"),
+        (WEIGHT + "[sim]\nscope = 'lecroy'", 'sim.scope: "lecroy" is unknown'),
+        (WEIGHT + "[sim]\n[scope]\naddress = 'x'", "sim.enabled = false"),
+        (WEIGHT + "[scope]\nchannel = 2", "scope.channel and switch_channel are the same"),
+        (WEIGHT + "[release]\nunattended = 'no'", "release.unattended should be a valid boolean"),
+        (WEIGHT + "[release]\npulse = '3 kg'", "release.pulse needs a time"),
+        (WEIGHT.replace('"20 lbf"', "20"), "weight.weight needs a unit"),
+        (WEIGHT.replace('"20 lbf"', "20 lbf"), "line 2"),
+        ("scope = 1\n" + WEIGHT, "scope must be a table"),
+        ("", "weight is missing"),
+    ],
+)
+def test_mistakes_are_named(tmp_path, text, words):
+    (tmp_path / "rig.toml").write_text(text)
+    with pytest.raises(InputError) as raised:
+        load_settings(tmp_path / "rig.toml")
+    assert words in str(raised.value) and "rig.toml" in str(raised.value) and "\n" not in str(raised.value)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_as_windows_editors_save_it(tmp_path, encoding):
+    (tmp_path / "rig.toml").write_text(WEIGHT + '[capture]\noperator = "Zoë"', encoding, newline="\r\n")
+    assert load_settings(tmp_path / "rig.toml").capture.operator == "Zoë"
