@@ -10,6 +10,7 @@ from rig import store
 from rig.errors import InputError
 from rig.files import staged
 from rig.readers.dialects.exported import FORMAT, MARK, defuse
+from rig.store.traces import align
 from rig.trace import Array
 
 _SHEET_ROWS = 1_048_576
@@ -27,9 +28,9 @@ class Sheet:
 
 def sheet_of(run: store.Run) -> Sheet:
     """The samples that a fit of the run uses, with the readings that they were calibrated from."""
-    trace, waveform, record = store.load_trace(run), store.load_recording(run).angle, run.record
+    trace, record = store.load_trace(run), run.record
     assert record is not None
-    calibration = record.calibration
+    waveform, calibration = align(store.load_recording(run).angle, record), record.calibration
     facts: dict[str, Cell | None] = {
         MARK: FORMAT,
         "Run": run.id,

@@ -11,12 +11,12 @@ from rig import units
 from rig.errors import InputError
 from rig.files import sha256
 from rig.readers import timeline
-from rig.readers.choosing import is_speed
 from rig.readers.headers import names_other_degrees
 from rig.readers.measures import COUNTS, factor_of
 from rig.readers.numbers import read_number
 from rig.readers.options import ReadOptions, radians_in
 from rig.readers.reading import OVER_RANGE, Reading, read_signal
+from rig.readers.roles import is_speed
 from rig.readers.table import Doubt
 from rig.readers.text import first_bytes
 from rig.trace import Array, Trace

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 import numpy as np
 
@@ -11,13 +11,13 @@ from rig.errors import InputError
 from rig.readers import numbers
 from rig.readers.bulk import Columns, Style, parse_ahead
 from rig.readers.clock import read_clock
-from rig.readers.headers import split_header
 from rig.readers.measures import measure, split_quantity
 from rig.readers.splitting import split_line, split_lines
 from rig.readers.table import Fault, Faults
 from rig.readers.text import as_text
 from rig.trace import Array
 
+_TEXTS_KEPT = 50
 _ENDING = 2**15  # the last bytes, which show whether the table ends well
 
 
@@ -34,7 +34,7 @@ class ColumnReader:
     bare_numbers: bool = False
     is_clock: bool = False
     thousands: str = ""  # a cell like 1,234 that was read as a whole number
-    later_heading: str = ""  # one with a unit, met among the data
+    texts: dict[str, int] = field(default_factory=dict)  # the first few that stood among its numbers, and their rows
 
     def add_numbers(self, values: Array) -> None:
         self.pieces.append(values)
@@ -51,6 +51,8 @@ class ColumnReader:
             self.bare_numbers = True
             return self.add_numbers(values)
         read = {cell: self._read(cell, decimal) for cell in dict.fromkeys(cells)}
+        for text in islice((cell for cell in read if read[cell][1] == Fault.TEXT), _TEXTS_KEPT - len(self.texts)):
+            self.texts.setdefault(text, self.rows + cells.index(text))
         self.flawed.append((self.rows, np.array([read[cell][1] for cell in cells], dtype=np.uint8)))
         return self.add_numbers(np.array([read[cell][0] for cell in cells]))
 
@@ -70,8 +72,6 @@ class ColumnReader:
             return value, Fault.NONE
         if not cell or numbers.is_missing(cell):
             return math.nan, Fault.MISSING if cell else Fault.NONE
-        if cell[-1] in ")]" and measure(split_header(cell)[1]):
-            self.later_heading = cell
         return math.nan, Fault.TEXT
 
     def _in_first_unit(self, value: float, unit: str) -> float:
@@ -154,6 +154,6 @@ class BlockReader:
                 try:
                     reader.add_cells(cells, texts[at], numbers.choose_decimal(texts[at], reader.marks, marks))
                 except numbers.AmbiguousNumber as error:
-                    row = next(row for row, cell in enumerate(cells) if cell.startswith(error.cell))
+                    row = next(row for row, cell in enumerate(cells) if error.cell in cell)
                     raise InputError(f"line {self.first_line + self.rows + row}: {error}") from None
         self.rows += count

@@ -22,7 +22,7 @@ class Style(NamedTuple):
     separator: str
     decimal: str | None  # None where the file mixes both marks, which pandas cannot read
     width: int
-    exact: bool  # otherwise pandas may be a last bit out, and is quicker
+    exact: bool  # otherwise an older pandas may be a last bit out, and is quicker
 
 
 def parse_ahead(blocks: Iterable[bytes], style: Callable[[], Style]) -> Iterator[tuple[bytes, Columns | None]]:
@@ -53,6 +53,8 @@ def _parse(block: bytes, style: Style) -> Columns | None:
     # pandas takes its width from the first row, and refuses longer ones: give it a full row to begin with.
     first_row = split_line(as_text(block[:4096]).partition("\n")[0], style.separator)
     added = int(len(first_row) < max(style.width, 2))
+    # From 3.1, pandas is always exact, and warns if asked to be.
+    inexact = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
     quoted = b'"' in block
     try:
         frame = pd.read_csv(
@@ -66,11 +68,13 @@ def _parse(block: bytes, style: Style) -> Columns | None:
             keep_default_na=False,
             na_values=[""],
             low_memory=False,
-            float_precision="round_trip" if style.exact else None,
+            **({"float_precision": "round_trip"} if style.exact and inexact else {}),
         )
     except (ValueError, OverflowError):
         return None
     if quoted and len(frame) - added != len(block.splitlines()):  # a quote ran over lines
+        return None
+    if style.separator == " " and any(kind.kind not in "fiu" for kind in frame.dtypes):  # "12 ms" is one cell to us
         return None
     return [
         column.to_numpy(dtype=np.float64)[added:]

@@ -38,5 +38,5 @@ def read_cells(path: Path) -> Cells:
     rows = tuple(Row(line, tuple(cells)) for line, cells in enumerate(grid, 1) if any(cells))
     if not rows:
         raise InputError(f"{path} is empty. Save or copy it again.")
-    numbers = "\n".join(cell for row in rows for cell in row.cells if cell[:1] in "+-.,0123456789")
+    numbers = "\n".join(cell for row in rows for cell in row.cells if cell[:1] in "+-(.,0123456789")
     return Cells(rows, choose_decimal(numbers, decimal_marks(numbers), set()))

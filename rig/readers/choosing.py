@@ -10,11 +10,8 @@ from rig.readers import headers
 from rig.readers.measures import COUNTS, base_of, factor_of
 from rig.readers.numbers import tidy
 from rig.readers.options import ReadOptions
+from rig.readers.roles import could_be_time, first_steps, is_angle, is_clearly_time, is_index, is_speed, is_time
 from rig.readers.table import Column, Doubt, Table, sample_numbers
-from rig.trace import Array
-
-_PROBE = 2000  # rows enough to see whether a column rises
-_PER_TIME = re.compile(r"/ ?(?:[mµ]?s|sec|min)|(?:s|min)\^?[-⁻]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -33,17 +30,21 @@ def choose(table: Table, options: ReadOptions) -> Choice:
     if not columns:
         raise InputError("there is no column of numbers in it. Check that it is the saved trace, and is complete.")
     asked = _find(columns, options.signal, "--signal", notes) if options.signal else None
-    times = [column for column in columns if is_time(column)]
+    times = [c for c in columns if is_time(c) and (c is not asked or is_clearly_time(c))]
+    # A clock needs no unit, so --time-unit is meant for the logger's own counter, if there is one.
+    counted = options.time_unit and len(columns) > 2 and any(c is not asked and could_be_time(c) for c in columns)
+    clocks = [time for time in times if time.is_clock and counted]
+    times = [time for time in times if time not in clocks]
     if options.time:
         time = _find(columns, options.time, "--time", notes)
         if time is asked:
             raise InputError(f"--time and --signal are both {time.label}. Give two different columns.")
-        times = [time, *(other for other in times if other.name == time.name or _clearly_time(other))]
-    elif asked and _among(asked, times):
+        times = [time, *(other for other in times if other.name == time.name or is_clearly_time(other))]
+    elif asked and asked in times:
         raise InputError(f"--signal {options.signal} is the time. The columns are {listing(columns)}.")
     elif not times:
-        times = [_guess_time([column for column in columns if column is not asked], columns, notes, doubts)]
-    signals = [c for c in columns if c is asked or not (_among(c, times) or is_index(c))]
+        times = [_guess_time([c for c in columns if c is not asked and c not in clocks], columns, notes, doubts)]
+    signals = [c for c in columns if c is asked or not (c in times + clocks or is_index(c))]
     signal = asked or _guess_signal(signals, options, doubts)
     time = times[0] if options.time else _time_of(signal, times, columns, doubts)
     if time.sheet and time.sheet != signal.sheet:
@@ -58,58 +59,6 @@ def choose(table: Table, options: ReadOptions) -> Choice:
 def listing(columns: list[Column]) -> str:
     shown = [f'{c.number} "{c.name}"' if c.name else str(c.number) for c in columns if c.number]
     return ", ".join(shown[:10]) + (f" and {len(shown) - 10} more" if len(shown) > 10 else "")
-
-
-def is_speed(column: Column) -> bool:
-    if base_of(column.unit) == "Hz" or _PER_TIME.search(base_of(column.unit) or column.unit):
-        return True
-    # A run's name stands before a colon or after the unit, and may well be "low speed".
-    quantity = re.split(r"[(\[]", column.heading)[0] if column.unit and column.heading else column.name
-    return headers.names_speed(quantity.rstrip(": ").rpartition(":")[2])
-
-
-def is_angle(column: Column) -> bool:
-    if is_speed(column) or headers.names_other_degrees(column.name):
-        return False
-    base = base_of(column.unit)
-    return base == "rad" or (base in ("", COUNTS) and headers.names_angle(column.name))
-
-
-def is_time(column: Column) -> bool:
-    if _clearly_time(column):
-        return True
-    base = base_of(column.unit)
-    # "T" may be a temperature, and a column in seconds may be a period.
-    return (base == "s" or (not base and headers.names_time(column.name))) and _runs_on(column)
-
-
-def is_index(column: Column) -> bool:
-    """Whether it only numbers the rows."""
-    if column.unit or not (headers.names_index(column.name) or (column.number == 1 and not column.name)):
-        return False
-    steps = _steps(column)
-    return len(steps) > 0 and bool(np.mean(steps == 1) > 0.9)
-
-
-def _clearly_time(column: Column) -> bool:
-    named = headers.names_time(column.name)
-    return column.is_time or column.is_clock or (named and base_of(column.unit) == "s")
-
-
-def _among(column: Column, columns: list[Column]) -> bool:
-    return any(column is other for other in columns)
-
-
-def _steps(column: Column) -> Array:
-    values = column.values[:_PROBE]
-    return np.diff(values[np.isfinite(values)])
-
-
-def _runs_on(column: Column) -> bool:
-    """Whether it moves one way, as time does, allowing for restarts and for stamps that repeat."""
-    steps = _steps(column)
-    up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    return bool(max(up, down) > 4 * min(up, down)) or (len(steps) == 0 and column.has_values)
 
 
 def _find(columns: list[Column], text: str, flag: str, notes: list[str]) -> Column:
@@ -137,8 +86,8 @@ def _find(columns: list[Column], text: str, flag: str, notes: list[str]) -> Colu
 
 def _guess_time(candidates: list[Column], columns: list[Column], notes: list[str], doubts: list[Doubt]) -> Column:
     """No name or unit marks the time. Take the first column that could be it, or else count the rows."""
-    unknown = [c for c in candidates if not base_of(c.unit) and not is_angle(c) and not is_speed(c) and _runs_on(c)]
-    rising = [c for c in unknown if np.count_nonzero(_steps(c) > 0) > 0.9 * len(_steps(c))]
+    unknown = [c for c in candidates if could_be_time(c)]
+    rising = [c for c in unknown if np.count_nonzero(first_steps(c) > 0) > 0.9 * len(first_steps(c))]
     if len(columns) < 2 or not (rising or unknown):
         return Column("row number", "", sample_numbers(columns), is_time=True)
     time, *rivals = rising or unknown
@@ -154,7 +103,7 @@ def _guess_time(candidates: list[Column], columns: list[Column], notes: list[str
 
 
 def _is_even(column: Column) -> bool:
-    steps = _steps(column)
+    steps = first_steps(column)
     return len(steps) > 0 and bool(np.ptp(steps) < 0.5 * abs(np.median(steps)))
 
 
@@ -163,17 +112,17 @@ def _guess_signal(signals: list[Column], options: ReadOptions, doubts: list[Doub
     if not filled:
         empty = f"{signals[0].label} has no values" if signals else "it has no column of numbers besides the time"
         raise InputError(f"{empty}. Save the trace again with its angle or voltage.")
-    usable = [column for column in filled if not is_speed(column)]
+    usable = [column for column in filled if not is_speed(column) and not headers.names_error(column.name)]
     angles = [column for column in usable if is_angle(column)]
     volts = [column for column in usable if base_of(column.unit) == "V"]
     bare = [column for column in usable if not column.unit or base_of(column.unit) == COUNTS]
     if options.sensitivity or options.calibration:
-        plausible = volts or bare or angles
+        plausible = [column for column in volts if headers.names_angle(column.name)] or volts or bare or angles
     else:
-        plausible = angles or (bare if options.angle_unit else [c for c in usable if _among(c, volts + bare)])
+        plausible = angles or (bare if options.angle_unit else [c for c in usable if c in volts + bare])
     # With nothing to go by, inspect shows the first channel.
     signal = (plausible if angles or options.sensitivity or options.calibration or options.angle_unit else []) or filled
-    rivals = plausible if _among(signal[0], plausible) else filled
+    rivals = plausible if signal[0] in plausible else filled
     if len(rivals) > 1 and usable:
         cause = f"the signal could be any of the columns {listing(rivals)}"
         doubts.append(Doubt(cause, "choose with --signal", f"it is {signal[0].label}"))
@@ -203,13 +152,13 @@ def _run_name(column: Column) -> str:
 
 def _nearest_times(signal: Column, times: list[Column], columns: list[Column]) -> list[Column]:
     """The time columns that stand together before `signal`; after it, in a table that puts time last."""
-    if _among(columns[-1], times) and not _among(columns[0], times):
+    if columns[-1] in times and columns[0] not in times:
         columns = columns[::-1]
     groups: list[list[Column]] = [[]]
     for column in columns:
         if column is signal:
             break
-        if _among(column, times):
+        if column in times:
             groups[-1].append(column)
         else:
             groups.append([])
@@ -225,10 +174,10 @@ def _merit(time: Column) -> int:
         return 0
     if base_of(time.unit) != "s":
         return 1
-    return 2 if time.is_clock else 4 if _clearly_time(time) else 3
+    return 2 if time.is_clock else 4 if is_clearly_time(time) else 3
 
 
 def _keeps_pace(time: Column, rival: Column) -> bool:
     """Whether two time columns tell the same time, apart from their unit and their zero."""
-    span, rivals = (_steps(column).sum() * factor_of(column.unit) for column in (time, rival))
+    span, rivals = (first_steps(column).sum() * factor_of(column.unit) for column in (time, rival))
     return bool(abs(span - rivals) <= 1e-3 * abs(span))

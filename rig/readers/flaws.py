@@ -1,4 +1,4 @@
-"""Rows that look like data and are not: a last line cut short, summaries under the table, ragged rows."""
+"""Rows that look like data and are not: a last line cut short, summaries, a second table, ragged rows."""
 
 import math
 import re
@@ -7,9 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from rig.errors import InputError
+from rig.readers.headers import split_header
+from rig.readers.measures import measure
 from rig.readers.numbers import read_number
 from rig.readers.splitting import is_value
-from rig.readers.table import Doubt
+from rig.readers.table import Column, Doubt, Fault
 from rig.trace import Array
 
 TAIL = 50  # rows at the end of a table that are looked at as text
@@ -65,6 +67,25 @@ def _fell_away(cell: str, above: list[str]) -> bool:
     if not value or not due:
         return above[-1].startswith(cell)
     return bool(value * due > 0 and abs(math.log10(abs(value)) - math.log10(abs(due))) > 0.6)
+
+
+def refuse_second_table(columns: list[tuple[Column, dict[str, int]]]) -> None:
+    """A header may be repeated among the data; but under another one, the numbers mean something else.
+
+    Each column comes with the texts that stand among its numbers, and their rows.
+    """
+    headings = {column.heading.casefold() for column, _ in columns}
+    for column, texts in columns:
+        for text, row in texts.items():
+            unit = measure(text.strip("()[]")) or measure(split_header(text)[1])
+            moved = text.casefold() in headings and text.casefold() != column.heading.casefold()
+            changed = unit and column.unit and unit != measure(column.unit) and not re.search(r"\d \w+$", text)
+            all_words = sum(other.faults is not None and other.faults[row] == Fault.TEXT for other, _ in columns) > 1
+            if (moved or changed) and all_words and not np.isnan(column.values[row:]).all():
+                raise InputError(
+                    f'at {column.place(row)}, the heading "{column.heading}" changes to "{text}". '
+                    "Save each table in a file of its own."
+                )
 
 
 def overlong_rows(first: Array, beyond: Array, first_line: int, separator: str) -> tuple[list[int], Doubt | None]:

@@ -20,8 +20,9 @@ ANGLE_WORDS = _vocabulary(
     "kąt úhel szög açı unghi γωνία угол кут 角度 각도"
 )
 _SPEED_WORDS = _vocabulary(
-    "speed velocity vel rate omega ω rpm dtheta dphi dθ acceleration accel acc gyro gyroscope drehzahl vitesse accélération "
-    "velocidad velocidade velocità aceleración aceleração accelerazione prędkość rychlost nopeus hız скорость ускорение"
+    "speed velocity vel rate omega ω rpm dtheta dphi dθ acceleration accel acc gyro gyroscope drehzahl vitesse "
+    "accélération velocidad velocidade velocità aceleración aceleração accelerazione prędkość rychlost nopeus hız "
+    "скорость ускорение"
 )
 _SPEED_PARTS = (
     "geschwindigkeit",
@@ -36,11 +37,12 @@ _SPEED_PARTS = (
     "dot",
 )
 _OTHER_DEGREES = _vocabulary("temp temperature temperatur température temperatura celsius latitude longitude")
+_ERROR_WORDS = _vocabulary("error err uncertainty std stdev sigma residual fehler")
 _INDEX_NAMES = _vocabulary("index idx i n no nr # sample samples sequence seq point points row frame unnamed0")
 _TIME_SPANS = _vocabulary("delta δ dt diff step interval period constant base")
 
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
-_UNIT_LEADS = re.compile(r"\s*/\s*|(?:^|[\s_])(?:in|en|em)[\s_]|[_,:\s]+|-", re.IGNORECASE)
+_UNIT_LEADS = re.compile(r"\s*/\s*|(?:^|[\s_])(?:in|en|em)[\s_]|[_,:\s]+|[-.]", re.IGNORECASE)
 
 
 def split_header(cell: str, is_unit: Callable[[str], object] = measure) -> tuple[str, str]:
@@ -51,6 +53,8 @@ def split_header(cell: str, is_unit: Callable[[str], object] = measure) -> tuple
     cell = " ".join(tidy(cell).split())[:200]
     if groups := [(match, (match[1] or match[2] or "").strip()) for match in _BRACKETS.finditer(cell)]:
         match, unit = next((group for group in groups if is_unit(group[1])), groups[-1])
+        if not is_unit(unit) and is_unit(unit.removeprefix("in ")):
+            unit = unit.removeprefix("in ")
         rest = " ".join(f"{cell[: match.start()]} {cell[match.end() :]}".split()).strip(" _/,")
         if not is_unit(unit) and (outside := split_header(rest, is_unit))[1] and is_unit(outside[1]):
             return f"{outside[0]} {match[0]}", outside[1]
@@ -60,7 +64,7 @@ def split_header(cell: str, is_unit: Callable[[str], object] = measure) -> tuple
         for lead in _UNIT_LEADS.finditer(cell):
             unit = cell[lead.end() :]
             # "Channel A" and "angle_min" hold no unit.
-            doubtful = lead[0] in (" ", "-") and len(unit) == 1 and unit not in "s°V"
+            doubtful = lead[0] in (" ", "-", ".") and len(unit) == 1 and unit not in "sS°V"
             if is_unit(unit) and not doubtful and (unit.lower() not in ("min", "h") or names_time(cell)):
                 return cell[: lead.start()], unit
     return cell, ""
@@ -97,6 +101,10 @@ def names_speed(name: str) -> bool:
 
 def names_other_degrees(name: str) -> bool:
     return not _OTHER_DEGREES.isdisjoint(words(name))
+
+
+def names_error(name: str) -> bool:
+    return not _ERROR_WORDS.isdisjoint(words(name))
 
 
 def names_index(name: str) -> bool:

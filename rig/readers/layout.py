@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 
 from rig.errors import InputError
 from rig.readers.headers import names_time, split_header, unit_in_name
-from rig.readers.measures import measure
+from rig.readers.measures import base_of, measure
 from rig.readers.numbers import is_missing
 from rig.readers.splitting import is_value
 
 Rows = list[list[str]]
 _NO_UNIT = frozenset(["", "-", "--", "1", "value", "sequence", "unit", "units", "a.u.", "none"])
 _HEADER_REACH = 6  # rows that may stand between the names and the data, the names included
+_PLAINLY_NAMES = 3  # the most `_evidence`: a name for time, and a unit
 
 
 @dataclass(frozen=True)
@@ -50,14 +51,20 @@ def find_data(rows: Rows) -> tuple[int, tuple[int, ...]]:
         between = rows[data[count - 1] + 1 : data[count]]
         if any(_can_name(row, places) and _evidence(row) >= 2 and row not in rows[: data[0]] for row in between):
             return data[count], places
-    return data[0], places
+    first = data[0]
+    while first and places[0] in filled[first - 1] and not _can_name(rows[first - 1], places):
+        first -= 1  # a row of data with a word in it
+    return first, places
 
 
 def find_layout(rows: Rows, first: int, places: tuple[int, ...]) -> Layout:
     """Read the header above `rows[first]`, the first row of data."""
-    above = [at for at in range(first - 1, -1, -1) if any(rows[at])][:_HEADER_REACH]
+    above = [at for at in range(first - 1, -1, -1) if any(rows[at])]
+    # Flawed rows of data may stand between, so a row that is plainly the header counts from any distance.
+    above = above[:_HEADER_REACH] + [at for at in above[_HEADER_REACH:] if _evidence(rows[at]) == _PLAINLY_NAMES]
     names = _names_row(rows, above, places)
-    near = [at for at in above if at >= (above[0] if names is None else names - 1) and at != names]
+    around = above[:1] if names is None else range(min(names + _HEADER_REACH, first) - 1, max(names - 2, -1), -1)
+    near = [at for at in around if at != names]
     titles = rows[names] if names is not None else []
     units = next((at for at in near if _holds_units(_at(rows[at], places), _at(titles, places))), None)
     if names is None and units is None:
@@ -102,7 +109,9 @@ def _holds_units(row: list[str], names: list[str]) -> bool:
     known = sum(bool(measure(unit)) or cell[0] + cell[-1] in ("()", "[]") for cell, unit in units)
     # Under the name of time, a unit of time is proof enough, whatever the other units are.
     timed = any(names_time(name) and measure(_bare_unit(cell)) for name, cell in zip(names, row, strict=False))
-    return known > 0 and (known == len(units) or timed)
+    # So is one at the start of a row like "second,Volt,Unknown".
+    leads = bool(units) and base_of(units[0][1]) == "s" and not any(split_header(cell)[1] for cell in row)
+    return known > 0 and (known == len(units) or timed or (leads and known > 1))
 
 
 def _names_row(rows: Rows, above: list[int], places: tuple[int, ...]) -> int | None:
@@ -126,7 +135,7 @@ def _heading(text: str, unit_cell: str) -> Heading:
         raise InputError(f'the header gives "{text}" two units, {unit} and {below}. Delete the wrong one.')
     if below and not measure(unit) and text != unit_cell:
         name, unit = text, below
-    return Heading(text, name, unit or below or unit_in_name(name))
+    return Heading(text, name, unit or (below if measure(below) else "") or unit_in_name(name))
 
 
 def _with_groups(headings: list[Heading], above: list[str]) -> list[Heading]:

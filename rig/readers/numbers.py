@@ -15,6 +15,7 @@ _PLAIN_SIGNS = str.maketrans(
 NUMBER = r"[-+]?(?:\d++(?:\.\d*+|,\d++)?|[.,]\d++)(?:[eE][-+]?\d++)?"
 PLAIN = re.compile(NUMBER)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,. '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_ACCOUNTING = re.compile(r"\((\d[^()]*)\)|(\d.*\d|\d)-")  # negatives as (1.5) and 1.5-
 EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 and 1.234: decimals or thousands
 _OVER_RANGE = re.compile(
     r"[-+]?(?:∞|inf(?:inity)?|1\.#inf\d*|o\.?l\.?|ovl?d?|ovf|over ?(?:range|load|flow)?|under ?(?:range|flow)"
@@ -29,7 +30,7 @@ def _proof_of(mark: str, other: str) -> re.Pattern[str]:
     """Matches the start of a line whose number can only have `mark` as its decimal mark."""
     m, o = re.escape(mark), re.escape(other)
     return re.compile(
-        rf"^[-+]?(?:(?:0\d*|\d{{4,}}|\d{{1,3}}(?:[{o} ']\d{{3}})+)?{m}\d++|\d+{m}(?:\d\d?|\d{{4,}}|\d+[eE][-+]?\d+)"
+        rf"^[-+(]?(?:(?:0\d*|\d{{4,}}|\d{{1,3}}(?:[{o} ']\d{{3}})+)?{m}\d++|\d+{m}(?:\d\d?|\d{{4,}}|\d+[eE][-+]?\d+)"
         rf"|\d{{1,3}}(?:{o}\d{{3}}){{2,}})(?![\d.,:/])",
         re.MULTILINE,
     )
@@ -78,6 +79,9 @@ def read_number(cell: str, decimal: str | None = ".") -> float | None:
         return float(cell.replace(",", "."))
     if grouped := _GROUPED.fullmatch(cell):
         return float(cell.replace(grouped[1], "").replace(",", "."))
+    if negative := _ACCOUNTING.fullmatch(cell):
+        size = read_number(negative[1] or negative[2], decimal)
+        return None if size is None else -size
     return None
 
 

@@ -67,6 +67,8 @@ def read_table(table: Table, options: ReadOptions) -> Reading:
     if not len(rows):
         raise InputError(f"no row has a number in both {choice.time.label} and {signal.label}. Check the file.")
     left_out = _gaps(choice.time, signal) if len(rows) < len(signal.values) else []
+    if left_out:
+        doubts += _unreadable(choice.time, signal, len(rows))
     time = _seconds(choice.time, _take(choice.time.values, rows), options.time_unit, notes, doubts)
     if timeline.descends(time):
         notes.append("the rows are listed newest first, and were turned round")
@@ -104,7 +106,8 @@ def _seconds(column: Column, values: Array, time_unit: str | None, notes: list[s
         notes.append("clock times were counted in seconds from the first sample")
         return elapsed(values)
     known = base_of(column.unit) == "s"
-    if time_unit:
+    # Rows are not a second apart just because the user said that times are in seconds.
+    if time_unit and (column.number or known or not base_of(time_unit)):
         factor = seconds_in(time_unit)
         if known and not column.number:
             notes.append("--time-unit was not needed: the file's settings give the time base")
@@ -135,6 +138,16 @@ def _gaps(time: Column, signal: Column) -> list[LeftOut]:
             gaps.append(LeftOut(reason, len(rows), signal.place(rows[0])))
             unexplained[rows] = False
     return gaps
+
+
+def _unreadable(time: Column, signal: Column, samples: int) -> list[Doubt]:
+    """A few bad cells are slips. Many are a way of writing numbers that we do not know, and the rest would mislead."""
+    for column, other in ((time, signal), (signal, time)):
+        rows = np.flatnonzero((column.faults == Fault.TEXT) & np.isfinite(other.values) & bool(other.number))
+        if len(rows) > max(2, samples / 10):
+            cause = f"{len(rows)} cells of {column.label} are not numbers, first at {column.place(rows[0])}"
+            return [Doubt(cause, "write them as plain numbers, or empty them", "those rows are left out")]
+    return []
 
 
 def _one_record(time: Array, rows: Indices, signal: Column, part: int | None, doubts: list[Doubt]) -> slice:

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from rig.readers.choosing import is_index, is_time
 from rig.readers.measures import base_of, measure, read_setting
+from rig.readers.roles import is_index, is_time
 from rig.readers.table import Table, sample_numbers, time_base
 
 _STEP = ("sample interval", "sampling interval", "sample period", "sampling period", "time interval", "time step", "dt")
@@ -41,10 +41,9 @@ def _with_time_base(table: Table) -> Table:
     step = _step(table)
     if not step or any(map(is_time, table.columns)):
         return table
-    first = table.columns[0]
-    if is_index(first):
-        index = first.values - np.nanmin(first.values)
-    elif len(table.columns) == 1 or first.name:
+    if counter := next(filter(is_index, table.columns), None):
+        index = counter.values - np.nanmin(counter.values)
+    elif len(table.columns) == 1 or table.columns[0].name:
         index = sample_numbers(table.columns)
     else:  # an unnamed first column may be the time itself
         return table

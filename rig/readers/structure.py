@@ -9,7 +9,6 @@ import numpy as np
 from rig.errors import InputError
 from rig.readers import flaws
 from rig.readers.block import BlockReader, ColumnReader
-from rig.readers.headers import split_header
 from rig.readers.layout import Heading, Layout, Rows, find_data, find_layout
 from rig.readers.measures import measure
 from rig.readers.splitting import SEPARATORS, find_separator, is_declaration, split_line, split_lines
@@ -83,6 +82,10 @@ def _assemble(
         for at, source in enumerate(reader.columns)
         if at in named or at in layout.places or (at == width and source.bare_numbers)
     }
+    numeric = [column for column in columns.values() if not _is_text(column)]
+    flaws.refuse_second_table([(column, reader.columns[column.number - 1].texts) for column in numeric])
+    if len(layout.places) > max(8, 2 * reader.rows):
+        raise InputError("its samples run across the rows. Turn the table so that each quantity has a column.")
     ragged: list[int] = []
     misaligned = None
     if separator and width in columns:
@@ -128,11 +131,6 @@ def _column(source: ColumnReader, heading: Heading, number: int, first_line: int
         if source.bare_numbers and (source.mixed_units or own_unit):
             raise InputError(f"{column.label} mixes units, and some numbers have none. Write them all in one unit.")
         return replace(column, unit=source.unit)
-    if source.later_heading and measure(heading.unit) not in (None, measure(split_header(source.later_heading)[1])):
-        raise InputError(
-            f'the heading "{heading.text}" changes to "{source.later_heading}" further down. '
-            "Save each table in a file of its own."
-        )
     return column
 
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from rig.errors import InputError
 from rig.readers.angles import as_angle, rising_samples
-from rig.readers.choosing import is_index, is_speed, is_time
 from rig.readers.loading import load_table, naming
 from rig.readers.options import ReadOptions
 from rig.readers.reading import Reading, read_table
+from rig.readers.roles import is_index, is_speed, is_time
 from rig.readers.table import Column, Origin, Table
 
 

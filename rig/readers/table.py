@@ -36,7 +36,7 @@ class Origin:
     notes: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     name: str
     unit: str  # as the file writes it; "" if it gives none
@@ -92,7 +92,7 @@ class Table:
     def setting(self, *keys: str) -> list[str]:
         """The cells that follow the first of `keys` in the preamble, written `key,value` or `# key: value`."""
         for key in keys:
-            for row in filter(None, self.preamble):
+            for row in filter(None, reversed(self.preamble)):
                 name, _, value = row[0].lstrip("#% ").replace("=", ":", 1).partition(":")
                 # Channels side by side each repeat the key.
                 cells = [cell for cell in (value.strip(), *row[1:]) if cell and cell != row[0]]
@@ -110,14 +110,14 @@ class Table:
 
 
 def sample_numbers(columns: list[Column]) -> Array:
-    """Count the rows that are samples from 0. Empty rows and lines of text take no time, so they get NaN."""
+    """Count the rows that are samples from 0. Empty rows, and rows of several words, take no time and get NaN."""
     taken = np.zeros(len(columns[0].values), dtype=bool)
     for column in columns:
         taken |= ~np.isnan(column.values)
         if taken.all():
             return np.arange(len(taken), dtype=np.float64)
         if column.faults is not None:
-            taken |= column.faults == Fault.MISSING
+            taken |= (column.faults != Fault.NONE) & ((column.faults != Fault.TEXT) | (len(columns) == 1))
     return np.where(taken, np.cumsum(taken) - 1.0, np.nan)
 
 

@@ -18,5 +18,5 @@ _SIGNATURES = {
 
 def read(table: Table) -> Table | None:
     text = "\n".join("\t".join(row) for row in table.preamble)
-    maker = next((name for name, pattern in _SIGNATURES.items() if re.search(pattern, text, re.MULTILINE)), None)
+    maker = next((name for name, pattern in _SIGNATURES.items() if re.search(pattern, text, re.M | re.I)), None)
     return replace(table, dialect=maker) if maker else None

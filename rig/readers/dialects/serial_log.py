@@ -5,18 +5,22 @@ from collections import Counter
 from dataclasses import replace
 
 from rig.readers import structure
-from rig.readers.choosing import is_angle, is_time
 from rig.readers.clock import DATE
 from rig.readers.headers import split_header, unit_in_name
 from rig.readers.layout import Heading, Layout, Rows
 from rig.readers.measures import base_of, measure
 from rig.readers.numbers import NUMBER, tidy
+from rig.readers.roles import is_angle, is_time
 from rig.readers.splitting import find_separator, is_value, split_line, split_lines
 from rig.readers.table import Column, Table
 from rig.readers.text import Text
 
 _CLOCK = rf"(?:{DATE}[T ])?\d\d?:\d\d:\d\d(?:[.,:]\d+)?"
-_STAMP = re.compile(rf"\[({_CLOCK})\] ?|({_CLOCK}) ?-?> ?|({_CLOCK})[ \t,;]+(?=[^\W\d][^,;\t]*[:=])")
+_STAMP = re.compile(
+    rf"\[({_CLOCK})\] ?|({_CLOCK}) ?-?> ?"
+    # With no mark after it, a stamp is told from a table's first column by labels, or by commas that follow a space.
+    rf"|({_CLOCK})(?:[ \t,;]+(?=[^\W\d][^,;\t]*[:=])|(?<=\.\d{{3}})[ \t]+(?=[-\d.]+(?:,[-\d.]+)+$))"
+)
 _VALUE = re.compile(rf"[:=][ \t]*({NUMBER}|-?(?:nan|inf|ovf)\b)(?![.,:]?\d)", re.IGNORECASE)
 _GAP = re.compile(r"[,;|\t]| {2,}| - ")
 _LEADING_NUMBER = re.compile(rf"({NUMBER})[ \t,;]+(?=[^\W\d])")

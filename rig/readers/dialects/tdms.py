@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from rig.errors import InputError
-from rig.readers.choosing import is_time
 from rig.readers.dialects.lvm import labview_time
 from rig.readers.headers import split_header
 from rig.readers.measures import measure
+from rig.readers.roles import is_time
 from rig.readers.table import Column, Table, side_by_side
 
 

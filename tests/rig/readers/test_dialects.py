@@ -57,7 +57,8 @@ SIGLENT_BLOCK = (
     "Record Length,Analog:100\nSample Interval,CH1:0.02 CH2:0.02\nVertical Units,CH1:V CH2:V,,,\n"
     "Vertical Scale,CH1:0.50 CH2:2.00,,,\nHorizontal Units,us,,,\nHorizontal Scale,200000.00,,,\n"
 )
-LECROY = "LECROYHDO4034,1,Waveform\nSegments,1,SegmentSize,100\nSegment,TrigTime,TimeSinceSegment1\n#1,2-May-2024 9:00:00,0\n"
+LECROY = "LECROYHDO4034,1,Waveform\nSegments,1,SegmentSize,100\nSegment,TrigTime,TimeSinceSegment1\nL
+L#1,2-May-2024 9:00:00,0\n"
 ISF_LONG = (
     'BYT_NR 2;BIT_NR 16;ENCDG BINARY;BN_FMT RI;BYT_OR MSB;WFID "Ch2, DC coupling; 2V/div";PT_FMT Y;XUNIT "s";'
     'XINCR 20.0E-3;XZERO 0.2;PT_OFF 10;YUNIT "V";YMULT 1.0E-3;YOFF 5.0E+3;YZERO 1.5'
@@ -78,7 +79,8 @@ FILES = {
     "rigol unnamed time": (table(",CH1\nSecond,Volt", "{t:e},{volts:e}, "), "Rigol", ["CH1"]),
     "rigol ultrascope": (
         table(
-            '"Time Scale (s/DIV) =",1E-1,\n"Channel Data","CH 1","CH 2"\n"Pos (V) = ",0.2,-6\n"Inverted = ","NO","NO"\n"Time (s)","Voltage (V)","Voltage (V)"',
+            '"Time Scale (s/DIV) =",1E-1,\n"Channel Data","CH 1","CH 2"\n"Pos (V) = ",0.2,-6\n'
+            '"Inverted = ","NO","NO"\n"Time (s)","Voltage (V)","Voltage (V)"',
             "{t:g},1,{volts:.4f}",
         ),
         "Rigol",
@@ -96,7 +98,8 @@ FILES = {
     "tektronix blocks": (
         table(
             TEK_TOP
-            + "Sample Interval,0.1,,Sample Interval,0.02\nVertical Units,A,,Vertical Units,V\n,,,,\nLabel,I,,Label,pot\nTIME,CH1,,TIME,CH2",
+            + "Sample Interval,0.1,,Sample Interval,0.02\nVertical Units,A,,Vertical Units,V\n,,,,\n+
+            +Label,I,,Label,pot\nTIME,CH1,,TIME,CH2",
             "{i}e-1,0,,{t:e},{volts:.4f}",
         ),
         "Tektronix",
@@ -159,7 +162,8 @@ FILES = {
     "instek old": (instek([1], "", "{deg:.2f}e2,"), "GW Instek", ["CH1"]),
     "owon": (
         table(
-            "Channel\t\t  :,CH1,CH2\nVoltage per ADC value:,2.00mV,2.00mV\nTime interval\t  :,20000.00uS,20000.00uS\n\nindex,CH1_Voltage(mV),CH2_Voltage(mV)",
+            "Channel\t\t  :,CH1,CH2\nVoltage per ADC value:,2.00mV,2.00mV\n"
+            "Time interval\t  :,20000.00uS,20000.00uS\n\nindex,CH1_Voltage(mV),CH2_Voltage(mV)",
             "{i},0.00,{deg:.2f}e1",
         ),
         "Owon",
@@ -248,6 +252,12 @@ def test_labviews_default_step_is_not_taken_for_a_second(saved):
             read_trace(saved(content), ReadOptions(signal="pot", sensitivity="10 mV/deg"))
         options = ReadOptions(signal="pot", sensitivity="10 mV/deg", time_unit="20 ms")
         assert_is_the_drop(read_trace(saved(content), options))
+
+
+@pytest.mark.parametrize("line", ["-> {ms},{deg:.2f}", "{ms},{deg:.2f}", "-> t={ms} angle={deg:.2f}"])
+def test_a_time_unit_means_the_loggers_counter_and_not_the_monitors_stamps(saved, line):
+    path = saved(table("", "09:00:{t:04.1f}00 " + line))
+    assert_is_the_drop(read_trace(path, ReadOptions(time_unit="ms", angle_unit="deg")))
 
 
 def test_a_channel_named_by_a_number_wins_over_the_column_of_that_number(understood):

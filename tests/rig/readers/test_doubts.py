@@ -80,8 +80,12 @@ REFUSALS = {
     "thousands between spaces": (table("t_s x_deg", "{t:.2f} {deg:,.2f}").replace(",", " "), "line 86.*thousands"),
     "comma either way": (table("t (ms);x (deg)", "{ms:,};{deg:.0f}"), 'line 52: "1,000" may hold'),
     "point either way": (table("t (ms);x (deg)", "{ms:,};{deg:.0f}").replace(",", "."), 'line 52: "1.000" may hold'),
+    "unknown notation": (table().replace(",-", ",minus "), "25 cells .* not numbers, first at line 2"),
     "two units": (table("Time (s),Angle (deg)\nms,deg"), "two units, s and ms"),
     "unit changes": (with_line(50, "Time (s),Angle (rad)"), 'changes to "Angle \\(rad\\)"'),
+    "units row changes": (table("t,x\ns,deg") + table("t,x\ns,rad"), 'line 104, the heading "x" changes to "rad"'),
+    "columns swap": (table("t_s,a,b", "{t},0,1") + table("t_s,b,a", "{t},1,0"), '"a" changes to "b"'),
+    "rows for columns": ("t (s)," + "1,2,3," * 9 + "\nx (deg)," + "4,5,6," * 9, "Turn the table"),
     "some cells in another unit": (with_line(50, "960 ms,3"), "mixes units"),
     "sorted by angle": ("\n".join(["t (s),x (deg)", *np.random.default_rng(1).permutation(rows())]), "out of order"),
     "time stands still": (table(form="{t:.0f},{deg:.2f}"), "repeat the time"),
@@ -117,6 +121,13 @@ def test_a_refusal_is_one_line_that_names_the_file_and_the_cause(saved, case):
 def test_bad_options(saved, options, message):
     with pytest.raises(InputError, match=message):
         read_trace(saved(VOLTS), ReadOptions(**options))
+
+
+def test_a_bare_time_unit_does_not_make_a_time_base(saved):
+    with pytest.raises(InputError, match="no time column"):
+        read_trace(saved(table("angle (deg)", "{deg:.2f}")), ReadOptions(time_unit="s"))
+    clocked = table("Time,x (deg),v (deg/s)", "9:00:{t:05.2f},{deg:.2f},{speed:.1f}")
+    assert_is_the_drop(read_trace(saved(clocked), ReadOptions(time_unit="s")))
 
 
 def test_an_option_that_overrides_the_file_is_noted(saved):
