@@ -57,8 +57,10 @@ SIGLENT_BLOCK = (
     "Record Length,Analog:100\nSample Interval,CH1:0.02 CH2:0.02\nVertical Units,CH1:V CH2:V,,,\n"
     "Vertical Scale,CH1:0.50 CH2:2.00,,,\nHorizontal Units,us,,,\nHorizontal Scale,200000.00,,,\n"
 )
-LECROY = "LECROYHDO4034,1,Waveform\nSegments,1,SegmentSize,100\nSegment,TrigTime,TimeSinceSegment1\nL
-L#1,2-May-2024 9:00:00,0\n"
+LECROY = (
+    "LECROYHDO4034,1,Waveform\nSegments,1,SegmentSize,100\nSegment,TrigTime,TimeSinceSegment1\n"
+    "#1,2-May-2024 9:00:00,0\n"
+)
 ISF_LONG = (
     'BYT_NR 2;BIT_NR 16;ENCDG BINARY;BN_FMT RI;BYT_OR MSB;WFID "Ch2, DC coupling; 2V/div";PT_FMT Y;XUNIT "s";'
     'XINCR 20.0E-3;XZERO 0.2;PT_OFF 10;YUNIT "V";YMULT 1.0E-3;YOFF 5.0E+3;YZERO 1.5'
@@ -98,8 +100,8 @@ FILES = {
     "tektronix blocks": (
         table(
             TEK_TOP
-            + "Sample Interval,0.1,,Sample Interval,0.02\nVertical Units,A,,Vertical Units,V\n,,,,\n+
-            +Label,I,,Label,pot\nTIME,CH1,,TIME,CH2",
+            + "Sample Interval,0.1,,Sample Interval,0.02\nVertical Units,A,,Vertical Units,V\n,,,,\n"
+            + "Label,I,,Label,pot\nTIME,CH1,,TIME,CH2",
             "{i}e-1,0,,{t:e},{volts:.4f}",
         ),
         "Tektronix",
