@@ -15,6 +15,7 @@ from rig.records import Record, read_record
 from rig.trace import Array, CalibrationDoubt, Trace
 
 _GRID = 721
+_CLEAR = 2.5  # standard errors
 _BEYOND = 0.005  # of the range: noise carries readings a little past the last point
 
 
@@ -47,13 +48,15 @@ class Calibration(Record):
     def _is_a_curve(self) -> Self:
         if not (self.low < self.high and len(self.coefficients) > 1 and self.coefficients[1] != 0):
             raise ValueError("it holds no curve")
-        if not self.errors or min(map(len, self.errors)) < 2:
+        if set(map(len, self.errors)) != {len(self.coefficients)}:
             raise ValueError("it holds no errors of its curve")
         return self
 
     @property
     def order(self) -> int:
-        return len(self.coefficients) - 1
+        """Of the highest term that stands clear of its own error."""
+        clear = np.abs(self.coefficients) > _CLEAR * np.linalg.norm(self.errors, axis=0)
+        return int(np.flatnonzero(clear).max(initial=1))
 
     @property
     def sensitivity(self) -> float:

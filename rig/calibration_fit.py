@@ -1,4 +1,4 @@
-"""From readings at known angles to a calibration curve. The scatter is the operator's, so it lies in the angle."""
+"""From readings at known angles to a calibration: which of them lie on the track, and the curve through those."""
 
 import hashlib
 import math
@@ -9,33 +9,34 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from rig.calibration import Calibration, Point
+from rig.calibration_curve import smooth_curve
 from rig.errors import InputError
 from rig.trace import Array
 
 Mask = np.typing.NDArray[np.bool_]
 
-_HIGHEST_ORDER = 9
-_UNSEEN_ORDERS = 2  # terms too small for the evidence to choose may still be there, so they count as doubt
-_GROSS = math.radians(15)  # from the straight line: no transducer is that bent
+_HIGHEST_ORDER = 12
+_GROSS = math.radians(40)  # from the straight line: no transducer is that bent
 _OUTLIER = 5.0  # standard deviations
 _SMALLEST_OUTLIER = math.radians(0.5)
 _WORST_SCATTER = math.radians(2)
 
 
 @dataclass(frozen=True)
-class _Curve:
-    coefficients: Array
+class _Trial:
+    """A plain polynomial, for finding outliers."""
+
+    order: int
     residuals: Array
     leverage: Array
-    root_covariance: Array  # for a scatter of 1; a row for each independent error
 
     @property
     def scatter(self) -> float:
-        return math.sqrt(self.residuals @ self.residuals / (len(self.residuals) - len(self.coefficients)))
+        return math.sqrt(self.residuals @ self.residuals / (len(self.residuals) - self.order - 1))
 
     @property
     def aicc(self) -> float:
-        count, unknowns = len(self.residuals), len(self.coefficients) + 1
+        count, unknowns = len(self.residuals), self.order + 2
         mean_square = max(float(np.mean(self.residuals**2)), 1e-24)
         return count * math.log(mean_square) + 2 * unknowns * count / (count - unknowns - 1)
 
@@ -43,22 +44,17 @@ class _Curve:
 def fit_calibration(angles: Array, readings: Array, *, endless: bool = False) -> Calibration:
     """`readings` is NaN where none could be taken. `endless` is for an encoder, which is straight by construction."""
     angles, used = _onto_one_track(angles, readings)
-    highest = 1 if endless else min(_HIGHEST_ORDER, int(used.sum()) // 3)
-    used = _without_outliers(angles, readings, used, min(highest, 5))
+    used = _without_outliers(angles, readings, used, 1 if endless else min(_HIGHEST_ORDER, int(used.sum()) // 3))
     low, high = float(readings[used].min()), float(readings[used].max())
-    curves = [_fit(angles[used], readings[used], order) for order in range(1, highest + 1)]
-    chosen = min(curves, key=lambda curve: curve.aicc)
-    slopes = legendre.legval(np.linspace(-1, 1, 200), legendre.legder(chosen.coefficients))
-    if chosen.scatter > _WORST_SCATTER or slopes.min() * slopes.max() <= 0:
+    curve = smooth_curve(
+        (2 * readings[used] - low - high) / (high - low), angles[used], 1 if endless else _HIGHEST_ORDER
+    )
+    slopes = legendre.legval(np.linspace(-1, 1, 200), legendre.legder(curve.coefficients))
+    if curve.scatter > _WORST_SCATTER or slopes.min() * slopes.max() <= 0:
         raise InputError(
-            f"the readings lie {math.degrees(chosen.scatter):.1f} deg from any smooth curve. "
+            f"the readings lie {math.degrees(curve.scatter):.1f} deg from any smooth curve. "
             "Check that the transducer's coupling is tight, and calibrate again."
         )
-
-    order = len(chosen.coefficients) - 1
-    richer = chosen if endless else _fit(angles[used], readings[used], order + _UNSEEN_ORDERS)
-    left_out = legendre.legsub(richer.coefficients, chosen.coefficients)
-    errors = [*(richer.scatter * richer.root_covariance), *([] if endless else [np.pad(left_out, (0, 1))])]
     taken = np.isfinite(readings)
     return Calibration(
         id=hashlib.sha256(angles.tobytes() + readings.tobytes()).hexdigest()[:12],
@@ -70,9 +66,9 @@ def fit_calibration(angles: Array, readings: Array, *, endless: bool = False) ->
         low=low,
         high=high,
         endless=endless,
-        coefficients=chosen.coefficients.tolist(),
-        errors=[row.tolist() for row in errors],
-        scatter=chosen.scatter,
+        coefficients=curve.coefficients.tolist(),
+        errors=curve.errors.tolist(),
+        scatter=curve.scatter,
     )
 
 
@@ -92,27 +88,35 @@ def _onto_one_track(angles: Array, readings: Array) -> tuple[Array, Mask]:
     turns -= np.round(np.median(turns))
     origins -= math.tau * turns
     used = np.abs(origins - np.nanmedian(origins)) < _GROSS
+    # In a dead zone the reading sticks at an end of its range, for one mark after another.
+    step = abs(slope) * float(np.median(np.diff(angles)))
+    for end in (np.nanmin(readings), np.nanmax(readings)):
+        there = np.abs(readings - end) < step / 4
+        used &= ~(there & (np.append(there[1:], False) | np.append(False, there[:-1])))
     _require_enough(used)
     return angles - math.tau * turns, used
 
 
-def _without_outliers(angles: Array, readings: Array, used: Mask, order: int) -> Mask:
+def _without_outliers(angles: Array, readings: Array, used: Mask, highest: int) -> Mask:
     """Drop, worst first, the points that the others do not predict: the dead zone's edges and slips of the hand."""
-    used = used.copy()
     while True:
         _require_enough(used)
-        curve = _fit(angles[used], readings[used], order)
-        spare = np.maximum(1 - curve.leverage, 1e-9)
-        scores = np.abs(curve.residuals) / np.sqrt(spare)
-        worst = int(scores.argmax())
+        stiff = _fit(angles[used], readings[used], min(highest, 5))  # too stiff to bend towards a stray at the end
+        worst = int(np.argmax(np.abs(stiff.residuals) / np.sqrt(np.maximum(1 - stiff.leverage, 1e-9))))
         others = used.copy()
         others[np.flatnonzero(used)[worst]] = False
-        rest = _fit(angles[others], readings[others], order)
+        rest = _best_fit(angles[others], readings[others], highest)
+        curve = _fit(angles[used], readings[used], min(rest.order + 1, highest))
+        miss, spare = abs(curve.residuals[worst]), max(1 - curve.leverage[worst], 1e-9)
         # The smaller of two estimates of the scatter: a second outlier inflates the plain one and would hide this one.
         scatter = min(rest.scatter, 2 * float(np.median(np.abs(rest.residuals))))
-        if scores[worst] < _OUTLIER * scatter or abs(curve.residuals[worst]) / spare[worst] < _SMALLEST_OUTLIER:
+        if miss / math.sqrt(spare) < _OUTLIER * scatter or miss / spare < _SMALLEST_OUTLIER:
             return used
         used = others
+
+
+def _best_fit(angles: Array, readings: Array, highest: int) -> _Trial:
+    return min((_fit(angles, readings, order) for order in range(1, highest + 1)), key=lambda curve: curve.aicc)
 
 
 def _require_enough(used: Mask) -> None:
@@ -123,9 +127,7 @@ def _require_enough(used: Mask) -> None:
         )
 
 
-def _fit(angles: Array, readings: Array, order: int) -> _Curve:
+def _fit(angles: Array, readings: Array, order: int) -> _Trial:
     basis = legendre.legvander(2 * (readings - readings.min()) / np.ptp(readings) - 1, order)
-    left, sizes, right = np.linalg.svd(basis, full_matrices=False)
-    root_covariance = right / np.maximum(sizes, 1e-12)[:, None]
-    coefficients = (left.T @ angles) @ root_covariance
-    return _Curve(coefficients, angles - basis @ coefficients, (left**2).sum(axis=1), root_covariance)
+    orthogonal, _ = np.linalg.qr(basis)
+    return _Trial(order, angles - orthogonal @ (orthogonal.T @ angles), (orthogonal**2).sum(axis=1))

@@ -80,8 +80,8 @@ scope = "{scope}"
 seed = {seed}
 real_time = false
 noise = "1 mV"                  # rms, at the transducer
-nonlinearity = "0.3%"
-setting_error = "0.1 deg"       # rms, of the operator who calibrates
+nonlinearity = "0.25%"
+setting_error = "0.05 deg"      # rms, of the operator who calibrates
 
 [sim.tub]
 I_T = "1.629 in*lbf*s^2"        # without the weight

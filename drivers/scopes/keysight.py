@@ -29,7 +29,7 @@ class Keysight(Dialect):
     identities = r"(KEYSIGHT|AGILENT) TECHNOLOGIES,\s*(DSO|MSO|EDU)-?X ?\d"
     _points = 10_000
     # The arm and trigger events clear when they are read, so they are remembered here.
-    _armed = _triggered = _events_lost = False
+    _armed = _triggered = False
 
     def begin(self) -> None:
         self.send(":RUN")
@@ -62,7 +62,7 @@ class Keysight(Dialect):
         self.send(":STOP")  # without it, a second single shot raises no arm event
         self._event(":AER?")
         self._event(":TER?")
-        self._armed = self._triggered = self._events_lost = False
+        self._armed = self._triggered = False
         self.send(":SING")
 
     def force_trigger(self) -> None:
@@ -71,17 +71,15 @@ class Keysight(Dialect):
     def state(self) -> State:
         self._armed = self._armed or self._event(":AER?")
         running = round(number(self.link.query(":OPER:COND?"))) & _RUNNING
-        self._triggered = self._triggered or self._event(":TER?")
+        if not self._triggered:
+            self._triggered = True  # and so it stays if the reply, which may have been the event, is lost
+            self._triggered = self._event(":TER?")
         if not running:
             return State.STOPPED
         return State.READY if self._armed and not self._triggered else State.BUSY
 
     def was_triggered(self) -> bool:
-        return self._triggered or self._events_lost
-
-    def reconnected(self) -> None:
-        self._events_lost = True  # the reply that went missing may have been the trigger event
-        self._armed = False  # and so only a new shot can be known to be waiting
+        return self._triggered
 
     def fetch(self, channel: int) -> Waveform:
         self.send(f":WAV:SOUR CHAN{channel}", ":WAV:FORM WORD", ":WAV:UNS 1", ":WAV:BYT LSBF")

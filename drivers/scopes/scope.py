@@ -64,11 +64,7 @@ class Scope:
         self._clock.sleep(seconds)
 
     def wait(self, seconds: float) -> bool:
-        deadline = self._clock.monotonic() + seconds + self._after
-        while self._persist(self._state) is not State.STOPPED:
-            if self._clock.monotonic() > deadline:
-                return False
-        return True
+        return self._reaches(State.STOPPED, seconds + self._after)
 
     def download(self) -> Recording:
         """Fetch the finished record. A failure is retried without arming again, so the record is not lost."""
@@ -181,7 +177,7 @@ class Scope:
 
     def _reaches(self, state: State, seconds: float) -> bool:
         deadline = self._clock.monotonic() + seconds
-        while self._state() is not state:
+        while self._persist(self._state) is not state:
             if self._clock.monotonic() > deadline:
                 return False
         return True

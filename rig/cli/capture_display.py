@@ -3,6 +3,9 @@
 import numpy as np
 from rich.text import Text
 
+from fitting import FitError
+from rig.analysis import fit_traces
+from rig.cli.fit_display import summary
 from rig.cli.output import err, out, warn
 from rig.cli.terminal_plot import plot_trace
 from rig.errors import InputError
@@ -25,8 +28,6 @@ class QuickFits:
         self._latest: tuple[list[Run], FitRecord | None] = ([], None)
 
     def summary(self, record: FitRecord) -> str:
-        from rig.cli.fit_display import summary
-
         return summary(record, self._system)
 
     def show_run(self, run: Run) -> None:
@@ -66,12 +67,6 @@ class QuickFits:
         return fit, verdicts
 
     def _fit(self, runs: list[Run]) -> FitRecord | None:
-        try:
-            from fitting import FitError
-            from rig.analysis import fit_traces
-            from rig.cli import fit_display  # noqa: F401
-        except ImportError:
-            return None
         if runs != self._latest[0]:
             try:
                 self._latest = (list(runs), fit_traces([load_trace(run) for run in runs]))

@@ -41,7 +41,8 @@ FAULTS = {
     "stuck_weight": "the switch moves but the weight does not",
     "dead_switch": "the weight falls but the switch does not move",
     "still_moving": "the tub has not come to rest",
-    "false_trigger": "a glitch on the switch's wire, some time after loading",
+    "noisy_switch": "a glitch on the switch's wire, some time after loading",
+    "false_trigger": "a glitch as the release begins, and the latch lets go late",
     "late_trigger": "the switch moves a tenth of a second after the weight",
     "dead_zone": "the tub starts too near the end of the transducer's track",
 }

@@ -12,10 +12,9 @@ from sims.bench.faults import Dice
 from sims.bench.tub import Array, Tub, fall
 
 SWITCH_VOLTS = 5.0
-_REST = math.radians(40)
 _MEMORY = 64  # movements that an instrument can still look back on
 _GLITCH = 0.001
-_CREEP, _CREEP_TIME = 0.05, 4.0
+_CREEP = 0.05  # rad/s
 
 
 @dataclass(frozen=True)
@@ -28,12 +27,13 @@ class Setup:
     tub: Tub = field(default_factory=Tub)
     mass: float = 9.0718474  # 20 lb; what hangs there until an operator changes it
     radius: float = 0.084074  # 3.31 in
+    rest: float = math.radians(80)  # where the tub starts, to within a few degrees
     supply: float = 5.0
     noise: float = 0.001  # V rms at the transducer
-    nonlinearity: float = 0.003  # of the supply
+    nonlinearity: float = 0.0025  # of the supply
     scope_noise: float = 1.0  # times that usual for the scope
     range_gain: float = 0.0035  # rms gain error of each of the scope's ranges
-    setting_error: float = math.radians(0.1)  # rms, when the operator turns the tub to a mark
+    setting_error: float = math.radians(0.05)  # rms, when the operator turns the tub to a mark
     channel: int = 1
     switch_channel: int | None = 2  # the external trigger input always has the switch too
     switch_rises: bool = True
@@ -53,7 +53,7 @@ class Plant:
         self._movements: deque[tuple[float, Callable[[Array], Array]]] = deque(maxlen=_MEMORY)
         self._closures: deque[list[float]] = deque(maxlen=_MEMORY)  # when the switch moved, and when it moved back
         self._mass, self._radius, self._creep = setup.mass, setup.radius, 0.0
-        self._hold(_REST)
+        self._hold(setup.rest)
 
     def turn_to(self, angle: float) -> None:
         self._hold(angle + self.setup.setting_error * self.dice["setting"].standard_normal())
@@ -61,12 +61,12 @@ class Plant:
     def load(self, mass: float, radius: float) -> None:
         """Wind the weight up and latch it. No two starts are quite alike."""
         self._mass, self._radius = mass, radius
-        rest = _REST + math.radians(self.dice["rest"].uniform(-3, 3))
+        rest = self.setup.rest + math.radians(self.dice["rest"].uniform(-3, 3))
         if self.dice.roll("dead_zone"):
             rest = TRACK_END - math.radians(self.dice["dead_zone"].uniform(20, 65))
         self._hold(rest, _CREEP if self.dice.roll("still_moving") else 0.0)
-        if self.dice.roll("false_trigger"):
-            glitch = self.now() + self.dice["false_trigger"].uniform(0.5, 2.5)
+        if self.dice.roll("noisy_switch"):
+            glitch = self.now() + self.dice["noisy_switch"].uniform(0.5, 2.5)
             self._closures.append([glitch, glitch + _GLITCH])
 
     def rewind_if_unattended(self, after: float) -> None:
@@ -79,6 +79,9 @@ class Plant:
             return
         for notice in self.on_release:
             notice()
+        if self.dice.roll("false_trigger"):
+            self._closures.append([self.now() + delay, self.now() + delay + _GLITCH])
+            delay += self.dice["false_trigger"].uniform(0.25, 0.4)
         self.released_at = switched = self.now() + delay
         start = switched + self.dice["slack"].uniform(0.0005, 0.002)  # the wire takes up its slack
         if not self.dice.roll("stuck_weight"):
@@ -117,7 +120,7 @@ class Plant:
         self.released_at, self._creep = None, creep
         for closure in self._closures:
             closure[:] = [min(closure[0], now), min(closure[1], now)]
-        self._movements.append((now, lambda times: angle + creep * np.clip(times - now, 0, _CREEP_TIME)))
+        self._movements.append((now, lambda times: angle + creep * np.maximum(times - now, 0)))
 
     def operate(self, words: list[str]) -> None:
         """Do what an operator is told: TURN angle, LOAD mass radius, or RELEASE. Raises ValueError otherwise."""

@@ -25,7 +25,7 @@ RECOVERABLE = [
 @contextmanager
 def connected(name, wiring=None, timeout=2.0, **setup):
     with (
-        SimulatedBench(Setup(name, nonlinearity=0, range_gain=0, **setup)) as bench,
+        SimulatedBench(Setup(name, rest=0.7, nonlinearity=0, range_gain=0, **setup)) as bench,
         closing(open_scope(bench.address, wiring, timeout=timeout, clock=bench.clock)) as scope,
     ):
         yield bench, scope

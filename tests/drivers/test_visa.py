@@ -71,7 +71,10 @@ def test_a_refused_connection():
 
 
 def test_an_instrument_that_is_no_scope():
-    with answering(b"RIGOL TECHNOLOGIES,DP832,1,2\n") as address, pytest.raises(InstrumentError, match="DP832.*driver"):
+    with (
+        answering(b"RIGOL TECHNOLOGIES,DP832,1,2\n") as address,
+        pytest.raises(InstrumentError, match=r"DP832.*driver"),
+    ):
         open_scope(address)
 
 

@@ -54,6 +54,14 @@ def test_a_track_that_starts_anywhere_and_runs_either_way(zero, sign):
     assert (np.diff(calibration.doubt().angles) > 0).all()
 
 
+@pytest.mark.parametrize("start", [-30, 3, 24, 171])
+def test_a_short_track_that_sticks_at_both_ends(start):
+    along = (np.degrees(MARKS) - start + 30) % 360 - 30 + np.random.default_rng(1).normal(0, 0.1, len(MARKS))
+    calibration = fit_calibration(MARKS, np.clip(along / 300, 0, 1) * 5)
+    assert calibration.sensitivity == approx(5 / np.radians(300), rel=0.001)
+    assert np.degrees(calibration.nonlinearity) < 0.3 and 0 < calibration.low < 0.34
+
+
 def test_slips_of_the_hand_and_missing_readings_are_left_out():
     _, volts, _ = calibration_of(2)
     volts[8], volts[20], volts[25] = volts[7], volts[20] + 0.03, np.nan

@@ -60,7 +60,7 @@ def test_calibrate(tubrig, keys):
     outcome = tubrig("calibrate", "--json")
     assert "[37/37] Turn the tub to 360 deg" in outcome.text
     assert outcome.json["sensitivity"] == approx(5 / 6.1087, rel=0.02)
-    assert outcome.json["nonlinearity"] == approx(0.003 * 6.1087, rel=0.3)
+    assert outcome.json["nonlinearity"] == approx(0.0025 * 6.1087, rel=0.3)
 
 
 def test_a_guided_session_that_is_resumed(tubrig, calibrated, keys):

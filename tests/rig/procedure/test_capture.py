@@ -85,7 +85,7 @@ def test_a_known_swing_is_not_dropped_into_the_dead_zone(rig_with, session):
 
 
 def test_a_bench_that_never_works_is_given_up(rig_with, session):
-    with pytest.raises(InstrumentError, match="in a row failed. The last: no motion"):
+    with pytest.raises(InstrumentError, match=r"in a row failed. The last: no motion"):
         capture(rig_with(stuck_weight=1), session, ONE)
 
 
@@ -228,7 +228,7 @@ def test_a_disk_that_fills_during_the_fall_costs_no_drop(rig_with, session, tmp_
             raise OSError(errno.ENOSPC, "No space left on device")
         mkdir(path, *arguments, **options)
 
-    with monkeypatch.context() as patch, pytest.raises(InputError, match="No space left.*It is safe in"):
+    with monkeypatch.context() as patch, pytest.raises(InputError, match=r"No space left.*It is safe in"):
         patch.setattr(Path, "mkdir", full)
         patch.setattr("tempfile.tempdir", str(tmp_path))
         capture(settings, session, ONE)

@@ -35,7 +35,8 @@ def test_names():
     assert [full_name(name) for name in INSTRUMENTS] == list(INSTRUMENTS)
     others = ("Rigol", "tektronix", "siglent", "DS1000Z", "tek-mso", "tektronix_tds2000", "legacy", "lecroy")
     assert [full_name(name) for name in others] == [
-        "rigol-dho", "tektronix-mdo", "siglent-new", "rigol-ds1000z", "tektronix-mso", "tektronix-tbs", "siglent-legacy", None,
+        "rigol-dho", "tektronix-mdo", "siglent-new", "rigol-ds1000z", "tektronix-mso", "tektronix-tbs",
+        "siglent-legacy", None,
     ]  # fmt: skip
     with pytest.raises(ValueError, match="no such fault"):
         SimulatedBench(Setup(faults={"gremlins": 1}))

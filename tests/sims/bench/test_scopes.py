@@ -14,6 +14,7 @@ from sims.bench.faults import Dice
 from sims.bench.plant import Plant
 from sims.bench.scopes import SCOPES
 
+REST = np.radians(40)
 REST_VOLTS = 5 * 45 / 350
 LINES = {"read_termination": "\n", "write_termination": "\n"}
 
@@ -21,7 +22,7 @@ LINES = {"read_termination": "\n", "write_termination": "\n"}
 @contextmanager
 def session(name):
     with (
-        SimulatedBench(Setup(name, nonlinearity=0)) as bench,
+        SimulatedBench(Setup(name, rest=REST, nonlinearity=0)) as bench,
         closing(pyvisa.ResourceManager("@py").open_resource(bench.address, **LINES)) as scope,
     ):
         yield bench, scope
@@ -104,7 +105,7 @@ def assert_is_the_fall(time, volts):
 class TestPyMeasure:
     def test_keysight(self):
         driver = pytest.importorskip("pymeasure.instruments.keysight").KeysightDSOX1102G
-        with SimulatedBench(Setup("keysight", nonlinearity=0)) as bench:
+        with SimulatedBench(Setup("keysight", rest=REST, nonlinearity=0)) as bench:
             scope = driver(bench.address, visa_library="@py", **LINES)
             scope.ch1.probe_attenuation, scope.ch1.scale, scope.ch1.offset = 1, 0.3, 1.4
             scope.timebase_scale = 0.2
@@ -116,7 +117,7 @@ class TestPyMeasure:
 
     def test_siglent_legacy(self):
         driver = pytest.importorskip("pymeasure.instruments.lecroy").LeCroyT3DSO1204  # a rebadged Siglent
-        with SimulatedBench(Setup("siglent-legacy", nonlinearity=0)) as bench:
+        with SimulatedBench(Setup("siglent-legacy", rest=REST, nonlinearity=0)) as bench:
             scope = driver(bench.address, visa_library="@py", **LINES)
             scope.ch_1.scale, scope.ch_1.offset, scope.timebase_scale = 0.3, -1.4, 0.2
             scope.write("TRSE EDGE,SR,EX,HT,OFF;EX:TRLV 2")
@@ -127,7 +128,7 @@ class TestPyMeasure:
 
     def test_siglent_hd(self):
         driver = pytest.importorskip("pymeasure.instruments.siglenttechnologies").SDS1000XHD
-        with SimulatedBench(Setup("siglent-new", nonlinearity=0)) as bench:
+        with SimulatedBench(Setup("siglent-new", rest=REST, nonlinearity=0)) as bench:
             scope = driver(bench.address, visa_library="@py", write_termination="\n", timeout=500)
             scope.write(":TRIG:MODE NORM;:ACQ:MDEP 10k;:CHAN1:SCAL 0.3;:CHAN1:OFFS -1.4;:TIM:SCAL 0.2;:ACQ:MODE YT")
             scope.write(":TRIG:EDGE:SOUR EX;:TRIG:EDGE:LEV 2")
