@@ -56,7 +56,9 @@ def rig(
     angle: Annotated[Text, aliased("--angle", "--arc", help="Instead: how far the tub turns.")] = None,
     stop_radius: Annotated[
         Text,
-        aliased("--stop-radius", "--mount-radius", help="Of the tub's stop, from the axis. Default: the pulley's."),
+        aliased(
+            "--stop-radius", "--mount-radius", help="Of the tub's stop. Default: the least that suits every stroke."
+        ),
     ] = None,
     weight: Annotated[Text, aliased("--weight", "--mass", help="Default: the heaviest in the fit.")] = None,
     radius: Annotated[Text, quantity("--radius", "The pulley's effective radius. Default: the fit's.")] = None,
@@ -75,7 +77,7 @@ def rig(
     from rig.cli.damper_display import print_shock
     from rig.cli.output import out
     from rig.dampers import rig_stops
-    from rig.dampers.results import shock_json, side_load
+    from rig.dampers.results import least_radius, shock_json, side_load
     from rig.sources import fit_of
 
     typed = given(
@@ -87,7 +89,7 @@ def rig(
     (models, unused), per_hour = read_models(choosing), read_cycles(cycles)
     system = System.SI if choosing.json else choosing.system
     end = rig_stops.arrival(fit_of(fit), **typed)
-    mount = end.radius if stop_radius is None else read_length(stop_radius, "--stop-radius")
+    mount = read_length(stop_radius, "--stop-radius") if stop_radius else max(map(least_radius, models))
     impacts = {"weight": end.weight_impact(), "tub": end.tub_impact(mount)}
     choices = {name: choose_absorber(impact, per_hour, models) for name, impact in impacts.items()}
     counting = {"weight": rig_stops.WEIGHT_COUNTING, "tub": rig_stops.tub_counting(end, system)}
@@ -102,9 +104,7 @@ def rig(
         out.print(rig_stops.describe_arrival(end, system))
         if not typed.keys() & {"height", "angle"}:
             out.print("That is where the fitted record ends. Give the real travel with --height or --angle.")
-        where = show(mount, units.LENGTH, system) + (
-            " (the pulley's; see --stop-radius)" if stop_radius is None else ""
-        )
+        where = show(mount, units.LENGTH, system) + (" (set it with --stop-radius)" if stop_radius is None else "")
         for name, title in (("weight", "Catching the weight"), ("tub", f"Stopping the tub, at a radius of {where}")):
             out.print(f"\n{title}", style="bold underline")
             out.print(counting[name])

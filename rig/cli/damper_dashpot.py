@@ -14,6 +14,7 @@ from rig.cli.options import Json, Units, quantity
 from rig.errors import InputError
 from rig.units import System, parse_positive, show
 from sims.dampers import (
+    Dashpot,
     DashpotDuty,
     choose_dashpot,
     critical_damping,
@@ -124,11 +125,15 @@ def _report(duty: DashpotDuty, reporting: Reporting, swing: float = 0.0, notes: 
     """`swing` is the angle through which the lever turns."""
     from rig.cli.concluding import conclude
     from rig.cli.damper_display import print_dashpot
-    from rig.dampers.catalogue import read_dashpots
     from rig.dampers.results import choice_json
     from rig.fit_record import FitWarning
 
-    models, warnings = read_dashpots(reporting.catalogue or [])
+    models: list[Dashpot] = []
+    warnings: list[FitWarning] = []
+    if reporting.catalogue:  # the table readers are slow to load
+        from rig.dampers.catalogue import read_dashpots
+
+        models, warnings = read_dashpots(reporting.catalogue)
     choice = choose_dashpot(duty, models)
     if swing > 1:
         message = "the travel is longer than the lever, whose end moves on an arc. Use a longer lever, or a pulley."

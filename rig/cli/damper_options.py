@@ -13,7 +13,7 @@ from rig.cli.option_groups import Text, aliased
 from rig.cli.options import Json, Units, quantity
 from rig.errors import InputError
 from rig.units import System, parse_positive
-from sims.dampers import Absorber, cylinder_force
+from sims.dampers import SA_SERIES, Absorber, cylinder_force
 
 if TYPE_CHECKING:
     from rig.fit_record import FitWarning
@@ -77,6 +77,8 @@ def read_force(pushing: Pushing, *, required: bool = True) -> float:
 
 def read_models(choosing: Choosing) -> "tuple[list[Absorber], list[FitWarning]]":
 
+    if not choosing.catalogue and not choosing.only_catalogue:
+        return list(SA_SERIES), []  # the table readers are slow to load
     from rig.dampers.catalogue import read_absorbers
 
     return read_absorbers(choosing.catalogue or [], not choosing.only_catalogue)

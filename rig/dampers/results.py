@@ -8,7 +8,7 @@ from rig import units
 from rig.dampers.kinds import HOURLY_ENERGY
 from rig.fit_record import FitWarning
 from rig.units import System, label, scale, show, significant
-from sims.dampers import Choice, Impact, Reel, Trial
+from sims.dampers import Absorber, Choice, Impact, Reel, Trial
 from sims.dampers.absorbers import MOST_SIDE_ANGLE
 from sims.dampers.ratings import Judged
 from sims.dampers.reel import HEAT_LIMITS
@@ -79,14 +79,19 @@ def failure_rows(choice: Choice[Any]) -> list[list[str]]:
     return [[t.name, "; ".join(failure(name, t.margins[name]) for name in t.failures)] for t in choice.too_small]
 
 
+def least_radius(absorber: Absorber) -> float:
+    """From the pivot, at which a turning load stays near enough to the axis of an absorber set square at mid-stroke."""
+    return absorber.stroke / (2 * MOST_SIDE_ANGLE)
+
+
 def side_load(choice: Choice[Trial], system: System) -> list[FitWarning]:
     """A turning load cannot stay on the absorber's axis."""
     best = choice.best
     if best is None or best.swept_angle <= MOST_SIDE_ANGLE:
         return []
     cure = "Mount it square to the load at mid-stroke, which halves that."
-    if best.swept_angle > 2 * MOST_SIDE_ANGLE:
-        radius = show(best.absorber.stroke / (2 * MOST_SIDE_ANGLE), units.LENGTH, system, 3)
+    if best.swept_angle > 2.001 * MOST_SIDE_ANGLE:
+        radius = show(least_radius(best.absorber), units.LENGTH, system, 3)
         cure = f"Mount it at least {radius} from the pivot, square to the load at mid-stroke, and size it again."
     swept = f"{math.degrees(best.swept_angle):.3g} deg"
     message = (

@@ -7,6 +7,7 @@ from rig.drive.design import DriveDesign, Duty
 from rig.fit_record import FitWarning
 from rig.units import Kind, System, label, scale, show, significant
 from sims.drive import Basket, Cycle, Hardware, Motor, Problem, simulate
+from sims.drive.cycle import OVER_A_LIMIT
 
 NUMBER = Kind("a number", "", "", "16")
 
@@ -34,6 +35,18 @@ REASONS = {
     Problem.CLUTCH_LIMIT: "over the clutch limit",
     Problem.TORQUE_LIMIT: "over the torque limit",
     Problem.MOTOR_SPEED_LIMIT: "under the speed limit",
+}
+# For each problem, the usual change of spring or ratio, and what else helps.
+_CURES = {
+    Problem.SPRING_TOO_SOFT: ("a stiffer spring", ""),
+    Problem.DRIVE_TOO_SLOW: ("a lower ratio", ""),
+    Problem.SPRING_TOO_STIFF: ("a softer spring or a higher ratio", ""),
+    Problem.MOTOR_BREAKS_DOWN: ("a higher ratio", "a heavier flywheel or a stronger motor"),
+    Problem.STALLS_ON_START: ("a higher ratio", ""),
+    Problem.UNSTABLE: ("a softer spring or a higher ratio", ""),
+    Problem.CLUTCH_LIMIT: ("a lower ratio", "raise --max-clutch"),
+    Problem.TORQUE_LIMIT: ("a lower ratio", "raise --max-torque"),
+    Problem.MOTOR_SPEED_LIMIT: ("a higher ratio", "a heavier flywheel"),
 }
 _RISKY = 0.05
 
@@ -86,49 +99,47 @@ def verdict(design: DriveDesign, system: System) -> str:
 
 
 def problems(design: DriveDesign, system: System) -> list[str]:
-    """One sentence for each problem, with the usual cure. `advice` has the cures that were tried."""
-    if design.optimised and not design.cycle.feasible and math.isnan(design.cycle.clutch_constant):
-        return [f"{', '.join(reasons(design.cycle.problems))}: no spring and ratio give this swing with this motor."]
-    return [
-        f"{REASONS[problem]}: {_explain(problem, design.cycle, design.duty, system)}"
-        for problem in design.cycle.problems
-    ]
+    """Each problem, and its cure: the moves that were solved and found to work, or else the usual ones."""
+    cycle = design.cycle
+    if design.optimised and not cycle.feasible and math.isnan(cycle.clutch_constant):
+        return [f"{', '.join(reasons(cycle.problems))}: no spring and ratio give this swing with this motor."]
+    tried = []
+    if design.working_springs:
+        tried.append("a stiffer spring" if design.working_springs[0] > cycle.spring else "a softer spring")
+    if design.working_ratios:
+        tried.append("a higher ratio" if design.working_ratios[0] > cycle.ratio else "a lower ratio")
+    found = []
+    for problem in cycle.problems:
+        usual, others = _CURES[problem]
+        cures = " or ".join(tried or [usual]) + (f", or {others}" if others else "")
+        found.append(f"{REASONS[problem]}: {_explain(problem, cycle, design.duty, system)}. Use {cures}.")
+    return found
 
 
 def _explain(problem: Problem, cycle: Cycle, duty: Duty, system: System) -> str:
     motor, period, speed = duty.motor, f"{duty.swing.period:.4g} s", f"{cycle.min_motor_speed:.4g} rad/s"
     match problem:
         case Problem.SPRING_TOO_SOFT:
-            return f"the swing back leaves too little of the {period} period for the drive. Use a stiffer spring."
+            return f"the swing back leaves too little of the {period} period for the drive"
         case Problem.DRIVE_TOO_SLOW:
-            idle = motor.no_load_speed / cycle.ratio
-            return f"at {idle:.3g} rad/s or less it cannot cover the arc in time, with any clutch. Use a lower ratio."
+            return f"at {motor.no_load_speed / cycle.ratio:.3g} rad/s or less, no clutch covers the arc in time"
         case Problem.SPRING_TOO_STIFF:
-            return (
-                f"with any clutch that reaches the arc, the cycle takes less than {period}. "
-                "Use a softer spring, or a higher ratio to slow the drive."
-            )
+            return f"with any clutch that reaches the arc, the cycle takes less than {period}"
+        case Problem.MOTOR_BREAKS_DOWN if cycle.clutch_constant > 0:
+            return f"it slows to {speed}, below its breakdown speed of {motor.breakdown_speed:.4g} rad/s"
         case Problem.MOTOR_BREAKS_DOWN:
-            fall = f"it slows to {speed}, below" if cycle.clutch_constant > 0 else "this load drags it to or past"
-            return (
-                f"{fall} its breakdown speed of {motor.breakdown_speed:.4g} rad/s. "
-                "Use a higher ratio, a heavier flywheel or a stronger motor."
-            )
+            return "this load overwhelms it before the arc is reached"
         case Problem.STALLS_ON_START:
-            return (
-                f"from rest the basket stops at {cycle.stall_angle:.4g} rad, short of the release angle of "
-                f"{cycle.release_angle:.4g} rad. Use a softer spring or a higher ratio."
-            )
+            angles = f"{cycle.stall_angle:.4g} rad, short of the release angle of {cycle.release_angle:.4g} rad"
+            return f"from rest the basket stops at {angles}"
         case Problem.UNSTABLE:
-            return "the cycle exists, but the mechanism does not settle into it. Use a softer spring or a higher ratio."
+            return "the cycle exists, but the mechanism does not settle into it"
         case Problem.CLUTCH_LIMIT:
-            needed = show(cycle.clutch_constant, units.DAMPING, system)
-            return f"it needs V = {needed}. Use a lower ratio or a stiffer spring, or raise --max-clutch."
+            return f"it needs V = {show(cycle.clutch_constant, units.DAMPING, system)}"
         case Problem.TORQUE_LIMIT:
-            needed = show(cycle.max_torque, units.TORQUE, system)
-            return f"the peak is {needed}. Use a lower ratio or a stiffer spring, or raise --max-torque."
+            return f"the peak is {show(cycle.max_torque, units.TORQUE, system)}"
         case _:
-            return f"the motor slows to {speed}. Use a higher ratio or a heavier flywheel, or lower --min-motor-speed."
+            return f"the motor slows to {speed}"
 
 
 def advice(design: DriveDesign, system: System) -> list[str]:
@@ -203,4 +214,7 @@ def warnings(design: DriveDesign, system: System) -> list[FitWarning]:
     if (design.binding or Problem(0)) & (Problem.DRIVE_TOO_SLOW | Problem.SPRING_TOO_SOFT):
         message = "the limit on V is too high to hold this optimum back from a locked clutch. Lower --max-clutch."
         found.append(FitWarning(code="runaway", message=message))
+    elif (design.binding or Problem(0)) & ~OVER_A_LIMIT:
+        message = "this optimum is at the very edge of what works. Leave a margin, and check it with `drive solve`."
+        found.append(FitWarning(code="no-margin", message=message))
     return found

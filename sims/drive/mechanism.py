@@ -15,6 +15,9 @@ from numpy.typing import ArrayLike
 
 from sims.drive.flow import ANGLE, CONTENTS, DRIVE, SPEED, Array, Flow, Index, ladder_depth, make_flow
 from sims.drive.parts import Basket, Motor
+from sims.errors import DesignError
+
+_OUT_OF_PROPORTION = 1e9
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,24 @@ class Mechanism:
     def quickest_swing(self) -> Array:
         """No swing from one standstill to the next, engaged or not, is quicker than the bare basket's."""
         return np.pi * np.sqrt(self.inertia / self.spring)
+
+    def check_scale(self, angle: float, time: float | None = None) -> None:
+        """Refuse values so far out of proportion that a unit must be wrong, and the arithmetic would fail."""
+        with np.errstate(all="ignore"):
+            span = self.quickest_swing if time is None else time
+            proportions = {
+                "spring, the inertia and the period": self.spring / self.inertia * span * span,
+                "damping and the inertia": self.damping / self.inertia * span,
+                "clutch constant and the inertia": 1 + self.clutch / self.inertia * span,
+                "motor's slope and the flywheel": -self.motor.slope / self.motor.flywheel * span,
+                "motor's speed, the ratio and the angle": self.idle_speed * span / angle,
+                "flywheel, the ratio and the basket": np.sqrt(self.motor.flywheel / self.inertia) * self.ratio,
+                "two inertias": 1.0 if self.contents_inertia is None else self.contents_inertia / self.inertia,
+                "inertia and the angle": (self.inertia * angle * angle) ** 0.1,
+            }
+        for names, values in proportions.items():
+            if not np.all((values > 1 / _OUT_OF_PROPORTION) & (values < _OUT_OF_PROPORTION)):
+                raise DesignError(f"the {names} are out of all proportion. Check the numbers and their units.")
 
     def stall(self) -> Array:
         """The state at which the engaged clutch just holds the spring."""

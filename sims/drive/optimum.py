@@ -1,11 +1,12 @@
 """The spring and ratio of least motor power.
 
-Power falls toward the limits, so the optimum lies on one of them, or in a corner. A wide grid finds its
-neighbourhood and finer grids close in. In each, the limits are interpolated between ratios: the least power
-along a limit is shallow, and the grid's own points would place it badly.
+Power falls toward the limits, so the optimum lies on one of them, or in a corner. Two searches are nested, each a
+grid that closes in: over springs, and for each spring over ratios. Designs are ranked first by how far the limits
+would have to give, which leads to a feasible patch however narrow, and then by power.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,10 +18,13 @@ from sims.drive.solver import excesses, sweep
 
 _DEFAULT_LIMITS = Limits(max_clutch=DEFAULT_MAX_CLUTCH)
 _MEASURED = OVER_A_LIMIT | Problem.MOTOR_BREAKS_DOWN  # problems that have a size, and so can be interpolated
-_FIRST_GRID, _GRID = 32, 13
-_FINEST = 1e-4  # relative spacing of the last grid
+_FIRST_GRID, _GRID = 25, 13
+_FINEST = 5e-5  # relative spacing of the last springs
 _INSIDE = 1e-7  # aim this far within each limit, so that the exact solution is too
-_MOST_ROUNDS = 30
+_MOST_ROUNDS = 14
+
+# Solves at the logarithms of springs and ratios. It also gives the excess over each limit, along the first axis.
+Solver = Callable[[Array, Array], tuple[Cycles, Array]]
 
 
 @dataclass(frozen=True)
@@ -36,10 +40,10 @@ class Optimum:
 
 def search_ranges(basket: Basket, motor: Motor, swing: Swing) -> tuple[tuple[float, float], tuple[float, float]]:
     """Wide ranges of spring and of ratio that hold the useful designs, whatever the scale."""
-    pace = 2 * math.pi / swing.period
-    resonant = basket.inertia * pace**2 + basket.damping**2 / (4 * basket.inertia)
+    squared_pace = math.tau / swing.period * math.tau / swing.period
+    resonant = basket.inertia * squared_pace + basket.damping / basket.inertia * basket.damping / 4
     if basket.contents_inertia:
-        resonant = min(resonant, (basket.inertia + basket.contents_inertia) * pace**2)
+        resonant = min(resonant, (basket.inertia + basket.contents_inertia) * squared_pace)
     slowest = motor.no_load_speed * swing.period / swing.arc  # this ratio needs the whole period for the arc
     return (resonant / 8, resonant * 16), (slowest / 60, slowest)
 
@@ -48,44 +52,77 @@ def optimize(
     basket: Basket, motor: Motor = THESIS_MOTOR, swing: Swing = THESIS_SWING, limits: Limits = _DEFAULT_LIMITS
 ) -> Optimum:
     """The feasible design of least motor power. It needs a limit on V, or the optimum runs away to a locked clutch."""
-    springs, ratios = (np.linspace(low, high, _FIRST_GRID) for low, high in np.log(search_ranges(basket, motor, swing)))
-    candidates: list[tuple[float, float]] = []
+
+    def solver(springs: Array, ratios: Array) -> tuple[Cycles, Array]:
+        cycles = sweep(basket, np.exp(springs), np.exp(ratios), motor, swing, limits)
+        excess = np.array(list(excesses(cycles, motor, limits).values()))
+        return cycles, np.where(cycles.problems & ~_MEASURED, np.nan, excess)
+
+    (softest, stiffest), (lowest, highest) = np.log(search_ranges(basket, motor, swing))
+    springs = np.linspace(softest, stiffest, _FIRST_GRID)
+    ratios = np.tile(np.linspace(lowest, highest, _FIRST_GRID), (_FIRST_GRID, 1))
+    finalists = []
     for _ in range(_MOST_ROUNDS):
-        grid = sweep(basket, np.exp(springs)[:, None], np.exp(ratios), motor, swing, limits)
-        excess = np.array(list(excesses(grid, motor, limits).values())) + _INSIDE
-        excess[:, grid.problems & ~_MEASURED != 0] = np.nan
-        if np.isnan(excess).all():
+        best, best_ratios = _best_ratios(solver, springs, ratios)
+        finalists.append((springs[best], best_ratios[best]))
+        cell, found = springs[1] - springs[0], np.isfinite(best_ratios)
+        if cell < _FINEST or not found.any():
             break
-        row, column = np.unravel_index(_ranks(grid, excess).argmin(), grid.spring.shape)
-        candidates.append((springs[row], ratios[column]))
-        power, place = _best_for_each_spring(grid.motor_power, excess)
-        near = ratios[[column]]
-        if np.isfinite(power).any():
-            row = power.argmin()
-            best_ratios = ratios[0] + place * (ratios[1] - ratios[0])
-            candidates.append((springs[row], best_ratios[row]))
-            beside = slice(max(row - 1, 0), row + 2)
-            near = best_ratios[beside][np.isfinite(power[beside])]
-        if max(springs[1] - springs[0], ratios[1] - ratios[0]) < _FINEST:
+        reach = cell * (9 if best in (0, len(springs) - 1) and len(springs) == _GRID else 1)
+        closer = springs[best] + reach * np.linspace(-1, 1, _GRID)
+        centres = np.interp(closer, springs[found], best_ratios[found])
+        springs, ratios = closer, centres[:, None] + reach / 2 * np.linspace(-1, 1, _GRID)
+
+    cycles, excess = solver(*np.nan_to_num(finalists, nan=(lowest + highest) / 2).T)
+    if not cycles.feasible.any():
+        return Optimum(cycles[int(np.nan_to_num(excess.max(axis=0), nan=np.inf).argmin())], Problem(0))
+    cycle = cycles[int(np.where(cycles.feasible, cycles.motor_power, np.inf).argmin())]
+    around = 10 * _FINEST * np.array([-1, 0, 1])
+    ring, _ = solver(math.log(cycle.spring) + around[:, None], math.log(cycle.ratio) + around)
+    return Optimum(cycle, Problem(int(np.bitwise_or.reduce(ring.problems, axis=None))))
+
+
+def _best_ratios(solver: Solver, springs: Array, ratios: Array) -> tuple[int, Array]:
+    """Which spring is best, and the best ratio for each, or NaN. Each row of `ratios` is where to look first."""
+    easing, power, centres, reach = np.zeros((4, len(springs)))
+    rows, unsure, spacing = np.arange(len(springs)), np.ones(len(springs), bool), springs[1] - springs[0]
+    for _ in range(_MOST_ROUNDS):
+        cycles, excess = solver(springs[rows, None], ratios)
+        easing[rows] = _least_easing(cycles.motor_power, excess + _INSIDE)
+        power[rows], place = _least_power(cycles.motor_power, excess + _INSIDE - easing[rows, None])
+        best = int(np.lexsort((power, easing))[0])
+        cell, last, found = ratios[:, 1] - ratios[:, 0], ratios.shape[1] - 1, np.isfinite(power[rows])
+        centres[rows] = ratios[:, 0] + np.where(found, place, last / 2) * cell
+
+        # Neighbouring springs differ little in power, so each ratio must be placed well beside their spacing. That
+        # is soon done on an interpolated limit, but not at an edge such as a stall, which has no size.
+        outside = ~found | (place < 0.25) | (place > last - 0.25)
+        coarse = cell > spacing * np.where(place % 1 == 0, 0.01, 0.7)
+        unsure[rows] = np.where(outside, found | (cell < 0.1), coarse)
+        reach[rows] = np.where(outside, np.minimum(30 * cell, 1), cell)
+        if not unsure[max(best - 1, 0) : best + 2].any():
             break
-        springs, ratios = _closer(springs, springs[[row]]), _closer(ratios, near)
-
-    if not candidates:
-        return Optimum(grid[_FIRST_GRID // 2, _FIRST_GRID // 2], Problem(0))
-    springs, ratios = np.exp(candidates).T
-    finalists = sweep(basket, springs, ratios, motor, swing, limits)
-    best = finalists[int(_ranks(finalists, np.array(list(excesses(finalists, motor, limits).values()))).argmin())]
-    return Optimum(best, _binding(basket, best, motor, swing, limits) if best.feasible else Problem(0))
+        rows = np.flatnonzero(unsure & (abs(np.arange(len(springs)) - best) <= _GRID // 2))
+        ratios = centres[rows, None] + reach[rows, None] * np.linspace(-1, 1, _GRID)
+    return best, np.where(np.isfinite(power), centres, np.nan)
 
 
-def _ranks(cycles: Cycles, excess: Array) -> Array:
-    """Lower is better: power if any design is feasible, or else the worst excess over a limit."""
-    if cycles.feasible.any():
-        return np.where(cycles.feasible, cycles.motor_power, np.inf)
-    return np.nan_to_num(excess.max(axis=0), nan=np.inf)
+def _least_easing(power: Array, excess: Array) -> Array:
+    """How far all the limits must give for each row to hold a design."""
+
+    def enough(easing: Array) -> Array:
+        return np.isfinite(_least_power(power, excess - easing[:, None])[0])
+
+    low = np.zeros(len(power))
+    high = np.where(enough(low), 0.0, np.nan_to_num(excess.max(axis=0), nan=1e9).min(axis=1))
+    for _ in range(24):
+        middle = (low + high) / 2
+        works = enough(middle)
+        low, high = np.where(works, low, middle), np.where(works, middle, high)
+    return high
 
 
-def _best_for_each_spring(power: Array, excess: Array) -> tuple[Array, Array]:
+def _least_power(power: Array, excess: Array) -> tuple[Array, Array]:
     """The least power within the limits along each row, and its fractional column, by linear interpolation."""
     left, right = excess[..., :-1], excess[..., 1:]
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -99,18 +136,3 @@ def _best_for_each_spring(power: Array, excess: Array) -> tuple[Array, Array]:
     least = np.where(first <= last, np.where(share < 1, power[:, :-1] + share * rise, power[:, 1:]), np.inf)
     rows, columns = np.arange(len(power)), least.argmin(axis=1)
     return least[rows, columns], columns + share[rows, columns]
-
-
-def _closer(grid: Array, keep: Array) -> Array:
-    """The next grid, around `keep`. At the edge of this one it moves on instead of shrinking."""
-    cell = grid[1] - grid[0]
-    at_edge = keep.min() < grid[0] + cell / 2 or keep.max() > grid[-1] - cell / 2
-    margin = cell * (4 if at_edge else 1.5)
-    return np.linspace(keep.min() - margin, keep.max() + margin, _GRID)
-
-
-def _binding(basket: Basket, best: Cycle, motor: Motor, swing: Swing, limits: Limits) -> Problem:
-    """The problems of the designs just around the best."""
-    around = np.exp(10 * _FINEST * np.array([-1, 0, 1]))
-    ring = sweep(basket, best.spring * around[:, None], best.ratio * around, motor, swing, limits)
-    return Problem(int(np.bitwise_or.reduce(ring.problems, axis=None)))

@@ -126,6 +126,7 @@ def build(basket: Basket, hardware: Hardware, motor: Motor, clutch_constant: Arr
     mechanism = Mechanism.of(basket, motor, hardware.spring, hardware.ratio, clutch_constant)
     if not np.all(np.isfinite(mechanism.clutch) & (mechanism.clutch > 0)):
         raise DesignError("the clutch constant must be a number greater than zero.")
+    mechanism.check_scale(hardware.release_angle)
     return Machine.of(mechanism, np.full(len(mechanism), hardware.release_angle))
 
 

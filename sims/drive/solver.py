@@ -51,6 +51,7 @@ def sweep(
     for name, values in (("spring constant", mechanism.spring), ("ratio", mechanism.ratio)):
         if not np.all(np.isfinite(values) & (values > 0)):
             raise DesignError(f"the {name} must be a number greater than zero.")
+    mechanism.check_scale(swing.arc, swing.period)
     shape = np.broadcast_shapes(np.shape(spring), np.shape(ratio))
     cycles = solve_all(mechanism, swing, limits, progress)
     return Cycles(**{name: values.reshape(shape) for name, values in vars(cycles).items()})
