@@ -9,6 +9,7 @@ from fitting.drop import Array, Mask
 
 _SCATTER_LEVEL = 0.02  # below this chance, a spread between drops is more than their noise
 _OUTLIER_LEVEL = 0.002
+_NO_INFORMATION = 1e-14
 
 
 @dataclass(frozen=True)
@@ -30,12 +31,22 @@ class Scores:
         return Scores(self.information[drops], self.score[drops], self.noise[drops], self.freedom)
 
 
-def invert(matrix: Array) -> Array:
-    """Inverse of an information matrix. A direction with no information gets an enormous variance, never zero."""
-    scale = 1 / np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), 1.0))
-    sizes, directions = np.linalg.eigh(matrix * scale * scale[:, None])
+def _spectrum(information: Array) -> tuple[Array, Array, Array]:
+    scale = 1 / np.sqrt(np.where(information.diagonal() > 0, information.diagonal(), 1.0))
+    sizes, directions = np.linalg.eigh(information * scale * scale[:, None])
+    return scale, sizes, directions
+
+
+def invert(information: Array) -> Array:
+    scale, sizes, directions = _spectrum(information)
     scaled = directions * scale[:, None]
-    return scaled / np.maximum(sizes, 1e-15) @ scaled.T
+    return scaled / np.maximum(sizes, _NO_INFORMATION) @ scaled.T
+
+
+def singular(information: Array) -> Mask:
+    """The parameters that can move, with others, and change nothing that the arithmetic can see."""
+    _, sizes, directions = _spectrum(information)
+    return (np.abs(directions[:, sizes < _NO_INFORMATION]) > 1e-3).any(axis=1)
 
 
 def _pulls(scores: Scores) -> tuple[Array, Array, Array]:

@@ -33,8 +33,12 @@ def minimise(
     path: list[Point] | None = None,
 ) -> Point:
     """Descend until a step promises less than `tolerance` times one sample's variance, or `to_beat` is out of reach."""
-    damping = _LEAST_DAMPING
+    damping, sums = _LEAST_DAMPING, []
     for _ in range(_MOST_STEPS):
+        sums.append(point.sse)
+        # Near a limit of the model the valley has no end, and walking on gains nothing that matters.
+        if len(sums) > 12 and sums[-6] - point.sse < 0.005 * point.sse / problem.samples:
+            return point
         if path is not None:
             path.append(point)
         enough = tolerance * point.sse / problem.samples + problem.rounding
@@ -44,7 +48,7 @@ def minimise(
                 if step.gain <= enough or point.sse - 5 * step.gain > to_beat:
                     return point
                 # Far from the optimum the residuals are mostly misfit, and their curvature term only misleads.
-                if step.gain < 0.2 * point.sse:
+                if step.gain < min(0.2, 3 / problem.samples) * point.sse:
                     step = _bounded_step(problem, point, _hessians(problem, point, step), damping, problem.free) or step
                 trial = _take(problem, point, step)
                 if trial.sse > point.sse - 0.25 * step.gain:

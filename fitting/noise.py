@@ -62,6 +62,8 @@ def estimate_noise(problem: Problem, point: Point) -> Noise:
 def _coloured(fitted: Array, residual: Array, sse: float, samples: int) -> tuple[Array, float] | None:
     """The spectrum and its degrees of freedom; None if white noise is the likelier."""
     groups = len(residual)
+    if _is_plainly_white(residual**2 / (sse / (samples - len(fitted))), len(fitted)):
+        return None
     _, sizes, directions = np.linalg.svd(fitted / (np.abs(fitted).max(axis=1, keepdims=True) + 1e-300), False)
     basis = directions[sizes > 1e-9 * sizes[0]]
     freedom = groups - len(basis)
@@ -93,6 +95,12 @@ def _coloured(fitted: Array, residual: Array, sse: float, samples: int) -> tuple
     # Parameters feel the slowest few frequencies, so the doubt about those sets the degrees of freedom.
     doubt = float(weights @ (log_spectra[:, 2] - log_spectrum[2]) ** 2) + 2 / freedom
     return np.exp(log_spectrum), max(2 / doubt, 3.0)
+
+
+def _is_plainly_white(power: Array, absorbed: int) -> bool:
+    """A short cut: no band of slow frequencies holds more than its share by even 1.5 standard deviations."""
+    expected = np.arange(1.0, len(power) - absorbed + 1)
+    return bool((np.cumsum(power)[absorbed:] < expected + 1.5 * np.sqrt(2 * expected)).all())
 
 
 @cache

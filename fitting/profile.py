@@ -10,6 +10,7 @@ from fitting.newton import minimise
 from fitting.problem import Point, Problem
 
 _MOST_TRIALS = 40
+_AS_GOOD_AS_INFINITE = 1e5  # times the first step
 
 
 def limit(problem: Problem, best: Point, index: int, step: float, slopes: Array, rise: float) -> float:
@@ -19,43 +20,40 @@ def limit(problem: Problem, best: Point, index: int, step: float, slopes: Array,
     and `slopes` of how the others follow.
     """
     free, free_releases = problem.free.copy(), problem.free_releases.copy()
+    origin, side = float(_coordinates(best)[index]), math.copysign(1.0, step)
+    # The linear estimate can be wildly long in a flat valley, so the first step is capped.
     if index < len(free):
-        free[index], origin, lowest = False, float(best.shared[index]), float(problem.lowest[index])
+        free[index], lowest = False, float(problem.lowest[index])
+        cap = origin if origin > 100 * lowest else math.inf
     else:
-        free_releases[0], origin, lowest = False, float(best.releases[0]), -math.inf
-        step = math.copysign(min(abs(step), problem.series[0].time[-1]), step)
+        free_releases[0], lowest, cap = False, -math.inf, float(problem.series[0].time[-1])
     held = replace(problem, free=free, free_releases=free_releases)
-    side = math.copysign(1.0, step)
     room = origin - lowest if side < 0 else math.inf
     if room <= 0:
         return lowest
-    # The linear estimate can be wildly long in a flat valley; it is safer to walk out.
-    distance = min(abs(step), room / 2, origin if origin > 100 * lowest >= 0 and index < len(free) else math.inf)
-    first, inner, inner_height, outer, outer_height = distance, 0.0, 0.0, math.inf, math.inf
-    anchor = best
+    distance = first = min(abs(step), room / 2, cap)
+    inner, inner_height, outer, outer_height, anchor = 0.0, 0.0, math.inf, math.inf, best
     for _ in range(_MOST_TRIALS):
-        point = _held_optimum(held, anchor, index, origin + side * distance, slopes)
-        height = math.sqrt(max(point.sse - best.sse, 0.0) / rise)  # linear in distance where the profile is a parabola
+        point = _held_optimum(held, anchor, index, max(origin + side * distance, lowest), slopes)
+        height = math.sqrt(max(point.sse - best.sse, 0.0) / rise)  # in proportion to distance, on a parabola
         if abs(height - 1) < 0.01:
-            return origin + side * distance / height if distance / height < room else origin + side * distance
+            return origin + side * min(distance / height, room)
         if height < 1:
+            if distance >= room or distance > _AS_GOOD_AS_INFINITE * first:
+                break
             moved = _coordinates(point) - _coordinates(anchor)
             slopes = moved / moved[index] if moved[index] else slopes
             inner, inner_height, anchor = distance, height, point
-            if distance >= room:
-                return lowest
-            if distance > 1e5 * first:
-                break
         else:
             outer, outer_height = distance, height
         if math.isinf(outer):
             distance = min(distance * min(1.02 / (height + 1e-9), 4.0), room)
         elif outer - inner < 1e-3 * outer:
-            return origin + side * outer
+            break
         else:
             fraction = (1 - inner_height) / (outer_height - inner_height)
             distance = inner + (outer - inner) * min(max(fraction, 0.1), 0.97)
-    return origin + side * outer
+    return max(origin + side * outer, lowest)
 
 
 def _coordinates(point: Point) -> Array:
@@ -63,16 +61,12 @@ def _coordinates(point: Point) -> Array:
 
 
 def _held_optimum(held: Problem, anchor: Point, index: int, value: float, slopes: Array) -> Point:
-    count = len(anchor.shared)
-    here = _coordinates(anchor)
-    start = here + slopes * (value - here[index])
-    start[:count] = np.clip(
-        start[:count],
-        np.maximum(anchor.shared / 4, held.lowest),
-        4 * anchor.shared + abs(start[:count]) * (anchor.shared <= held.lowest),
-    )
-    start[count:] = np.clip(
-        start[count:], here[count:] - held.series[0].time[-1], here[count:] + 0.1 * held.series[0].time[-1]
-    )
+    """Start from a straight-line guess, kept near enough to `anchor` to stay in its valley."""
+    count, span = len(anchor.shared), held.series[0].time[-1]
+    start = _coordinates(anchor)
+    start += slopes * (value - start[index])
+    highest = np.where(anchor.shared > held.lowest, 4 * anchor.shared, np.inf)
+    start[:count] = start[:count].clip(np.maximum(anchor.shared / 4, held.lowest), highest)
+    start[count:] = start[count:].clip(anchor.releases - span, anchor.releases + 0.1 * span)
     start[index] = value
     return minimise(held, held.at(start[:count], start[count:]), tolerance=1e-3)

@@ -157,15 +157,15 @@ class Fit:
         is_release = name == "release_time"
         if is_release and not problem.free_releases[0]:
             return self.values[name], self.values[name]
-        if self._uncertainty.blind[row] or (self._rigid and name in ("C", "I_w")):
-            return 0.0, math.inf
+        column = self._uncertainty.budget["noise"][row]
+        if not column[row] > 0 or (self._rigid and name in ("C", "I_w")):
+            return -math.inf if is_release else 0.0, math.inf
         indices = np.flatnonzero(np.append(problem.free, True))
         centre = float(np.append(point.shared, point.releases[0])[indices[row]])
         width, rise = self._rise(row, level)
         if all(self.stderr[shared] < _LINEAR_BELOW * self.values[shared] for shared in self._parameters):
             low, high = centre - width, centre + width
         else:
-            column = self._uncertainty.budget["noise"][row]
             slopes = np.zeros(len(point.shared) + len(point.releases))
             slopes[indices] = column / column[row]
             slopes[len(point.shared) :] = slopes[len(point.shared)] * problem.free_releases

@@ -29,7 +29,8 @@ def search(model: Model, drop: Drop) -> tuple[Problem, Point]:
         point = minimise(problem, problem.at(point.shared, point.releases))
         if attempt == 0 and not _is_sharp(problem, point):
             point = min(point, _from_scan(problem, coarse), key=sum_of_squares)
-        if exact - point.sse <= 0.01 * point.sse / problem.samples + 100 * problem.rounding:
+        # The condensed points are exact for the curve that made them, and as good as exact this near it.
+        if exact - point.sse <= 2e-6 * point.sse + 100 * problem.rounding:
             break
     return problem, point
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.agreement import Scores, invert, scatter
+from fitting.agreement import Scores, invert, scatter, singular
 from fitting.drop import Array, Mask, SystematicError
 from fitting.noise import Noise
 from fitting.problem import Point, Problem
@@ -19,7 +19,7 @@ class Uncertainty:
     budget: dict[str, Array]  # a covariance for each source
     unit: Array  # the variances that white noise of variance 1 would give
     freedom: Array
-    blind: Array  # True where the data do not depend on the coordinate at all
+    blind: Mask  # where the linear estimate means nothing
 
     @property
     def covariance(self) -> Array:
@@ -75,11 +75,9 @@ def _change(problem: Problem, point: Point, index: int, error: SystematicError) 
 def assess(problem: Problem, point: Point, noises: Sequence[Noise]) -> Uncertainty:
     free = problem.free
     reduced = list(_reduced(problem, point))
-    information = sum(
-        (rows[free] * series.weight) @ rows[free].T
-        for (rows, _, _), series in zip(reduced, problem.series, strict=True)
-    )
-    inverse = invert(np.asarray(information))
+    pairs = zip(reduced, problem.series, strict=True)
+    information = np.sum([(rows[free] * series.weight) @ rows[free].T for (rows, _, _), series in pairs], axis=0)
+    inverse = invert(information)
     # Maps a change of the coordinates to one of the coordinates and the first release time.
     widen = np.vstack([np.eye(len(inverse)), -reduced[0][1][free]])
     influences = [widen @ inverse @ rows[free] for rows, _, _ in reduced]
@@ -97,5 +95,6 @@ def assess(problem: Problem, point: Point, noises: Sequence[Noise]) -> Uncertain
     total = sum(covariance.diagonal() for covariance in budget.values()) + 1e-300
     freedom = 1 / (sum((variance / total) ** 2 / count for variance, count in shares) + 1e-9)
     unit = sum((rows * rows) @ series.weight for rows, series in zip(influences, problem.series, strict=True))
-    blind = np.append(np.diagonal(information) <= 0, False)
+    blind = np.append(singular(information), False) | ~(budget["noise"].diagonal() > 0)
+    blind[-1] &= problem.free_releases[0]
     return Uncertainty(budget, np.asarray(unit), np.asarray(freedom), blind)
