@@ -30,6 +30,7 @@ LAYOUTS = {
         "{t:.8f};{v:.8f}\n",
         {"skiprows": 3, "sep": ";", "decimal": ","},
     ),
+    "Tektronix, beside": ("Record Length,1e6,,-1e-6,0.1,\n", ",,,{t:.12f},  {v:.5f},\n", {"usecols": [3, 4]}),
     "spaces": ("Time (s) Pot (V)\n", "{t:.6f} {v:.5f}\n", {"skiprows": 1, "sep": r"\s+"}),
 }
 
@@ -47,7 +48,7 @@ def write(path, layout, rows):
 def compare(path, layout, repeats):
     """The best times of pandas, of reading, and of reading with the checksum; in turn, to meet the same load."""
     readers = (
-        lambda: pd.read_csv(path, header=None, **LAYOUTS[layout][2])[1],
+        lambda: pd.read_csv(path, header=None, **LAYOUTS[layout][2]).iloc[:, 1],
         lambda: read_signal(path, SENSITIVITY).values,
         lambda: read_trace(path, SENSITIVITY).angle,
     )

@@ -59,9 +59,9 @@ def _print(summary: "Summary") -> None:
     values = reading.values
     facts.add_row("signal", f"{signal.label}: {len(values)} samples, {values.min():.6g} to {values.max():.6g}{unit}")
     facts.add_row("time", _time_base(summary))
-    report = summary.as_json()
+    report, gaps = summary.as_json(), reading.left_out
     for title, lines in (
-        ("left out", [f"{gap.rows} from {gap.first}: {gap.reason}" for gap in reading.left_out]),
+        ("left out", [f"{gap.first}{f' and {gap.rows - 1} more' * (gap.rows > 1)}: {gap.reason}" for gap in gaps]),
         ("note", report["assumptions"]),
         ("to fit", report["fit_needs"] or ["no option is needed to read it"]),
     ):

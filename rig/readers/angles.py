@@ -66,9 +66,8 @@ def as_angle(reading: Reading, options: ReadOptions) -> Reading:
             return _doubted(reading, f"{signal.label} is in {signal.unit}, and {flag} needs volts", "give --signal")
         return _noted(reading, f"{flag} was not needed: {signal.label} is already an angle")
     if unit == "V":
-        return _doubted(
-            reading, f"{signal.label} is in volts", 'give --sensitivity "13.9 mV/deg" or --calibration FILE'
-        )
+        remedy = 'give your transducer\'s --sensitivity, written like "10 mV/deg", or --calibration FILE'
+        return _doubted(reading, f"{signal.label} is in volts", remedy)
     if options.angle_unit:
         factor, stated = radians_in(options.angle_unit), factor_of(signal.unit)
         if unit not in ("", COUNTS) and not (unit == "rad" and math.isclose(factor, stated)):

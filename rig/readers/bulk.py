@@ -5,12 +5,12 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rig.readers.numbers import tidy
-from rig.readers.splitting import split_line
+from rig.readers.splitting import is_value, split_line
 from rig.readers.text import as_text
 from rig.trace import Array
 
@@ -64,7 +64,7 @@ def _parse(block: bytes, style: Style) -> Columns | None:
             header=None,
             engine="c",
             skip_blank_lines=False,
-            skipinitialspace=quoted,
+            skipinitialspace=quoted or b" " in block[:4096],  # it costs a tenth
             keep_default_na=False,
             na_values=[""],
             low_memory=False,
@@ -76,9 +76,13 @@ def _parse(block: bytes, style: Style) -> Columns | None:
         return None
     if style.separator == " " and any(kind.kind not in "fiu" for kind in frame.dtypes):  # "12 ms" is one cell to us
         return None
-    return [
-        column.to_numpy(dtype=np.float64)[added:]
-        if column.dtype.kind in "fiu"
-        else [tidy(str(cell)) for cell in column.fillna("").tolist()[added:]]
-        for _, column in frame.items()
-    ]
+    return [_cells(column.iloc[added:]) for _, column in frame.items()]
+
+
+def _cells(column: Any) -> Array | Sequence[str]:
+    if column.dtype.kind in "fiu":
+        return column.to_numpy(dtype=np.float64)
+    texts = column.dropna().unique()
+    if len(texts) < len(column) / 100 and not any(is_value(tidy(str(text))) for text in texts):
+        return np.broadcast_to(np.nan, len(column))  # labels, which are not worth reading one by one
+    return [tidy(str(cell)) for cell in column.fillna("").tolist()]

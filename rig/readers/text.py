@@ -14,6 +14,7 @@ from rig.readers.headers import ANGLE_WORDS, TIME_WORDS
 SIZE_LIMIT = 2 * 10**9
 SMALL_FILE = 2**20  # up to here, reading cell by cell is quicker than importing pandas
 _FIRST_BLOCK, _BLOCK = 2**14, 2**22
+_FIRST_LINES = 200
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -53,8 +54,11 @@ class Text:
 
     def blocks(self) -> Iterator[bytes]:
         """The whole file as UTF-8, in pieces that end with a line."""
-        size = SMALL_FILE if self.path.stat().st_size <= SMALL_FILE else _FIRST_BLOCK
         with self.path.open("rb") as file:
+            size = SMALL_FILE
+            if self.path.stat().st_size > SMALL_FILE:  # the first block must reach well past the preamble
+                size = max(_FIRST_BLOCK, sum(len(file.readline(_FIRST_BLOCK)) for _ in range(_FIRST_LINES)))
+                file.seek(0)
             # Decoding a large file only to encode it again would add half to the time.
             as_it_is = self.encoding.startswith("utf-8") and b"\n" in file.read(size)
             file.seek(len(codecs.BOM_UTF8) if as_it_is and self.encoding == "utf-8-sig" else 0)
@@ -138,7 +142,7 @@ def _code_page(lines: bytes) -> str:
         text = lines.decode(code_page, errors="replace").casefold()
         return sum(word in text for word in _TELLING)
 
-    best = max(_CODE_PAGES, key=known_words)
+    best = max((*_CODE_PAGES, "utf-8"), key=known_words)  # UTF-8 with a stray byte in it
     if known_words(best) or not re.search(rb"[\x80-\xff]{3}", lines):  # single accents: Western European
         return best
     from charset_normalizer import from_bytes

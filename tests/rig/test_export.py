@@ -48,7 +48,6 @@ def test_each_run_reads_back_to_the_last_bit(tubrig, session, kind):
 
 def test_a_long_export_reads_back_to_the_last_bit(tubrig, session, monkeypatch):
     monkeypatch.setattr("rig.readers.text.SMALL_FILE", 100)
-    monkeypatch.setattr("rig.readers.text._FIRST_BLOCK", 4000)
     run = store.list_runs(session)[0]
     tubrig("export", run.path, "--out", "one.csv")
     assert_same(read_trace("one.csv"), run)

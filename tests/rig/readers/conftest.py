@@ -17,6 +17,13 @@ def saved(tmp_path):
 
 
 @pytest.fixture
+def small_blocks(monkeypatch):
+    """Make a small file go the way of a large one: a first block cell by cell, and the others through pandas."""
+    for name, size in {"SMALL_FILE": 100, "_FIRST_BLOCK": 800, "_FIRST_LINES": 1, "_BLOCK": 400}.items():
+        monkeypatch.setattr(f"rig.readers.text.{name}", size)
+
+
+@pytest.fixture
 def understood(saved):
     """What `inspect --json` makes of some content."""
     return lambda content, **options: summarise(saved(content), ReadOptions(**options)).as_json()

@@ -214,11 +214,9 @@ FILES = {
 
 @pytest.mark.parametrize("blocks", ["whole", "in blocks"])
 @pytest.mark.parametrize("case", FILES)
-def test_a_makers_file_gives_the_drop(saved, understood, monkeypatch, case, blocks):
+def test_a_makers_file_gives_the_drop(saved, understood, request, case, blocks):
     if blocks == "in blocks":
-        monkeypatch.setattr("rig.readers.text.SMALL_FILE", 100)
-        monkeypatch.setattr("rig.readers.text._FIRST_BLOCK", 900)
-        monkeypatch.setattr("rig.readers.text._BLOCK", 400)
+        request.getfixturevalue("small_blocks")
     content, dialect, signals = FILES[case]
     got = understood(content, signal=signals[-1])
     assert (got["dialect"], got["signals"], got["unit"], got["samples"]) == (dialect, signals, "V", 100)

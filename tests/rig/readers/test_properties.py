@@ -61,11 +61,10 @@ def damaged(content, chance):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_damaged_files_raise_only_our_error(saved, monkeypatch, seed):
+def test_damaged_files_raise_only_our_error(saved, request, seed):
     chance = random.Random(seed)
     if seed % 2:
-        monkeypatch.setattr("rig.readers.text.SMALL_FILE", 100)
-        monkeypatch.setattr("rig.readers.text._FIRST_BLOCK", 400)
+        request.getfixturevalue("small_blocks")
     for content in SEEDS:
         read_every_way(saved(damaged(content, chance)), chance.choice(OPTIONS))
 

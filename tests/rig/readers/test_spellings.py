@@ -119,11 +119,16 @@ def test_a_table_reads_the_same(saved, way):
 
 
 @pytest.mark.parametrize("way", WAYS)
-def test_a_table_reads_the_same_through_pandas(saved, monkeypatch, way):
-    monkeypatch.setattr("rig.readers.text.SMALL_FILE", 100)
-    monkeypatch.setattr("rig.readers.text._FIRST_BLOCK", 500)
-    monkeypatch.setattr("rig.readers.text._BLOCK", 400)
+def test_a_table_reads_the_same_through_pandas(saved, small_blocks, way):
     assert_is_the_drop(read_trace(saved(WAYS[way])))
+
+
+def test_a_long_table_with_labels_and_a_late_flaw(saved):
+    lines = [f"{n},{n % 700}.25,OK" for n in range(100_000)]
+    lines[90_000] = "90000,OL,lost"
+    trace = read_trace(saved("\n".join(["t (s),x (rad),state", *lines, "100000,60"])))
+    assert (trace.clipped, trace.notes) == (1, ("line 100002 was left out: the line is cut short",))
+    assert trace.angle.tolist() == [n % 700 + 0.25 for n in range(100_000) if n != 90_000]
 
 
 @pytest.mark.parametrize(
@@ -141,6 +146,10 @@ def test_a_table_reads_the_same_through_pandas(saved, monkeypatch, way):
 def test_encodings(saved, encoding, header):
     path = saved(table(header, "{ms}000,{deg:.2f}"), encoding)
     assert_is_the_drop(read_trace(path, ReadOptions(signal=re.search(r",(\w+)", header)[1])))
+
+
+def test_a_stray_byte_does_not_change_the_encoding(saved):
+    assert_is_the_drop(read_trace(saved(b"\xff\n" + table("t (s),x (°)").encode())))
 
 
 @pytest.mark.parametrize(
