@@ -13,13 +13,14 @@ _TRIES = 3
 class Relay(ABC):
     """On releases the weight. A board may hold its state when the program dies, so it is switched off at once."""
 
+    maker: str
     baud: int
 
     def __init__(self, port: str, channel: int = 1) -> None:
         self._port = SerialPort("relay", port, self.baud, timeout=1.0)
         self._channel = channel
         self._may_be_on = False
-        self.identity = f"{type(self).__name__} channel {channel} on {port}"
+        self.identity = f"{self.maker} channel {channel} on {port}"
         try:
             self.switch_off()
         except BaseException:
@@ -67,7 +68,7 @@ class Relay(ABC):
 class Lcus(Relay):
     """It acknowledges nothing, so a write that succeeds proves only that the port is there."""
 
-    baud = 9600
+    maker, baud = "LCUS", 9600
 
     def _switch(self, on: bool) -> None:
         frame = bytes([0xA0, self._channel, on])
@@ -75,7 +76,7 @@ class Lcus(Relay):
 
 
 class Numato(Relay):
-    baud = 19200
+    maker, baud = "Numato", 19200
 
     def _switch(self, on: bool) -> None:
         index = self._channel - 1

@@ -77,9 +77,11 @@ class SerialTransducer:
 
     def wait(self, seconds: float) -> bool:
         deadline = self._clock.monotonic() + seconds
+        enough = 4 * len(self._received)
         while self._trigger(self._samples()) is None:
             if self._failure is not None or self._clock.monotonic() > deadline:
                 return False
+            del self._received[:-enough]  # or a long wait would make parsing slower than the stream
             self.idle(_MARGIN)
         self.idle(self._plan.after + _MARGIN)
         return True

@@ -79,11 +79,11 @@ class VisaLink:
             # With the terminator on, each line feed in the data would cost a read call.
             self._resource.set_visa_attribute(ResourceAttribute.termchar_enabled, False)
             payload = self._read_exactly(self._read_header(command), command)
-            self._resource.set_visa_attribute(ResourceAttribute.termchar_enabled, True)
             if not self._message_ended and self._resource.resource_class != "SOCKET":
                 # USB and VXI-11 log an error if the next query interrupts the trailer. A socket just keeps it.
                 with suppress(Exception):
                     self._resource.read_raw()
+            self._resource.set_visa_attribute(ResourceAttribute.termchar_enabled, True)
         return payload
 
     def _read_header(self, command: str) -> int:

@@ -9,7 +9,7 @@ import typer
 
 from rig.cli.bench_options import RIG_TOML, RigFile, Yes
 from rig.cli.options import Json, Units, quantity
-from rig.cli.output import out, print_json
+from rig.cli.output import err, out, print_json, warn
 from rig.cli.runs import print_runs, run_json
 from rig.errors import ExitCode, InputError
 from rig.units import FRACTION, WEIGHT, System, parse_positive
@@ -62,10 +62,13 @@ def capture(
         if junit:
             write_junit([Verdict("capture", "error", str(error))], junit, suite=session.name)
         raise
+    except KeyboardInterrupt:
+        err.print(f"\nInterrupted. Finished runs are saved; `tubrig capture {session}` goes on from here.")
+        raise
 
     record, verdicts = fits.conclude(result.good, settings.limits)
     if junit:
-        captured = Verdict("capture", "pass", f"{len(result.good)} good runs")
+        captured = Verdict("capture", "pass" if result.good else "error", f"{len(result.good)} good runs")
         write_junit([captured, *verdicts], junit, suite=session.name, simulated=result.simulated)
     passed = all(verdict.passed for verdict in verdicts)
     if as_json:
@@ -80,9 +83,11 @@ def capture(
             }
         )
     else:
-        print_runs(result.added, str(session), units)
+        print_runs(result.added, f"Added to {session}", units)
         if record:
-            out.print(f"All {len(record.drops)} good runs of this load: {fits.summary(record)}")
+            out.print(f"Joint fit of this load's {len(record.drops)} good run(s):\n{fits.summary(record)}")
+            for warning in record.warnings:
+                warn(warning.message)
         print_verdicts(verdicts)
     if not passed:
         raise typer.Exit(ExitCode.NO)

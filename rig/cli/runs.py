@@ -55,10 +55,10 @@ def run_json(run: "Run") -> dict[str, Any]:
     return {"id": run.id, "state": run.state, "intact": run.intact, "reason": run.reason, "code": run.code} | facts
 
 
-def print_runs(found: list["Run"], session: str, units: System) -> None:
+def print_runs(found: list["Run"], title: str, units: System) -> None:
     simulated = any(run.record and run.record.simulated for run in found)
     good = sum(run.usable for run in found)
-    out.print(f"{session}: {good} good of {len(found)} runs" + " (SIMULATED)" * simulated, style="bold")
+    out.print(f"{title}: {good} good of {len(found)}" + " (SIMULATED)" * simulated, style="bold")
     rows = []
     for run in found:
         record = run.record

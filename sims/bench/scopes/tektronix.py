@@ -18,6 +18,7 @@ _ENCODINGS = {"RIBinary": ">i", "SRIbinary": "<i", "RPBinary": ">u", "SRPbinary"
 class Tbs1000(Instrument):
     identity = "TEKTRONIX,TBS 1102B,{},CF:91.1CT FV:v4.06"
     number_format = "{:.4E}"
+    noise = 0.014
     any_abbreviation = True
     trigger, external, preamble = "TRIGger:MAIn", "EXT", "WFMPre"
     sampling: tuple[str, ...] = ("SAMple", "PEAKdetect", "AVErage")
