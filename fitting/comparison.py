@@ -29,6 +29,7 @@ class Comparison:
     warnings: tuple[Caution, ...]
 
 
+_SUGGESTIVE = 0.05
 _IMMOVABLE = 100  # contents this many times the tub's inertia are the ground in all but name
 _DOUBTFUL = Caution(
     "two-mass-doubtful",
@@ -42,49 +43,59 @@ def compare_drops(drops: Sequence[Drop], *, friction: bool = False, model: str |
     names = list(MODELS)
     asked = None if model is None else names.index(model_named(model).name)
     solutions = solve(list(MODELS.values()), drops, friction)
-    favoured, chances = choose(solutions)
-    fits = {name: Fit(*solution) for name, solution in zip(names, solutions, strict=True)}
-    evidence = tuple(
-        _verdict(names[simple], names[simple + 1], chances[simple, simple + 1]) for simple in range(len(names) - 1)
-    )
-
-    warnings = []
-    richest = fits[names[favoured]]
-    if "I_w" in richest.values:
-        faint = is_faint(solutions[favoured - 1], solutions[favoured])
-        if faint and (not richest.white or richest.values["I_w"] > _IMMOVABLE * richest.values["I_T"]):
-            favoured -= 1
-            evidence += (
-                f"{richest.model} changes the curve by less than any real rig's flaws do, so it is not chosen",
-            )
-        elif faint or _is_patterned(richest) or chances[favoured - 1, favoured] > 1e-4:
-            warnings.append(_DOUBTFUL)
+    fits = [Fit(*solution) for solution in solutions]
+    favoured, evidence, warnings = _weigh(solutions, fits)
     best = favoured if asked is None else asked
-    fit = fits[names[best]]
+    if asked is not None and asked != favoured:
+        warnings = [_on_overruling(names[asked], names[favoured], asked < favoured)]
+
     size = misfit(solutions[max(best, favoured)])
     if size is not None:
         message = (
             f"no model fits: the residuals have a pattern, and an rms of {size:.1%} of the travel. "
-            "Plot them, and check the window, the signal and the rig."
+            "Check the window, the signal and the rig."
         )
-        warnings.append(Caution("no-model-fits", message))
-    if best < favoured:
-        warnings.append(Caution("model-overruled", f"the data reject {names[best]} in favour of {names[favoured]}."))
-    if best > favoured:
-        warnings.append(
-            Caution("model-unsupported", f"the data do not call for {names[best]}; {names[favoured]} will do.")
-        )
-    if _is_patterned(fit):
-        message = f"the residuals are correlated (lag-1 {fit.lag1:.2f}); the errors allow for it."
+        warnings.insert(0, Caution("no-model-fits", message))
+    if _is_patterned(fits[best]):
+        message = f"the residuals are correlated (lag-1 {fits[best].lag1:.2f}); the errors allow for it."
         warnings.append(Caution("correlated-residuals", message))
     if len(drops) > 1:
-        warnings += _on_drops(solutions[best], fit, drops)
-    return Comparison(names[best], fits, size is None, evidence, tuple(warnings))
+        warnings += _on_drops(solutions[best], fits[best], drops)
+    return Comparison(names[best], dict(zip(names, fits, strict=True)), size is None, tuple(evidence), tuple(warnings))
+
+
+def _weigh(solutions: Sequence[Solution], fits: Sequence[Fit]) -> tuple[int, list[str], list[Caution]]:
+    """The place of the model that the evidence favours, that evidence in words, and any doubt about it."""
+    place, chances = choose(solutions)
+    fit = fits[place]
+    evidence = [_verdict(fits[k].model, fits[k + 1].model, chances[k, k + 1]) for k in range(len(fits) - 1)]
+    if "I_w" in fit.values:
+        faint = is_faint(solutions[place - 1], solutions[place])
+        if faint and (not fit.white or fit.values["I_w"] > _IMMOVABLE * fit.values["I_T"]):
+            reason = f"{fit.model} changes the curve by less than a real rig's flaws do, so it is not chosen"
+            return place - 1, [*evidence, reason], []
+        if faint or _is_patterned(fit) or chances[place - 1, place] > 1e-4:
+            return place, evidence, [_DOUBTFUL]
+    if chances.get((place, place + 1), 1.0) < _SUGGESTIVE:
+        rival = fits[place + 1]
+        change = rival.values["I_T"] / fit.values["I_T"] - 1
+        message = (
+            f"there is some sign of {rival.model}, which would change I_T by {change:+.1%}. "
+            "More drops, or a longer fall, would settle it."
+        )
+        return place, evidence, [Caution("model-uncertain", message)]
+    return place, evidence, []
+
+
+def _on_overruling(asked: str, favoured: str, simpler: bool) -> Caution:
+    if simpler:
+        return Caution("model-overruled", f"the data reject {asked} in favour of {favoured}.")
+    return Caution("model-unsupported", f"the data do not call for {asked}; {favoured} will do.")
 
 
 def _verdict(simple: str, rich: str, chance: float) -> str:
     odds = "p < 1e-6" if chance < 1e-6 else f"p = {chance:.2g}"
-    return f"{rich} fits {'better' if chance < LEVEL else 'no better'} than {simple} ({odds})"
+    return f"{rich} is {'clearly' if chance < LEVEL else 'not clearly'} better than {simple} ({odds})"
 
 
 def _is_patterned(fit: Fit) -> bool:

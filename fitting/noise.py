@@ -13,6 +13,7 @@ import numpy as np
 from fitting.drop import Array
 from fitting.problem import Point, Problem
 from fitting.series import Series
+from fitting.steps import step_patterns
 
 _PRIOR_WHITE = 0.8
 
@@ -47,7 +48,7 @@ def estimate_noise(problem: Problem, point: Point) -> Noise:
     series, drop = problem.series[0], point.drops[0]
     freedom = max(problem.samples - problem.unknowns, 1)
     sse = point.sse + problem.rounding
-    steps = _step_patterns(series, drop.residual, point.releases[0], sse / freedom)
+    steps = step_patterns(series, drop.residual, point.releases[0], sse / freedom)
 
     fitted = drop.jacobian[np.append(problem.free, problem.free_releases)]
     level = np.ones((int(series.fixed_offset is None), len(series.time)))
@@ -122,29 +123,3 @@ def _candidates(groups: int) -> tuple[Array, Array, Array]:
 def _cosines(count: int) -> Array:
     matrix = np.cos(np.pi / count * np.outer(np.arange(count) + 0.5, np.arange(count)))
     return matrix / np.linalg.norm(matrix, axis=0)
-
-
-def _step_patterns(series: Series, residual: Array, release: float, variance: float) -> Array:
-    """Rounding error is a sawtooth in the true angle. Unless noise blurs it, the rest before release shares one value
-    of it, which no averaging removes and no residual shows. These are its first harmonics, of unknown phase."""
-    none = np.empty((0, len(series.time)))
-    drop = series.drop
-    first = int(np.searchsorted(drop.time, drop.time[0] + release))
-    early = drop.angle[max(first - 200, 0) : first + (series.samples - first) // 5 + 2]
-    gaps = np.diff(np.sort(early[:: len(early) // 600 + 1]))
-    rises = gaps[gaps > 1e-9 * gaps.sum()]
-    if not 0 < len(rises) < 0.8 * len(gaps):
-        return none
-    step = float(rises.min())
-    blur = max(variance / step**2 - 1 / 12, 0.0)
-    if blur > 0.4 or variance < step**2 / 200:
-        return none
-    phase = 2 * np.pi / step * (series.angle - series.direction * residual)
-    harmonics = np.arange(1.0, 4.0)[:, None]
-    # Where the angle passes a step between points, the sawtooth averages out.
-    sizes = (
-        step
-        / (np.pi * math.sqrt(2) * harmonics)
-        * np.exp(-(harmonics**2) * (2 * np.pi**2 * blur + np.gradient(phase) ** 2 / 8))
-    )
-    return np.vstack([sizes * np.cos(harmonics * phase), sizes * np.sin(harmonics * phase)])

@@ -12,7 +12,7 @@ from fitting.series import Series
 from fitting.solution import Solution
 from fitting.uncertainty import systematic_sums
 
-LEVEL = 0.005  # a richer model must beat this chance
+LEVEL = 0.01  # a richer model must beat this chance
 _FAINT, _MISFIT = 0.0005, 0.005  # rms, as fractions of the travel
 
 

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from fitting.drop import Array, Indices, Mask
+from fitting.steps import resolution
 
 _SPIKE_SIGMAS = 6.5
 _MOST_SAMPLES = 20_000  # enough to measure a noise level
@@ -17,19 +18,6 @@ def _off_line(time: Array, angle: Array) -> Array:
     off = angle[middle] - (1 - share) * angle[middle - 1] - share * angle[middle + 1]
     off /= np.sqrt(1 + share**2 + (1 - share) ** 2)
     return off - np.median(off)
-
-
-def resolution(angle: Array) -> float:
-    """The smallest step between readings; next to nothing unless they are quantised."""
-    levels = np.sort(angle[:: len(angle) // _MOST_SAMPLES + 1])
-    gaps = np.diff(levels)
-    gaps = gaps[gaps > 1e-9 * gaps.sum()]
-    if not len(gaps):
-        return 0.0
-    # A fast encoder never moves by a single count, but its moves differ by one.
-    smallest = float(gaps.min())
-    differences = np.diff(np.unique(gaps))
-    return min(smallest, float(differences[differences > 0.05 * smallest].min(initial=np.inf)))
 
 
 def gross_spikes(time: Array, angle: Array) -> Mask:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fitting.drop import Array
-from fitting.preparation.outliers import resolution
 from fitting.series import bin_means
+from fitting.steps import resolution
 
 _POINTS = 1000
 

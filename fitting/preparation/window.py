@@ -8,11 +8,11 @@ import numpy as np
 from fitting.drop import FEWEST_SAMPLES, Array, Drop
 from fitting.errors import FitError
 from fitting.models import RICHEST
-from fitting.preparation.outliers import resolution
 from fitting.preparation.run import main_run, thinned
 from fitting.problem import Point, Problem, pose
 from fitting.search import search
 from fitting.series import raw_series
+from fitting.steps import resolution
 
 _POINTS = 250
 _GROWTH, _REACH = 1.15, 1.45  # of the trusted stretch: each round's growth, and how far it looks ahead
