@@ -13,7 +13,6 @@ from rig.cli.output import err, out
 from rig.drive.baskets import KnownBasket, basket_of_fit
 from rig.drive.design import DriveDesign, Duty, solve_drive
 from rig.drive.results import design_json
-from rig.drive.wording import warnings
 from rig.errors import InputError
 from rig.fit_record import FitWarning
 from rig.units import System, parse_positive
@@ -123,7 +122,8 @@ def needed_cycle(
 def finish(design: DriveDesign, json: bool, system: System) -> None:
     """Print a design, and end the command with a "no" if it is infeasible."""
     if json:
-        conclude(design_json(design), warnings(design, System.SI), design.cycle.feasible)
+        result = design_json(design)
+        conclude(result, [FitWarning(**warning) for warning in result["warnings"]], design.cycle.feasible)
     else:
         print_design(out, design, system)
         conclude(None, [], design.cycle.feasible)

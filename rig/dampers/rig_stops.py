@@ -121,8 +121,8 @@ def describe_arrival(end: Arrival, system: System) -> str:
         for value, kind in ((end.mass, units.MASS), (end.radius, units.LENGTH), (end.height, units.LENGTH))
     )
     return (
-        f"By the {end.model} fit, {mass} on a radius of {radius} falls {height}, taking {end.time:.3g} s. The tub has then "
-        f"turned {end.angle:.4g} rad, and turns at {end.speed:.4g} rad/s."
+        f"By the {end.model} fit, {mass} on a radius of {radius} falls {height}, taking {end.time:.3g} s. "
+        f"The tub has then turned {end.angle:.4g} rad, and turns at {end.speed:.4g} rad/s."
     )
 
 

@@ -114,12 +114,15 @@ def sweep_clutch_holding_arc(
     """The same, but with the release angle reset for each to keep the arc, as no real machine does."""
     machine = build(basket, hardware, motor, clutch_constant)
     low, high = np.zeros(len(machine.mechanism)), np.full(len(machine.mechanism), arc)
+    state, reached = machine.rest(), np.zeros(len(low))
     for _ in range(24):
         middle = (low + high) / 2
-        short = settle(replace(machine, release_angle=middle), machine.rest())[0].arc < arc
+        steady, state = settle(replace(machine, release_angle=middle), state, most_laps=100)
+        short = steady.arc < arc
         low, high = np.where(short, middle, low), np.where(short, high, middle)
-    # Where the arc is out of reach, the upper end is a release angle at which it stalls.
-    return settle(replace(machine, release_angle=np.where(low > 0, high, np.inf)), machine.rest())[0]
+        reached = np.where(short, steady.arc, reached)
+    # Where the arc is out of reach, a release angle that is never reached makes the answer a stall.
+    return settle(replace(machine, release_angle=np.where(reached > arc * (1 - 1e-4), low, np.inf)), machine.rest())[0]
 
 
 def build(basket: Basket, hardware: Hardware, motor: Motor, clutch_constant: ArrayLike) -> Machine:
@@ -130,13 +133,15 @@ def build(basket: Basket, hardware: Hardware, motor: Motor, clutch_constant: Arr
     return Machine.of(mechanism, np.full(len(mechanism), hardware.release_angle))
 
 
-def settle(machine: Machine, start: Array, history: list[Lap] | None = None) -> tuple[Steady, Array]:
+def settle(
+    machine: Machine, start: Array, history: list[Lap] | None = None, most_laps: int = _MOST_LAPS
+) -> tuple[Steady, Array]:
     """Run from `start` until each cycle repeats or stops. Also return the states at the last engagement."""
     whole, count = machine.mechanism, len(machine.mechanism)
     outcome = np.full(count, Outcome.WANDERS.value)
     period, arc, release_time, *others = np.full((7, count), np.nan)
     index, state, last = np.arange(count), start, start.copy()
-    for _ in range(_MOST_LAPS):
+    for _ in range(most_laps):
         lap = machine.lap(state)
         if history is not None:
             history.append(lap)

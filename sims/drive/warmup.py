@@ -94,10 +94,10 @@ def warm_up(
 def _loss_table(cycles_at: Callable[[Array], Steady], cooling: Cooling, highest: float) -> tuple[Array, Array, bool]:
     """The clutch's loss from cold up to where the warming ends, and whether a stall is what ends it."""
     low, high = 0.0, highest
-    for _ in range(3):
+    while high - low > 1e-6 * high:
         rises = np.linspace(low, high, _TABLE_POINTS)
         losses = cycles_at(rises).clutch_power
-        end = int(np.argmin(losses > cooling.conductance * rises))
+        end = max(int(np.argmin(losses > cooling.conductance * rises)), 1)
         low, high = rises[end - 1], rises[end]
     stalls = bool(np.isnan(losses[end]))
     rises = low * np.sin(np.linspace(0, np.pi / 2, _TABLE_POINTS))  # closest where a stall bends the curve most
