@@ -23,7 +23,7 @@ from sims.bench import FAULTS, Tub
 from sims.bench.scopes import INSTRUMENTS
 
 MASSES = (7.0, 9.0, 11.0)  # in turn, so that a stale record is a wrong one
-CHANCES = dict.fromkeys(FAULTS, 0.04) | {"silent": 0.02, "roll": 0.01, "unplugged_relay": 0.01, "counter_wrap": 0.3}
+CHANCES = dict.fromkeys(FAULTS, 0.04) | {"roll": 0.01, "unplugged_relay": 0.01, "counter_wrap": 0.3, "slow_boot": 0.5}
 BREACHES = ("wrong traces accepted", "unarmed releases", "runs lost", "relay left on")
 
 
@@ -93,6 +93,7 @@ def main(drops=1000, seed=1):
     for name, count in sorted(totals.items()):
         print(f"{count:6}  {name}")
     print(f"{len(met)} of {len(FAULTS)} kinds of fault were met, in {time.perf_counter() - began:.0f} s")
+    print("not met:", ", ".join(sorted(set(FAULTS) - met)) or "none")
     return int(any(totals[name] for name in BREACHES))
 
 

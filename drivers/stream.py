@@ -13,7 +13,7 @@ from drivers.serial_port import SerialPort
 _READ_TIME = 0.02
 _SILENCE = 3.0  # opening the port resets an Arduino, which then takes up to 2 s to start
 _SNAPSHOT = 0.1
-_GREETING = 0.3  # long enough to meet an "#id" line
+_GREETING = 0.5  # long enough to meet an "#id" line
 _MARGIN = 0.1
 
 
@@ -39,7 +39,8 @@ class SerialTransducer:
         self._last_reading: float | None = None
         self._failure: InstrumentError | None = None
         try:
-            self._listen_afresh(_GREETING)
+            began = clock.monotonic()
+            self._check_tick(self._listen_afresh(_GREETING), clock.monotonic() - began)
         except BaseException:
             self.close()
             raise
@@ -120,9 +121,7 @@ class SerialTransducer:
         deadline = self._clock.monotonic() + _SILENCE
         while not len(self._samples().ticks) and self._failure is None and self._clock.monotonic() < deadline:
             self.idle(_READ_TIME)
-        began = self._clock.monotonic()
         self.idle(seconds)
-        elapsed = self._clock.monotonic() - began
         if self._failure is not None:
             raise self._failure
         samples = self._samples()
@@ -133,13 +132,15 @@ class SerialTransducer:
                 f'{self._port.label} sent {bytes(self._received[-30:])!r}, not steady lines of "time,reading". '
                 "Check its baud rate and its line format."
             )
-        # A wrong unit of time would scale every inertia by a million, so the device's clock is held against ours.
-        claimed = float(samples.ticks[-1] - samples.ticks[0]) * self._format.tick
-        if not 1 / 30 < claimed / elapsed < 30:
-            raise InstrumentError(
-                f"{self._port.label} counted {claimed:.3g} s in {elapsed:.2g} s. Correct the length of its tick."
-            )
         return samples
+
+    def _check_tick(self, samples: Samples, longest: float) -> None:
+        """A wrong unit of time would scale every inertia by its square, so the device's clock is held against ours."""
+        claimed = float(samples.ticks[-1] - samples.ticks[0]) * self._format.tick
+        if not _GREETING / 5 < claimed < 3 * longest:
+            raise InstrumentError(
+                f"{self._port.label} counted {claimed:.3g} s in about {_GREETING:g} s. Correct the length of its tick."
+            )
 
     def _lines(self) -> list[bytes]:
         return bytes(self._received).split(b"\n")[1:-1]  # the stream was joined, and is left, in mid-line

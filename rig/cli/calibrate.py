@@ -18,7 +18,6 @@ def calibrate(yes: Yes = False, rig: RigFile = RIG_TOML, as_json: Json = False, 
     """
     from rig import procedure
     from rig.cli.console_operator import ConsoleOperator
-    from rig.procedure.operator import Quit
     from rig.report.calibration_view import calibration_rows
     from rig.settings import load_settings
 
@@ -26,7 +25,7 @@ def calibrate(yes: Yes = False, rig: RigFile = RIG_TOML, as_json: Json = False, 
     try:
         with ConsoleOperator(present=not yes) as operator:
             calibration = procedure.calibrate(settings, operator)
-    except Quit:
+    except procedure.Quit:
         err.print("Stopped. Nothing was changed.")
         raise typer.Exit(ExitCode.INTERRUPTED) from None
     if as_json:

@@ -1,6 +1,7 @@
 """`tubrig sim`."""
 
 import json
+import os
 import tempfile
 import time
 from contextlib import suppress
@@ -19,17 +20,19 @@ if TYPE_CHECKING:
     from rig.settings import Settings
     from sims.bench import SimulatedBench
 
-sim = typer.Typer(rich_markup_mode=None, no_args_is_help=True)
+sim = typer.Typer(rich_markup_mode=None)
 
 
-@sim.callback()
-def simulators() -> None:
+@sim.callback(invoke_without_command=True)
+def simulators(context: typer.Context) -> None:
     """Serve the simulated instruments to other programs.
 
     \b
     Example:
       tubrig sim serve --scope keysight
     """
+    if context.invoked_subcommand is None:
+        print(context.get_help())
 
 
 @sim.command()
@@ -62,7 +65,9 @@ def serve(
     try:
         bench = start_simulation(settings, real_time=True, ports=(port, relay_port))
     except OSError as error:
-        raise InputError(f"cannot listen there: {error.strerror}. Choose another --port or --relay-port.") from error
+        raise InputError(
+            f"cannot listen there: {os.strerror(error.errno or 0)}. Choose another --port or --relay-port."
+        ) from error
     with bench, suppress(KeyboardInterrupt), hold_interrupts(patience=0):
         client = _client_settings(settings, bench)
         if write:

@@ -39,6 +39,7 @@ def diagnose(settings: Settings) -> list[Diagnosis]:
             recorder = stack.enter_context(closing(connect_recorder(settings, simulation)))
             bench, part = Bench(settings, recorder, None, simulation), "scope" if recorder.unit == "V" else "transducer"
             found.append(Diagnosis(part, "ok", recorder.identity + " (SIMULATED)" * bench.simulated))
+            part = "recording"
             if calibration:
                 calibration, about_calibration = _calibration(settings, bench)
             found.extend(_signal(bench, calibration))

@@ -27,7 +27,7 @@ class Setup:
     tub: Tub = field(default_factory=Tub)
     mass: float = 9.0718474  # 20 lb; what hangs there until an operator changes it
     radius: float = 0.084074  # 3.31 in
-    rest: float = math.radians(80)  # where the tub starts, to within a few degrees
+    rest: float = math.radians(80)  # where the tub starts, to within the play of its latch
     supply: float = 5.0
     noise: float = 0.001  # V rms at the transducer
     nonlinearity: float = 0.0025  # of the supply
@@ -61,7 +61,7 @@ class Plant:
     def load(self, mass: float, radius: float) -> None:
         """Wind the weight up and latch it. No two starts are quite alike."""
         self._mass, self._radius = mass, radius
-        rest = self.setup.rest + math.radians(self.dice["rest"].uniform(-3, 3))
+        rest = self.setup.rest + math.radians(self.dice["rest"].uniform(-0.5, 0.5))
         if self.dice.roll("dead_zone"):
             rest = TRACK_END - math.radians(self.dice["dead_zone"].uniform(20, 65))
         self._hold(rest, _CREEP if self.dice.roll("still_moving") else 0.0)

@@ -84,7 +84,8 @@ def test_a_drop_on_an_encoder_that_wraps(fault, switch_field):
 
 def test_a_wrong_tick_and_a_silent_port():
     with SimulatedBench(Setup("serial")) as bench:
-        with pytest.raises(InstrumentError, match="length of its tick"):
-            SerialTransducer(bench.address, LineFormat(tick=1e-3), bench.clock)
+        for tick in (1e-3, 1e-5, 1e-7):
+            with pytest.raises(InstrumentError, match="length of its tick"):
+                SerialTransducer(bench.address, LineFormat(tick=tick), bench.clock)
         with pytest.raises(InstrumentError, match="sent nothing"):
             SerialTransducer(bench.relay_port, clock=bench.clock)

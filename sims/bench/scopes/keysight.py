@@ -20,7 +20,7 @@ class InfiniiVision(Instrument):
 
     def define(self) -> None:
         core = self.core
-        self.held |= {"position": 0.0, "polled": -math.inf, "tight polls": 0, "mute arm": False, "record": None}
+        self.held |= {"position": 0.0, "polled": -math.inf, "tight polls": 0, "mute arm": False}
         for channel in core.channels.values():
             channel.probe, channel.scale = 10.0, 5.0
         self.setting(":CHANnel#:DISPlay", "on", scpi.ON_OFF)
