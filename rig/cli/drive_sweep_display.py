@@ -67,7 +67,7 @@ def sweep_designs(known: KnownBasket, duty: Duty, springs: np.ndarray, ratios: n
         if limits := describe_limits(duty, system):
             out.print(f"Limits: {'; '.join(limits.values())}.")
         if best.clutch_constant > DEFAULT_MAX_CLUTCH and not duty.limits.max_clutch:
-            out.print("Power falls as the clutch needed grows without bound. --max-clutch leaves such designs out.")
+            out.print("The least power takes a very strong clutch. --max-clutch leaves such designs out.")
         print_parts(out, known.basket, duty.motor, system)
     too_much = over_rating(best.motor_power, duty.motor, system) if best.feasible else []
     conclude(result, [*known.warnings, *too_much], best.feasible)

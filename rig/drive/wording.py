@@ -112,7 +112,8 @@ def problems(design: DriveDesign, system: System) -> list[str]:
     for problem in cycle.problems:
         usual, others = _CURES[problem]
         cures = " or ".join(tried or [usual]) + (f", or {others}" if others else "")
-        found.append(f"{REASONS[problem]}: {_explain(problem, cycle, design.duty, system)}. Use {cures}.")
+        cure = "" if design.optimised else f" Use {cures}."  # the optimiser has tried every spring and ratio
+        found.append(f"{REASONS[problem]}: {_explain(problem, cycle, design.duty, system)}.{cure}")
     return found
 
 
