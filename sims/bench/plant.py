@@ -47,6 +47,7 @@ class Plant:
     def __init__(self, setup: Setup, dice: Dice, now: Callable[[], float]) -> None:
         self.setup, self.dice, self.now = setup, dice, now
         self.divider = Divider(setup.supply, setup.nonlinearity, dice.built_in("divider"))
+        self.on_load: list[Callable[[], None]] = []
         self.on_release: list[Callable[[], None]] = []
         self.released_at: float | None = None  # None while the weight hangs on its latch
         self.attended = False  # once an operator has spoken, nobody else rewinds the weight
@@ -61,6 +62,8 @@ class Plant:
     def load(self, mass: float, radius: float) -> None:
         """Wind the weight up and latch it. No two starts are quite alike."""
         self._mass, self._radius = mass, radius
+        for notice in self.on_load:
+            notice()
         rest = self.setup.rest + math.radians(self.dice["rest"].uniform(-0.5, 0.5))
         if self.dice.roll("dead_zone"):
             rest = TRACK_END - math.radians(self.dice["dead_zone"].uniform(20, 65))

@@ -23,6 +23,7 @@ class Streamer:
         self.counter_at_zero = 0  # microseconds
         self.trouble: dict[str, int] = {}  # each fault of this drop, and the line at which it begins
         self._wires: list[Wire] = []
+        plant.on_load.append(self._wind_counter)
         plant.on_release.append(self._plan_trouble)
 
     @property
@@ -40,6 +41,10 @@ class Streamer:
         codes = plant.transducer_volts(times) / plant.setup.supply * _ADC_CODES
         noise = math.hypot(plant.setup.noise / plant.setup.supply * _ADC_CODES, 0.5 * plant.setup.scope_noise)
         return np.clip(np.round(codes + plant.dice["stream"].normal(0, noise, len(times))), 0, _ADC_CODES - 1)
+
+    def _wind_counter(self) -> None:
+        if self.plant.dice.roll("counter_wrap"):  # as if an hour had passed while the weight was wound up
+            self.counter_at_zero = -round((self.plant.now() + 0.8) * _RATE) * 1000
 
     def _plan_trouble(self) -> None:
         dice, line = self.plant.dice, int(self.plant.now() * _RATE)
@@ -67,8 +72,6 @@ class _StreamWire(Wire):
         due = int(plant.now() * _RATE + 1e-6) + 1
         if due <= self._next or self.hung_up:
             return
-        if due - self._next > _BUFFER and plant.dice.roll("counter_wrap"):  # nobody was reading, so none sees the jump
-            box.counter_at_zero = -(due + 900) * 1000
         numbers = np.arange(max(self._next, due - _BUFFER), due)
         self._next = due
         if len(self.outbox) > 30 * _BUFFER:

@@ -68,7 +68,7 @@ def test_a_drop_on_an_encoder_that_wraps(fault, switch_field):
     setup = Setup("serial", encoder_wrap=65536, switch_field=switch_field, faults={fault: 1})
     with SimulatedBench(setup) as bench:
         with closing(SerialTransducer(bench.address, LineFormat(reading_wrap=65536), bench.clock)) as box:
-            bench.clock.sleep(5)
+            bench.operate("LOAD 9.0718474 0.084074")
             box.arm(Plan(0, 0, 0.2, 0.7))
             assert box.is_armed()
             bench.operate("RELEASE")

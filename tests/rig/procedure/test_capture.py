@@ -76,6 +76,13 @@ def test_a_bad_drop_is_kept_marked_and_offered_again(rig_with, session, scope, e
     assert [run.state for run in list_runs(session)] == [bad.state, "complete"]
 
 
+def test_a_counter_that_wraps_during_the_fall_does_no_harm(rig_with, session):
+    settings = rig_with("serial", counter_wrap=1)
+    with start_simulation(settings) as bench:
+        runs = capture(settings, session, Request(2), simulation=bench).added
+    assert bench.injected["counter_wrap"] == 2 and all(is_right(load_trace(run)) for run in runs)
+
+
 def test_a_known_swing_is_not_dropped_into_the_dead_zone(rig_with, session):
     capture(rig_with(), session, ONE)
     settings = rig_with(dead_zone=1)
