@@ -29,7 +29,7 @@ def too_rich(model, kind, count, random):
 def main(count):
     random = np.random.default_rng(1974)
     print(
-        f"{count} trials each       thesis's tub: I_T, C, I_w    random rigs: I_T, C, I_w    too rich: undamped, one-mass"
+        f"{count} trials each     thesis's tub: I_T, C, I_w   random rigs: I_T, C, I_w   too rich: undamped, one-mass"
     )
     for kind in ("white", "lag-1 0.9", "8-bit, noise 0.3 step", "8-bit, no noise"):
         own = coverage([Rig()] * count, kind, random)

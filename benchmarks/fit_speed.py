@@ -38,7 +38,8 @@ def against_peers():
             sse = np.sum((angle - fitting.fit(time, angle, RIG.torque).predict(time)) ** 2)
             excess = max(excess, sse / peer_sse(peer, RIG, time, angle) - 1)
         print(
-            f"{samples:7.0e}   {peer.__name__[3:]:10}{theirs * 1e3:9.1f}{ours * 1e3:12.2f}{theirs / ours:16.1f}{excess:23.1e}"
+            f"{samples:7.0e}   {peer.__name__[3:]:10}{theirs * 1e3:9.1f}{ours * 1e3:12.2f}"
+            f"{theirs / ours:16.1f}{excess:23.1e}"
         )
 
 

@@ -46,7 +46,7 @@ def invert(information: Array) -> Array:
 def singular(information: Array) -> Mask:
     """The parameters that can move, with others, and change nothing that the arithmetic can see."""
     _, sizes, directions = _spectrum(information)
-    return (np.abs(directions[:, sizes < _NO_INFORMATION]) > 1e-3).any(axis=1)
+    return np.abs(directions[:, sizes < _NO_INFORMATION]).sum(axis=1) > 1e-3
 
 
 def _pulls(scores: Scores) -> tuple[Array, Array, Array]:

@@ -70,11 +70,6 @@ def _misfit(series: Series, residual: Array) -> float | None:
     # Misfit is a few waves that tower over the rest of the spectrum; correlated noise is a broad slope.
     waves = power[: len(power) // 20 + 1].sum()
     towers = len(power) >= 16 and waves > 0.75 * power.sum() and waves > series.samples * (_MISFIT * travel) ** 2
-    few = len(power) < 16  # too few samples for a spectrum: only the size can tell
-    return (
-        size
-        if towers
-        or size > (0.04 if few else 0.1)
-        or power.sum() > max(0.8 * sse, series.samples * (0.04 * travel) ** 2)
-        else None
-    )
+    large = size > (0.04 if len(power) < 16 else 0.1)  # with too few samples for a spectrum, only the size can tell
+    large_and_slow = power.sum() > max(0.8 * sse, series.samples * (0.04 * travel) ** 2)
+    return size if towers or large or large_and_slow else None

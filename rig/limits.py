@@ -9,10 +9,8 @@ from xml.etree import ElementTree
 
 from rig import units
 from rig.files import write_text
-from rig.fit_record import Estimate, FitRecord
+from rig.fit_record import KINDS, Estimate, FitRecord
 from rig.settings import Bounds, Limits
-
-KINDS = {"I_T": units.INERTIA, "C": units.DAMPING, "I_w": units.INERTIA}
 
 
 @dataclass(frozen=True)
@@ -34,7 +32,7 @@ def judge(record: FitRecord, limits: Limits, system: units.System = units.System
         same = record.best == limits.model
         verdicts.append(_verdict("model", same, f"the best model is {record.best}; {limits.model} is required"))
     for name, kind in KINDS.items():
-        if (bounds := getattr(limits, name)) is not None:
+        if (bounds := getattr(limits, name, None)) is not None:
             verdicts += _judge_value(name, getattr(record.chosen, name), bounds, kind, system)
     if verdicts and not record.adequate:
         verdicts.append(_verdict("fit", False, "no model describes the data, so its values cannot be judged"))

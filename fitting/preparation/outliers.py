@@ -70,7 +70,8 @@ def _is_piled_up(time: Array, angle: Array, rail: float, step: float) -> bool:
     """Whether many readings are exactly equal, although those just off that level are too noisy for it."""
     distance = np.abs(angle - rail)
     free = np.flatnonzero(distance)
-    if len(angle) - len(free) <= 2 * (distance[free] <= 1.01 * distance[free].min()).sum():
+    by_chance = 10 if step else 0  # readings that come in steps tie now and then
+    if len(angle) - len(free) <= by_chance + 2 * (distance[free] <= 1.1 * distance[free].min()).sum():
         return False
     count = min(max(len(free) // 10, 30), len(free), _MOST_SAMPLES - 1)
     near = np.sort(free[np.argpartition(distance[free], count - 1)[:count]])

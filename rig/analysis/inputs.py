@@ -9,7 +9,7 @@ import fitting
 from rig.errors import InputError
 from rig.fit_record import DropUsed
 from rig.readers import ReadOptions
-from rig.trace import Trace
+from rig.trace import Array, Trace
 from rig.units import GRAVITY
 
 
@@ -100,6 +100,10 @@ def _angle_errors(trace: Trace, stated_gain: float | None) -> list[fitting.Syste
     errors = [] if gain is None else [fitting.SystematicError("gain", key, angle=lambda angle: gain * angle)]
     if doubt is not None:
         for index, shape in enumerate(doubt.shapes):
-            bend = partial(np.interp, xp=doubt.angles, fp=shape)
+            bend = partial(_tabulated, doubt.angles, shape)
             errors.append(fitting.SystematicError("nonlinearity", f"{key} {index}", angle=bend))
     return errors
+
+
+def _tabulated(angles: Array, errors: Array, at: Array) -> Array:
+    return np.interp(at, angles, errors)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from rig.fit_record import FitRecord
     from rig.settings import Settings
 
-_DROPS = 4
+_FEWEST_DROPS, _MOST_DROPS, _WANTED_ERROR = 4, 12, 0.035
 _SPRING, _RATIO = "250 in*lbf/rad", 16.0
 
 
@@ -44,7 +44,7 @@ def demo(
     """
     from rig import procedure
     from rig.analysis import fit_of
-    from rig.cli.drive_display import print_design
+    from rig.cli.drive.display import print_design
     from rig.cli.fit_display import print_fit
     from rig.drive.baskets import basket_of_fit
     from rig.drive.design import optimize_drive, solve_drive
@@ -73,6 +73,8 @@ def demo(
     optimum = optimize_drive(known)
     if not as_json:
         print_design(out, optimum, system, brief=True)
+        if optimum.cycle.motor_power > design.cycle.motor_power:
+            out.print("The design of step 4 needs less power only because its clutch is over this limit on V.")
 
     _step(6, "Writing the report")
     report = session / "report.html"
@@ -109,16 +111,17 @@ def _capture(session: Path, scope: str, seed: int, system: System) -> "Settings"
 
     write_settings(session / "rig.toml", sim=True, scope=scope, seed=seed)
     settings = load_settings(session / "rig.toml")
-    with ConsoleOperator(present=False, show=QuickFits(system, None).show_run) as operator:
+    fits = QuickFits(system, _WANTED_ERROR)
+    with ConsoleOperator(present=False, show=fits.show_run) as operator:
         _step(1, f"Calibrating the transducer on a simulated bench ({settings.sim.scope})")
         calibration = procedure.calibrate(settings, operator)
         bend = math.degrees(calibration.nonlinearity)
-        err.print(
-            f"Sensitivity {calibration.sensitivity:.4g} {calibration.unit}/rad; non-linearity {bend:.2f} deg, corrected."
+        err.print(f"Sensitivity {calibration.sensitivity:.4g} {calibration.unit}/rad; bend {bend:.2f} deg, corrected.")
+        _step(2, f"Dropping the weight at least {_FEWEST_DROPS} times")
+        request = procedure.Request(_MOST_DROPS, operator="simulated", load="water and six towels", system=system)
+        procedure.capture(
+            settings, session, request, operator, enough=lambda good: len(good) >= _FEWEST_DROPS and fits.enough(good)
         )
-        _step(2, f"Dropping the weight {_DROPS} times")
-        request = procedure.Request(_DROPS, operator="simulated", load="water and six towels", system=system)
-        procedure.capture(settings, session, request, operator)
     return settings
 
 

@@ -1,6 +1,5 @@
 """`tubrig fit`."""
 
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,12 +18,6 @@ if TYPE_CHECKING:
     from rig.fit_record import FitRecord
 
 
-class ModelName(StrEnum):
-    UNDAMPED = "undamped"
-    ONE_MASS = "one-mass"
-    TWO_MASS = "two-mass"
-
-
 def fit(
     context: typer.Context,
     sources: Annotated[list[Path], typer.Argument(metavar="SOURCE...", help="Sessions, runs or files.")],
@@ -32,7 +25,7 @@ def fit(
     weight: Annotated[list[str] | None, quantity("--weight", "The weight; once, or once for each source.")] = None,
     radius: Annotated[list[str] | None, quantity("--radius", "The radius at which the wire pulls.")] = None,
     model: Annotated[
-        ModelName | None,
+        str | None,
         typer.Option(metavar="NAME", help="Use undamped, one-mass or two-mass, whatever the evidence."),
     ] = None,
     time: TimeColumn = None,
@@ -86,7 +79,7 @@ def fit(
         _fraction(radius_uncertainty, "--radius-uncertainty"),
     )
     options = analysis.FitOptions(
-        model=model and model.value,
+        model=model,
         window=window,
         release_time=None if release_time is None else units.parse(release_time, units.TIME, "--release-time"),
         friction=friction,

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from rig import units
-from rig.cli.drive_options import DutyOptions, LimitOptions
+from rig.cli.drive.options import DutyOptions, LimitOptions
 from rig.cli.options import Json, Load, Units, command_line, quantity
 from rig.cli.output import err, print_json, warn
 from rig.errors import InputError
@@ -37,7 +37,7 @@ def report(
 
     from rig import store
     from rig.analysis import fit_of
-    from rig.cli.drive_inputs import read_duty, read_ratio
+    from rig.cli.drive.inputs import read_duty, read_ratio
     from rig.drive.baskets import basket_of_fit
     from rig.drive.design import optimize_drive, solve_drive
     from rig.report.page import write_report

@@ -93,7 +93,7 @@ def verdict(design: DriveDesign, system: System) -> str:
         start = "No feasible design" if design.optimised else "Not feasible"
         return f"{start} for the {design.model} basket: {', '.join(reasons(cycle.problems))}."
     return (
-        f"{'Least power' if design.optimised else 'Feasible'} for the {design.model} basket: "
+        f"{'Least power within the limits' if design.optimised else 'Feasible'} for the {design.model} basket: "
         f"{show(cycle.motor_power, units.POWER, system, 3)} at {describe_hardware(cycle.hardware, system)}."
     )
 

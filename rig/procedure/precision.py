@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from rig.fit_record import Estimate, FitRecord
 from rig.limits import relative_error
 
-_PARAMETERS = {"undamped": ("I_T",), "one-mass": ("I_T", "C"), "two-mass": ("I_T", "C", "I_w")}
 _REMEDIES = {
     "gain": "the calibration's gain. Calibrate more carefully, or check the scope's ranges and lower "
     "scope.range_uncertainty",
@@ -24,7 +23,7 @@ class Precision:
 
 
 def assess(record: FitRecord, target: float) -> Precision:
-    estimates: dict[str, Estimate] = {name: getattr(record.chosen, name) for name in _PARAMETERS[record.best]}
+    estimates = record.chosen.estimates
     goal = f"{target * 100:g}%"
     floors = {name: _floor(estimate) for name, estimate in estimates.items()}
     if floors[stuck := max(floors, key=floors.__getitem__)] >= target:

@@ -54,10 +54,10 @@ def figures(estimate: Estimate, kind: Kind, system: System) -> tuple[str, str, s
 
 def summary(record: FitRecord, system: System) -> str:
     """The best model in one line."""
-    parts = [
-        f"{name} {plus_minus(estimate, KINDS[name], system, ' ')} {label(KINDS[name], system) * bool(estimate.low or estimate.high)}".rstrip()
-        for name, estimate in record.chosen.estimates.items()
-    ]
+    parts = []
+    for name, estimate in record.chosen.estimates.items():
+        unit = f" {label(KINDS[name], system)}" if estimate.low or estimate.high else ""
+        parts.append(f"{name} {plus_minus(estimate, KINDS[name], system, ' ')}{unit}")
     return f"{record.best if record.adequate else 'NO MODEL FITS'}: {', '.join(parts)}"
 
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 
-@pytest.mark.parametrize(("scope", "seed"), [("rigol", 1), ("keysight", 2), ("tektronix", 3), ("siglent", 4)])
+@pytest.mark.parametrize(("scope", "seed"), [("rigol", 1), ("keysight", 2), ("tektronix-tbs", 3), ("siglent", 4)])
 def test_recovers_the_tub_and_leaves_a_session(tubrig, scope, seed):
     outcome = tubrig("demo", "--scope", scope, "--seed", seed, "--json")
     result = outcome.json
@@ -15,7 +15,8 @@ def test_recovers_the_tub_and_leaves_a_session(tubrig, scope, seed):
         assert estimate["stderr"] < 0.05 * true
     assert (result["drive"]["spring"], result["drive"]["ratio"]) == pytest.approx((28.246207, 16))
     assert Path(result["report"]).is_file()
-    assert [run["state"] for run in tubrig("runs", result["session"], "--json").json["runs"]] == ["complete"] * 4
+    runs = tubrig("runs", result["session"], "--json").json["runs"]
+    assert [run["state"] for run in runs] == ["complete"] * len(result["fit"]["drops"])
     assert tubrig("fit", result["session"], "--json").json["models"] == result["fit"]["models"]
 
 

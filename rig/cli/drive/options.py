@@ -1,4 +1,4 @@
-"""The options that the drive commands share, as typed. `rig.cli.drive_inputs` gives them meaning."""
+"""The options that the drive commands share, as typed. `rig.cli.drive.inputs` gives them meaning."""
 
 from dataclasses import dataclass
 from enum import StrEnum

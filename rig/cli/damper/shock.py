@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from rig import units
-from rig.cli.damper_options import (
+from rig.cli.damper.options import (
     Choosing,
     Cycles,
     Mass,
@@ -164,7 +164,7 @@ def _turning(speed: str, torque: str, mount_radius: str) -> tuple[float, float, 
 
 def _report(impact: dampers.Impact, cycles: str, choosing: Choosing) -> None:
     from rig.cli.concluding import conclude
-    from rig.cli.damper_display import print_shock
+    from rig.cli.damper.display import print_shock
     from rig.dampers.results import shock_json, side_load
 
     models, unused = read_models(choosing)

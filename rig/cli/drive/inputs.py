@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from rig import units
 from rig.cli.concluding import conclude
-from rig.cli.drive_display import print_design
-from rig.cli.drive_options import BasketOptions, DutyOptions, HardwareOptions, LimitOptions
+from rig.cli.drive.display import print_design
+from rig.cli.drive.options import BasketOptions, DutyOptions, HardwareOptions, LimitOptions
 from rig.cli.option_groups import given
 from rig.cli.output import err, out
 from rig.drive.baskets import KnownBasket, basket_of_fit
@@ -57,7 +57,7 @@ def _basket(options: BasketOptions) -> KnownBasket:
         if typed:
             flag = "--" + next(iter(typed)).replace("_", "-")
             raise InputError(f"--fit and {flag} both describe the basket. Give the fit or the typed values, not both.")
-        from rig.sources import fit_of
+        from rig.analysis import fit_of
 
         return basket_of_fit(fit_of(options.fit), options.model and options.model.value)
     if not typed.keys() >= {"inertia", "damping"}:

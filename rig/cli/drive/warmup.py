@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rig import units
-from rig.cli.drive_options import BasketOptions, Csv, DutyOptions, HardwareOptions, Plot
+from rig.cli.drive.options import BasketOptions, Csv, DutyOptions, HardwareOptions, Plot
 from rig.cli.option_groups import Text, aliased
 from rig.cli.options import Json, Units, quantity
 from rig.errors import InputError
@@ -57,8 +57,8 @@ def warmup(
       tubrig drive warmup --fit demo/fit.json --spring "250 in*lbf/rad" --ratio 16 --cooling air
     """
     from rig.cli.concluding import conclude, print_problems
-    from rig.cli.drive_display import print_parts
-    from rig.cli.drive_inputs import read_hardware, read_problem
+    from rig.cli.drive.display import print_parts
+    from rig.cli.drive.inputs import read_hardware, read_problem
     from rig.cli.output import out, table
     from rig.drive import heat_units, running, series, wording
     from rig.drive.results import basket_json

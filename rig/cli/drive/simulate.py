@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 
-from rig.cli.drive_options import BasketOptions, DutyOptions, HardwareOptions, Plot
+from rig.cli.drive.options import BasketOptions, DutyOptions, HardwareOptions, Plot
 from rig.cli.options import Json, Units
 from rig.units import System
 
@@ -27,8 +27,8 @@ def simulate(
       tubrig drive simulate --fit demo/fit.json --spring "112 in*lbf/rad" --ratio 16 --clutch "166 in*lbf*s" --release-angle "4.2 rad" --plot run.png
     """  # noqa: E501
     from rig.cli.concluding import conclude, print_problems
-    from rig.cli.drive_display import print_parts
-    from rig.cli.drive_inputs import read_hardware, read_problem
+    from rig.cli.drive.display import print_parts
+    from rig.cli.drive.inputs import read_hardware, read_problem
     from rig.cli.output import out, table
     from rig.drive import running, wording
     from rig.drive.results import basket_json, figure_rows

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from rig.cli.drive_options import BasketOptions, Csv, DutyOptions, LimitOptions, Plot, ReleaseAngle
+from rig.cli.drive.options import BasketOptions, Csv, DutyOptions, LimitOptions, Plot, ReleaseAngle
 from rig.cli.options import Json, Units
 from rig.units import System
 
@@ -47,9 +47,9 @@ def sweep(
       tubrig drive sweep --fit demo/fit.json --spring "250 in*lbf/rad" --ratio 16 --clutch "50..400 in*lbf*s"
     """
     from rig import units
-    from rig.cli.drive_inputs import read_hardware, read_problem
-    from rig.cli.drive_options import HardwareOptions
-    from rig.cli.drive_sweep_display import Outputs, sweep_clutches, sweep_designs
+    from rig.cli.drive.inputs import read_hardware, read_problem
+    from rig.cli.drive.options import HardwareOptions
+    from rig.cli.drive.sweep_display import Outputs, sweep_clutches, sweep_designs
     from rig.drive.ranges import check_size, is_range, read_points, read_values
     from rig.drive.wording import NUMBER
     from rig.errors import InputError

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from rig import units
-from rig.cli.drive_options import BasketOptions, DutyOptions
+from rig.cli.drive.options import BasketOptions, DutyOptions
 from rig.cli.option_groups import Text, aliased, given
 from rig.cli.options import Json, Units, quantity
 from rig.errors import InputError
@@ -59,7 +59,7 @@ def clutch(
       tubrig drive clutch --clutch "110 in*lbf*s" --engagement "0.2 in"
     """
     from rig.cli.concluding import conclude, print_problems
-    from rig.cli.drive_inputs import needed_cycle, read_problem, read_ratio
+    from rig.cli.drive.inputs import needed_cycle, read_problem, read_ratio
     from rig.cli.output import out, table
     from rig.drive import clutch_sizing
     from rig.drive.results import figure_rows

@@ -8,7 +8,7 @@ from rich.progress import Progress
 
 from rig import units
 from rig.cli.concluding import conclude
-from rig.cli.drive_display import print_parts
+from rig.cli.drive.display import print_parts
 from rig.cli.output import err, out, table
 from rig.drive import series
 from rig.drive.baskets import KnownBasket

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from rig import units
-from rig.cli.damper_options import Mass, read_length, read_mass
+from rig.cli.damper.options import Mass, read_length, read_mass
 from rig.cli.option_groups import Text, aliased
 from rig.cli.options import Json, Units, quantity
 from rig.errors import InputError
@@ -124,7 +124,7 @@ def critical(
 def _report(duty: DashpotDuty, reporting: Reporting, swing: float = 0.0, notes: Sequence[str] = ()) -> None:
     """`swing` is the angle through which the lever turns."""
     from rig.cli.concluding import conclude
-    from rig.cli.damper_display import print_dashpot
+    from rig.cli.damper.display import print_dashpot
     from rig.dampers.results import choice_json
     from rig.fit_record import FitWarning
 

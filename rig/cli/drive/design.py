@@ -1,15 +1,10 @@
-"""`tubrig drive`: its table of commands, and the two that give a design."""
+"""`tubrig drive solve` and `optimize`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rig import units
-from rig.cli.drive_clutch import clutch
-from rig.cli.drive_options import BasketOptions, DutyOptions, LimitOptions, Plot, Ratio, Spring
-from rig.cli.drive_simulate import simulate
-from rig.cli.drive_sweep import sweep
-from rig.cli.drive_warmup import warmup
-from rig.cli.option_groups import command_group
+from rig.cli.drive.options import BasketOptions, DutyOptions, LimitOptions, Plot, Ratio, Spring
 from rig.cli.options import Json, Units
 from rig.units import System
 
@@ -36,7 +31,7 @@ def solve(
     Example:
       tubrig drive solve --fit demo/fit.json --spring "250 in*lbf/rad" --ratio 16
     """
-    from rig.cli.drive_inputs import finish, read_problem, read_ratio
+    from rig.cli.drive.inputs import finish, read_problem, read_ratio
     from rig.drive.design import solve_drive
 
     stiffness, reduction = units.parse_positive(spring, units.SPRING, "--spring"), read_ratio(ratio)
@@ -63,7 +58,7 @@ def optimize(
     Example:
       tubrig drive optimize --fit demo/fit.json --max-torque "2600 in*lbf"
     """
-    from rig.cli.drive_inputs import finish, read_problem
+    from rig.cli.drive.inputs import finish, read_problem
     from rig.drive.design import optimize_drive
 
     design = optimize_drive(*read_problem(basket, duty, limits))
@@ -79,10 +74,3 @@ def _draw(design: "DriveDesign", path: Path | None, system: System) -> None:
 
         draw = cycle_figure if design.cycle.feasible and not design.optimised else design_map_figure
         save_figure(draw(design, system), path)
-
-
-drive = command_group(
-    "Design the spring and viscous-clutch drive for a basket.",
-    "drive optimize --fit demo/fit.json",
-    (solve, simulate, sweep, optimize, clutch, warmup),
-)
