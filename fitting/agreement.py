@@ -31,27 +31,17 @@ class Scores:
         return Scores(self.information[drops], self.score[drops], self.noise[drops], self.freedom)
 
 
-def _spectrum(information: Array) -> tuple[Array, Array, Array]:
+def invert(information: Array) -> tuple[Array, Mask]:
+    """The inverse, and the parameters that can move, with others, and change nothing that the arithmetic can see."""
     scale = 1 / np.sqrt(np.where(information.diagonal() > 0, information.diagonal(), 1.0))
     sizes, directions = np.linalg.eigh(information * scale * scale[:, None])
-    return scale, sizes, directions
-
-
-def invert(information: Array) -> Array:
-    scale, sizes, directions = _spectrum(information)
     scaled = directions * scale[:, None]
-    return scaled / np.maximum(sizes, _NO_INFORMATION) @ scaled.T
-
-
-def singular(information: Array) -> Mask:
-    """The parameters that can move, with others, and change nothing that the arithmetic can see."""
-    _, sizes, directions = _spectrum(information)
-    return np.abs(directions[:, sizes < _NO_INFORMATION]).sum(axis=1) > 1e-3
+    return scaled / np.maximum(sizes, _NO_INFORMATION) @ scaled.T, np.abs(directions) @ (sizes < _NO_INFORMATION) > 1e-3
 
 
 def _pulls(scores: Scores) -> tuple[Array, Array, Array]:
     """How far each drop pulls the joint estimate, the covariance of that from noise alone, and the estimate's own."""
-    inverse = invert(scores.information.sum(axis=0))
+    inverse, _ = invert(scores.information.sum(axis=0))
     leverage = inverse @ scores.information
     pulls = scores.score @ inverse
     pulls -= leverage @ pulls.sum(axis=0)
@@ -116,6 +106,6 @@ def _misfits(scores: Scores) -> tuple[Array, Array]:
 
 def last_parameter(scores: Scores) -> tuple[float, float]:
     """One Newton step's estimate of the last parameter, and the chance of one so far from zero if it is zero."""
-    estimate = float(invert(scores.information.sum(axis=0))[-1] @ scores.score.sum(axis=0))
+    estimate = float(invert(scores.information.sum(axis=0))[0][-1] @ scores.score.sum(axis=0))
     variance = float(_pulls(scores)[2][-1, -1] + scatter(scores)[-1, -1])
     return estimate, float(fdtrc(1, scores.freedom, estimate**2 / variance)) if variance > 0 else 1.0

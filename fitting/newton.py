@@ -58,6 +58,10 @@ def minimise(
             damping = max(damping * 10, 1e-10)
             if damping > 1e8:
                 return point
+        # A small step that kept its promise shows that the sum is a parabola here, and that this is its bottom.
+        shortfall = (point.sse - trial.sse) / step.gain - 1
+        if damping == _LEAST_DAMPING and path is None and step.gain * (shortfall**2 + 1e-5) < enough:
+            return trial
         damping = max(damping / 30, _LEAST_DAMPING)
         point = trial
     return point

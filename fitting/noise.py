@@ -99,9 +99,9 @@ def _coloured(fitted: Array, residual: Array, sse: float, samples: int) -> tuple
 
 
 def _is_plainly_white(power: Array, absorbed: int) -> bool:
-    """A short cut: no band of slow frequencies holds more than its share by even 1.5 standard deviations."""
+    """A short cut: no band of slow frequencies holds more than its share by even two standard deviations."""
     expected = np.arange(1.0, len(power) - absorbed + 1)
-    return bool((np.cumsum(power)[absorbed:] < expected + 1.5 * np.sqrt(2 * expected)).all())
+    return bool((np.cumsum(power)[absorbed:] < expected + np.sqrt(8 * expected)).all())
 
 
 @cache

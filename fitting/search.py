@@ -10,7 +10,7 @@ from fitting.newton import minimise
 from fitting.problem import Point, Problem, pose
 from fitting.series import RAW_LIMIT, Series, binned_series, condense, raw_series
 
-SCAN_BINS = 64
+SCAN_BINS = 48
 _ROUGH_BINS = 400
 _MOST_PASSES = 8
 

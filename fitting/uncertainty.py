@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.agreement import Scores, invert, scatter, singular
+from fitting.agreement import Scores, invert, scatter
 from fitting.drop import Array, Mask, SystematicError
 from fitting.noise import Noise
 from fitting.problem import Point, Problem
@@ -77,7 +77,7 @@ def assess(problem: Problem, point: Point, noises: Sequence[Noise]) -> Uncertain
     reduced = list(_reduced(problem, point))
     pairs = zip(reduced, problem.series, strict=True)
     information = np.sum([(rows[free] * series.weight) @ rows[free].T for (rows, _, _), series in pairs], axis=0)
-    inverse = invert(information)
+    inverse, singular = invert(information)
     # Maps a change of the coordinates to one of the coordinates and the first release time.
     widen = np.vstack([np.eye(len(inverse)), -reduced[0][1][free]])
     influences = [widen @ inverse @ rows[free] for rows, _, _ in reduced]
@@ -95,6 +95,6 @@ def assess(problem: Problem, point: Point, noises: Sequence[Noise]) -> Uncertain
     total = sum(covariance.diagonal() for covariance in budget.values()) + 1e-300
     freedom = 1 / (sum((variance / total) ** 2 / count for variance, count in shares) + 1e-9)
     unit = sum((rows * rows) @ series.weight for rows, series in zip(influences, problem.series, strict=True))
-    blind = np.append(singular(information), False) | ~(budget["noise"].diagonal() > 0)
+    blind = np.append(singular, False) | ~(budget["noise"].diagonal() > 0)
     blind[-1] &= problem.free_releases[0]
     return Uncertainty(budget, np.asarray(unit), np.asarray(freedom), blind)
