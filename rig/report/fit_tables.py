@@ -8,7 +8,6 @@ from rig.units import Kind, System, label, round_to_error, scale, significant
 
 Table = tuple[list[str], list[list[str]]]
 
-MEANINGS = {"I_T": "tub's inertia", "C": "damping", "I_w": "contents' inertia", "friction": "dry friction"}
 _SOURCES = {
     "noise": "noise",
     "scatter": "drop-to-drop scatter",
