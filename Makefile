@@ -18,7 +18,7 @@ lint: .venv/has-test .venv/has-lint
 	$(BIN)/lint-imports
 
 bench: .venv/has-bench
-	for script in benchmarks/*_speed.py; do $(BIN)/python $$script || exit 1; done
+	for script in benchmarks/*_speed.py; do OPENBLAS_NUM_THREADS=1 $(BIN)/python $$script || exit 1; done
 
 .venv/has-product: pyproject.toml
 	$(PYTHON) -m venv .venv

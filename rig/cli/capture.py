@@ -50,7 +50,7 @@ def capture(
 
     masses = tuple(parse_positive(text, WEIGHT, "--weight") for text in weight or ())
     target = parse_positive(until, FRACTION, "--until") if until else None
-    request = procedure.Request(drops or (_MOST_DROPS_UNTIL if target else None), masses, operator, load, note, units)
+    request = procedure.Request(drops or (_MOST_DROPS_UNTIL if target else None), masses, operator, load, note)
     fits = QuickFits(units, target)
     try:
         settings = load_settings(rig)

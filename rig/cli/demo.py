@@ -118,7 +118,7 @@ def _capture(session: Path, scope: str, seed: int, system: System) -> "Settings"
         bend = math.degrees(calibration.nonlinearity)
         err.print(f"Sensitivity {calibration.sensitivity:.4g} {calibration.unit}/rad; bend {bend:.2f} deg, corrected.")
         _step(2, f"Dropping the weight at least {_FEWEST_DROPS} times")
-        request = procedure.Request(_MOST_DROPS, operator="simulated", load="water and six towels", system=system)
+        request = procedure.Request(_MOST_DROPS, operator="simulated", load="water and six towels")
         procedure.capture(
             settings, session, request, operator, enough=lambda good: len(good) >= _FEWEST_DROPS and fits.enough(good)
         )

@@ -37,7 +37,6 @@ class Request:
     operator: str = ""
     load: str = ""
     note: str = ""
-    system: units.System = units.System.SI  # in which the operator is told the weight
 
 
 class NotReleased(Exception):
@@ -61,7 +60,8 @@ class Dropper:
         if relay is not None:
             relay.switch_off()  # also shows that the port is still there, before a weight hangs on it
         self.operator.confirm(
-            f"{label}: wind up {units.show(mass, units.WEIGHT, self.request.system)}, latch it, and let the tub rest. "
+            f"{label}: wind up {_both_ways(mass, units.WEIGHT)} on the radius of "
+            f"{_both_ways(bench.settings.weight.radius, units.LENGTH)}, latch it, and let the tub rest. "
             + ("Stand clear: the weight will then FALL." if relay else "Do not release it yet.")
         )
         bench.simulate_hands(f"LOAD {mass} {bench.settings.weight.radius}")
@@ -200,6 +200,11 @@ class Dropper:
                 store.reject_run(run, found.code, found.reason)
             store.end_run(self.session)
         return open_run(run.path)
+
+
+def _both_ways(value: float, kind: units.Kind) -> str:
+    """The operator is the only one who can see that rig.toml is wrong, whichever units they think in."""
+    return f"{units.show(value, kind, units.System.US)} ({units.show(value, kind, units.System.SI)})"
 
 
 def _rescue(record: RunRecord, recording: Recording | None) -> str:

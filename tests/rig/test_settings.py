@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from pytest import approx
 
@@ -56,3 +58,11 @@ def test_mistakes_are_named(tmp_path, text, words):
 def test_as_windows_editors_save_it(tmp_path, encoding):
     (tmp_path / "rig.toml").write_text(WEIGHT + '[capture]\noperator = "Zoë"', encoding, newline="\r\n")
     assert load_settings(tmp_path / "rig.toml").capture.operator == "Zoë"
+
+
+def test_stored_settings_of_the_first_release_open():
+    samples = Path(__file__).parents[1] / "samples"
+    real, simulated = (load_settings(samples / f"rig-1-{kind}.toml") for kind in ("real", "simulated"))
+    assert (real.sim.enabled, real.release.kind, real.weight.radius) == (False, "lcus", pytest.approx(0.084074))
+    assert (simulated.sim.enabled, simulated.sim.scope) == (True, "tektronix-tbs")
+    assert (simulated.limits.C.min, simulated.limits.C.max_error) == pytest.approx((5.64924145, 0.05))
