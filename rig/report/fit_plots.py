@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,9 @@ def drops_figure(record: FitRecord, traces: Sequence[tuple[int, Trace]]) -> Figu
 def _draw_drop(record: FitRecord, index: int, trace: Trace, angles: Axes, residuals: Axes) -> None:
     drop = record.drops[index]
     used = prepare(trace, drop.window)
+    if drop.unwrapped:  # the fit counted the turns from the start of the record, not of the window
+        turns = np.median(fitted_angle(record, record.best, index, used.time) - used.angle) / math.tau
+        used = replace(used, angle=used.angle + math.tau * round(turns))
     start, end = drop.window
     margin = (end - start) / 2
     if not drop.unwrapped:

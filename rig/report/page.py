@@ -84,8 +84,8 @@ def _design(design: DriveDesign, system: System, drawn: bool) -> dict[str, Any]:
         "verdict": wording.verdict(design, system),
         "problems": [*wording.problems(design, system), *wording.advice(design, system)],
         "table": results.design_table(design, system) if solved else None,
+        "limits": " ".join(notes),
         "notes": [
-            *notes,
             *filter(None, [wording.chances(design)]),
             f"Motor: {wording.describe_motor(design.duty.motor, system)}.",
         ],
