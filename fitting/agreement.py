@@ -93,15 +93,23 @@ def disagreeing(scores: Scores) -> list[int]:
 
 def _misfits(scores: Scores) -> tuple[Array, Array]:
     """Each drop's chi-square against the joint fit, per degree of freedom; and those degrees of freedom."""
-    pulls, expected, joint = _pulls(scores)
-    scale = 1 / np.sqrt(np.maximum(joint.diagonal(), 1e-300))
-    sizes, directions = np.linalg.eigh(joint * scale * scale[:, None])
-    whiten = (directions / np.sqrt(np.maximum(sizes, 1e-12))).T * scale
+    # Without some drop, a parameter may be unknowable (friction, with one weight left), so keep only what is known.
+    known = _whitening(scores.information.sum(axis=0)).T
+    pulls, expected, joint = _pulls(scores.mapped(np.repeat(known[None], len(scores.score), axis=0)))
+    whiten = _whitening(joint)
     sizes, directions = np.linalg.eigh(whiten @ expected @ whiten.T)
     along = (directions * (pulls @ whiten.T)[:, :, None]).sum(axis=1)
     tested = sizes > 1e-3 / len(pulls)
     ranks = tested.sum(axis=1)
     return (along**2 / np.where(tested, sizes, np.inf)).sum(axis=1) / np.maximum(ranks, 1), ranks
+
+
+def _whitening(matrix: Array) -> Array:
+    """Rows W with W M W' = 1, for the directions in which M is clearly above zero."""
+    scale = 1 / np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), np.inf))
+    sizes, directions = np.linalg.eigh(matrix * scale * scale[:, None])
+    clear = sizes > 1e-10
+    return (directions[:, clear] / np.sqrt(sizes[clear])).T * scale
 
 
 def last_parameter(scores: Scores) -> tuple[float, float]:

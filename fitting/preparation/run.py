@@ -28,8 +28,9 @@ def main_run(time: Array, angle: Array) -> tuple[int, int]:
     )
     if fast - slow < 20 and len(coarse) < len(time) and 0 < high - slow < len(coarse) / 4:
         first, end = np.searchsorted(time, coarse_time[np.clip([2 * slow - high - 10, high + 10], 0, len(coarse) - 1)])
-        start, trusted = main_run(time[first:end], angle[first:end])
-        return int(first) + start, int(first) + trusted
+        if 20 <= end - first < len(time):  # repeated times can leave nothing between the two
+            start, trusted = main_run(time[first:end], angle[first:end])
+            return int(first) + start, int(first) + trusted
     lead = coarse_time[slow] - 0.5 * (coarse_time[fast] - coarse_time[slow])
     return max(int(np.searchsorted(time, lead)) - 2, 0), int(np.searchsorted(time, coarse_time[fast], side="right"))
 

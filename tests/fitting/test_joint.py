@@ -66,3 +66,8 @@ def test_scatter_between_drops_enters_the_budget():
 def test_damping_that_changes_with_the_weight_is_reported(weights):
     drops = drops_of([replace(tub, C=45 + 0.2 * tub.torque) for tub in weights], friction=3.0)
     assert "+" in warned(fitting.compare_drops(drops, friction=True))["damping-varies"]
+
+
+def test_the_only_drop_of_its_weight_may_be_the_odd_one():
+    tubs = [replace(THESIS, torque=33.0, C=40.0), THESIS, THESIS, THESIS]
+    assert warned(fitting.compare_drops(drops_of(tubs), friction=True))["drop-disagrees"].startswith("d0 ")
