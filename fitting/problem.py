@@ -49,6 +49,10 @@ class Problem:
         rows = zip(self.model.equations.parameters, point.shared.tolist(), self.free, strict=True)
         return {parameter.name: parameter.value(coordinate) for parameter, coordinate, free in rows if free}
 
+    def start_at(self, shared: Array, releases: Array) -> Point:
+        """Like `at`, for a guess that may lie outside the bounds."""
+        return self.at(np.maximum(shared, self.lowest), releases)
+
     def at(self, shared: Array, releases: Array) -> Point:
         sse, drops, gradients, gauss = 0.0, [], [], []
         for series, release in zip(self.series, releases.tolist(), strict=True):

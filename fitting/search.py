@@ -45,13 +45,13 @@ def search_jointly(problem: Problem, singles: Sequence[Point], simpler: Point | 
     """The optimum of many drops, from their own optima and from the optimum of a model that this one contains."""
     own = np.array([single.shared for single in singles])
     releases = np.concatenate([single.releases for single in singles])
-    starts = [problem.at(np.maximum(np.median(own, axis=0), problem.lowest), releases)]
+    starts = [problem.start_at(np.median(own, axis=0), releases)]
     if simpler is not None and (len(singles) > 1 or simpler.sse < starts[0].sse * (1 + 3 / problem.samples)):
         starts.append(problem.at(simpler.shared, simpler.releases))
     best = min((minimise(problem, start) for start in starts), key=sum_of_squares)
     if len(singles) > 1 and not _is_sharp(problem, best):
         for shared in own[:: -(-len(own) // 4)]:
-            other = minimise(problem, problem.at(np.maximum(shared, problem.lowest), releases))
+            other = minimise(problem, problem.start_at(shared, releases))
             best = min(best, other, key=sum_of_squares)
     return best
 
@@ -69,7 +69,7 @@ def _from_scan(problem: Problem, coarse: Series, thorough: bool = True) -> Point
         )
 
     def begin(start: Start) -> Point:
-        return problem.at(np.maximum(start.shared, problem.lowest), np.array([start.release]))
+        return problem.start_at(start.shared, np.array([start.release]))
 
     best = minimise(problem, begin(starts[0]))
     if not thorough or _is_sharp(problem, best):

@@ -36,7 +36,7 @@ def newton_steps(drop: Drop, model: str) -> list[dict[str, float]]:
     paths = []
     for start in problem.model.equations.starts(binned_series(drop, SCAN_BINS), problem.model.free):
         path: list[Point] = []
-        minimise(problem, problem.at(np.maximum(start.shared, problem.lowest), best.releases), path=path)
+        minimise(problem, problem.start_at(start.shared, best.releases), path=path)
         paths.append(path)
         if path[-1].sse <= best.sse * (1 + 1e-6) + 100 * problem.rounding:
             break

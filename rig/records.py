@@ -9,6 +9,10 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from rig.errors import InputError
 
 
+class NewerFormat(InputError):
+    """A record from a later tubrig. Unlike a damaged one, it must not be passed over or replaced."""
+
+
 class Record(BaseModel):
     """Base of everything stored as JSON. Values are SI."""
 
@@ -33,7 +37,7 @@ def read_record(path: Path, kind: type[R], what: str) -> R:
     if not isinstance(version, int):
         raise InputError(f"{path} is not a tubrig {what}: it has no format number.")
     if version > newest:
-        raise InputError(f"{path} has {what} format {version}; this tubrig reads up to {newest}. Upgrade tubrig.")
+        raise NewerFormat(f"{path} has {what} format {version}; this tubrig reads up to {newest}. Upgrade tubrig.")
     try:
         return kind.model_validate(content)
     except ValidationError as error:

@@ -5,7 +5,6 @@ from rich.text import Text
 
 from fitting import FitError
 from rig.analysis import fit_traces
-from rig.cli.fit_display import summary
 from rig.cli.output import err, out, warn
 from rig.cli.terminal_plot import plot_trace
 from rig.errors import InputError
@@ -13,6 +12,7 @@ from rig.fit_record import FitRecord
 from rig.limits import Verdict, judge
 from rig.procedure.checks import Drop
 from rig.procedure.precision import assess
+from rig.report.fit_tables import summary
 from rig.settings import Limits
 from rig.store import Run, load_recording, load_trace
 from rig.units import System

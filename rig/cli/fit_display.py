@@ -7,13 +7,10 @@ from rich.console import Console
 from rig.cli.output import table, warn
 from rig.fit_record import KINDS, Estimate, FitRecord
 from rig.report import fit_tables
-from rig.report.fit_tables import summary
 from rig.units import System, label
 
 if TYPE_CHECKING:
     import pandas as pd
-
-__all__ = ["print_each", "print_fit", "summary"]
 
 
 def print_fit(console: Console, record: FitRecord, system: System) -> None:

@@ -42,7 +42,7 @@ def basket_of_fit(record: FitRecord, model: str | None = None) -> KnownBasket:
         )
     values, at_bound = fitted_values(record, model)
     warnings = [*cautions(record, model), *at_bound]
-    if any(drop.mass is None for drop in record.drops):
+    if record.includes_weight_inertia:
         warnings.append(_WEIGHT_INCLUDED)
     if values.pop("friction", 0.0) > 0:
         warnings.append(_FRICTION_IGNORED)

@@ -169,6 +169,15 @@ def binding(design: DriveDesign, system: System) -> list[str]:
     return [limits.get(problem, f'the edge of "{REASONS[problem]}"') for problem in design.binding or ()]
 
 
+def limit_sentences(design: DriveDesign, system: System) -> list[str]:
+    """The limits that were applied and, for an optimum, those that bind."""
+    limits = describe_limits(design.duty, system, design.default_limit)
+    sentences = [f"Limits: {'; '.join(limits.values())}."] if limits else []
+    if design.optimised and design.cycle.feasible:
+        sentences.append(f"Binding: {'; '.join(binding(design, system)) or 'no limit'}.")
+    return sentences
+
+
 def chances(design: DriveDesign) -> str | None:
     spread = design.spread
     if spread is None:

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from rig.drive import results, wording
 from rig.drive.design import DriveDesign
 from rig.files import write_text
+from rig.fit_cautions import cautions
 from rig.fit_record import FitRecord
 from rig.report import fit_tables
 from rig.report.calibration_view import calibration_figure, calibration_rows
@@ -52,7 +53,7 @@ def write_report(
             }
             for one in evidence.calibrations
         ],
-        designs=[_design(design, system, drawn=design is designs[-1]) for design in designs],
+        designs=[_design(design, record, system, drawn=design is designs[-1]) for design in designs],
         no_drive=no_drive,
         run_rows=_run_rows(evidence, system),
         bench_rows=_bench_rows(evidence),
@@ -72,30 +73,22 @@ def _image(figure: Figure) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode("ascii")
 
 
-def _design(design: DriveDesign, system: System, drawn: bool) -> dict[str, Any]:
+def _design(design: DriveDesign, record: FitRecord, system: System, drawn: bool) -> dict[str, Any]:
     solved = design.cycle.clutch_constant > 0
-    limits = wording.describe_limits(design.duty, system, design.default_limit)
-    notes = [f"Limits: {'; '.join(limits.values())}."] if limits else []
-    if design.optimised and design.cycle.feasible:
-        notes.append(f"Binding: {'; '.join(wording.binding(design, system)) or 'no limit'}.")
+    shown_with_the_fit = cautions(record, design.model)
     return {
         "title": "Least motor power" if design.optimised else "The given spring and ratio",
         "feasible": design.cycle.feasible,
         "verdict": wording.verdict(design, system),
         "problems": [*wording.problems(design, system), *wording.advice(design, system)],
         "table": results.design_table(design, system) if solved else None,
-        "limits": " ".join(notes),
+        "limits": " ".join(wording.limit_sentences(design, system)),
         "notes": [
             *filter(None, [wording.chances(design)]),
             f"Motor: {wording.describe_motor(design.duty.motor, system)}.",
         ],
         "comparison": results.comparison_table(design, system) if design.models_disagree else None,
-        # The fit's own warnings are shown once, with the fit.
-        "warnings": [
-            w.message
-            for w in wording.warnings(design, system)
-            if not w.message.startswith("from the fit") and w.code != "simulated"
-        ],
+        "warnings": [one.message for one in wording.warnings(design, system) if one not in shown_with_the_fit],
         "cycle": _image(cycle_figure(design, system)) if drawn and design.cycle.feasible else None,
         "map": _image(design_map_figure(design, system)) if drawn and design.cycle.spring > 0 else None,
     }

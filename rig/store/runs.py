@@ -12,7 +12,7 @@ import numpy as np
 from drivers import Recording, Waveform
 from rig.errors import InputError
 from rig.files import sha256
-from rig.records import read_record
+from rig.records import NewerFormat, read_record
 from rig.store import records
 from rig.store.records import Rejection, RunRecord, SessionRecord, State
 
@@ -55,9 +55,9 @@ def read_session(session: Path) -> SessionRecord | None:
     """None if the record is lost or damaged, which harms no run. A newer format is refused."""
     try:
         return read_record(session / records.SESSION_FILE, SessionRecord, "session")
-    except InputError as error:
-        if "Upgrade tubrig" in str(error):
-            raise
+    except NewerFormat:
+        raise
+    except InputError:
         return None
 
 

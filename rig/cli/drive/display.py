@@ -25,10 +25,8 @@ def print_design(console: Console, design: DriveDesign, system: System, *, brief
         console.print()
         console.print(table(*design_table(design, system), title="The nearest miss" if nearest else None))
     console.print()
-    if limits := wording.describe_limits(design.duty, system, design.default_limit):
-        console.print(f"Limits: {'; '.join(limits.values())}.")
-    if design.optimised and design.cycle.feasible:
-        console.print(f"Binding: {'; '.join(wording.binding(design, system)) or 'no limit'}.")
+    for sentence in wording.limit_sentences(design, system):
+        console.print(sentence)
     if chances := wording.chances(design):
         console.print(chances)
     if not brief:
