@@ -1,8 +1,11 @@
-"""What programs may rely on: names with their arguments, flags, and JSON keys.
+"""What programs may rely on: names with their arguments, flags, JSON keys and the page's routes.
+
+A name is public if a package exports it, the manual names it, or one of those takes or returns it. The snapshot of
+0.1.0 also holds the names that its tests imported.
 
 Run as a script, with a release's checkout on PYTHONPATH, it writes that release's snapshot to the file named:
 
-    PYTHONPATH=CHECKOUT python tests/released/surface.py tests/released/0.1.0.json
+    PYTHONPATH=CHECKOUT python tests/released/surface.py tests/released/0.2.0.json
 """
 
 import ast
@@ -39,10 +42,22 @@ COMMANDS = (
     "runs session-1",
     "fit session-1",
     "fit session-1 --each",
+    "fit session-2",
+    "fit session-2/run-0002",
+    "fit session-2/run-0003",
+    "fit session-1/run-0001 --thesis",
+    "fit session-1/run-0001 --torque unknown",
+    "runs session-2",
+    "runs session-1 --restore 2 --reason good",
+    "compare fit-1.json session-1",
+    "plan session-1",
+    "init --sim && plan",
     "report fit-1.json",
+    "report fit-2.json --spring 28.2N*m/rad --ratio 16",
     "inspect export-1.csv",
     "export session-1 --out drops.csv",
     f"drive solve {_DRIVE}",
+    f"drive solve {_TYPED} --spring 17N*m/rad --ratio 16 --friction 0.2N*m",
     f"drive simulate {_DRIVE}",
     f"drive sweep {_TYPED} --spring 17N*m/rad --ratio 14..18 --points 3",
     f"drive sweep {_TYPED} --spring 14..17N*m/rad --ratio 14..18 --points 3",
@@ -105,6 +120,20 @@ def flags(command=None, path="tubrig"):
     return found
 
 
+def routes():
+    """The page's addresses."""
+    from nicegui import app
+
+    from rig.units import System
+    from rig.web import page
+    from rig.web.station import Station
+
+    page.register(Station(System.SI))
+    served = [route for route in app.routes if _ours(getattr(route, "endpoint", None))]
+    with_views = [route.path for route in served if "view" in inspect.signature(route.endpoint).parameters]
+    return [route.path for route in served] + [f"{path}?view={view}" for path in with_views for view in page._VIEWS]
+
+
 def json_of(chain, samples, folder):
     from rig.cli.main import main
 
@@ -135,10 +164,9 @@ def _exports(module):
 
 
 def _named(root):
-    """What the packages export, and what the manual and the tests import or mention."""
+    """What the packages export, and what the manual imports or mentions."""
     pages = [page.read_text(encoding="utf-8") for page in (root / "README.md", *root.glob("docs/*.md"))]
-    sources = [path.read_text(encoding="utf-8") for path in root.glob("tests/**/*.py")]
-    sources += [block for page in pages for block in re.findall(r"(?ms)^```python\n(.*?)^```", page)]
+    sources = [block for page in pages for block in re.findall(r"(?ms)^```python\n(.*?)^```", page)]
     names = {name for page in pages for name in re.findall(r"[`\"](\w+(?:\.\w+)+)", page)}
     for tree in map(ast.parse, sources):
         nodes, local = list(ast.walk(tree)), {}
@@ -180,8 +208,7 @@ def _handed_over(thing):
 
 def snapshot(root):
     named = _named(root)
-    exported = (name for name in named if name.rpartition(".")[2] in _exports(name.rpartition(".")[0]))
-    queue = [named[name] for name in exported]
+    queue = list(named.values())
     for thing in queue:
         for cls in _handed_over(thing):
             if not any(cls is other for other in queue):
@@ -195,6 +222,7 @@ def snapshot(root):
         "members": {name: "; ".join(map("".join, members(cls).items())) for cls, name in reversed(classes.items())},
         "abstract": {name: sorted(cls.__abstractmethods__) for cls, name in classes.items() if inspect.isabstract(cls)},
         "flags": flags(),
+        "routes": routes(),
         "keys": {
             line: {place: " ".join(sorted(names)) for place, names in keys(result).items()}
             for line, result in results.items()

@@ -4,6 +4,8 @@ import inspect
 import json
 import pkgutil
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -100,6 +102,14 @@ def test_flags(release):
     assert not broken, "\n".join(broken)
 
 
+def test_routes():
+    script = "from tests.released.surface import routes; print(*routes())"  # the page registers itself once a process
+    now = subprocess.run(
+        [sys.executable, "-c", script], cwd=HERE.parents[1], capture_output=True, text=True, check=True
+    )
+    assert {route for release in RELEASES.values() for route in release.get("routes", ())} <= set(now.stdout.split())
+
+
 @pytest.mark.parametrize("line", surface.COMMANDS)
 def test_json_keys(line, tmp_path):
     now = surface.keys(surface.json_of(line, HERE.parent / "samples", tmp_path / "work"))
@@ -117,5 +127,6 @@ def test_json_keys(line, tmp_path):
 def test_the_keys_of_every_command_are_pinned():
     for release in RELEASES.values():
         printing = [command for command, listed in release["flags"].items() if "--json" in listed.split()]
+        printing = [command for command in printing if command != "tubrig web"]  # it serves until it is stopped
         run = [f"tubrig {line.split(' && ')[-1]} " for line in release["keys"].keys() & set(surface.COMMANDS)]
         assert [command for command in printing if not any(line.startswith(command + " ") for line in run)] == []
