@@ -157,7 +157,7 @@ def soak(folder, instrument, drops, seed, relay="lcus", real_tub=False, direct=F
     text = path.read_text()
     for old, new in (QUICK | {'kind = "lcus"': f'kind = "{relay}"'}).items():
         text = text.replace(old, new)
-    path.write_text(text)
+    path.write_text(text + "last_user = 1\n")
     settings = load_settings(path)
     with start_simulation(settings) as bench, at_a_terminal(bench) as typist, ExitStack() as stack:
         if direct:

@@ -8,13 +8,11 @@ torque ends and where the tub stops or breaks free: sensitivities across an unlo
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 
 from fitting.drop import Array
+from tubrig_jit import njit
 
 # The shared coordinates, then a drop's own, as in `base`; repeated because numba's cache watches this file alone.
 # Column j of a state is its derivative by coordinate j. The release time only shifts the curve, so its column holds
@@ -35,14 +33,7 @@ _ERROR = np.array([-3 / 16, -27 / 32, 25 / 32, 0.0, 1 / 4])
 _TOLERANCE = 1e-6  # of the embedded third-order step, as a share of the greatest speed; the angle is good to 1e-7
 _MOST_STEPS = 1_000_000
 
-F = TypeVar("F", bound=Callable[..., Any])
-
-
-def _compiled(function: F) -> F:
-    try:
-        return cast(F, numba.njit(cache=True, error_model="numpy")(function))
-    except RuntimeError:  # no folder for the cache can be written
-        return cast(F, numba.njit(error_model="numpy")(function))
+_compiled = njit(error_model="numpy")
 
 
 @_compiled

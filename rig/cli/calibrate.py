@@ -23,7 +23,7 @@ def calibrate(yes: Yes = False, rig: RigFile = RIG_TOML, as_json: Json = False, 
     """
     from rig import procedure
     from rig.calibration.history import earlier_calibrations, latest_change, unfinished_path
-    from rig.cli.console_operator import ConsoleOperator
+    from rig.cli.console_operator import ConsoleOperator, PipeEnded
     from rig.report.calibration_view import calibration_rows
     from rig.settings import load_settings
 
@@ -31,8 +31,12 @@ def calibrate(yes: Yes = False, rig: RigFile = RIG_TOML, as_json: Json = False, 
     path = settings.calibration_path
     replaces = path.is_file()
     try:
-        with ConsoleOperator(present=not yes) as operator:
-            calibration = procedure.calibrate(settings, operator)
+        with ConsoleOperator(present=not yes, reads_pipe=True) as operator:
+            try:
+                calibration = procedure.calibrate(settings, operator)
+            except PipeEnded:  # which counts as --yes
+                operator.present = False
+                calibration = procedure.calibrate(settings, operator)
     except (procedure.Quit, KeyboardInterrupt):
         resume = " The marks so far are kept: run `tubrig calibrate` to resume." * unfinished_path(path).exists()
         err.print(f"Stopped. The calibration was not changed.{resume}")

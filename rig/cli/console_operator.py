@@ -23,16 +23,21 @@ _NOBODY = "nobody is there to confirm: the input has ended. Run it in a terminal
 _STYLES = {BenchState.SAFE: "bold black on green", BenchState.UNSURE: "bold black on yellow"}
 
 
+class PipeEnded(Exception):
+    """Piped input has no more answers."""
+
+
 class ConsoleOperator(Operator):
     """Use it in a `with` block. `show` is given each run before its review.
 
-    Unless `present`, and the input is a terminal, it only shows.
+    Unless `present`, it only shows. Input that is no terminal counts as nobody, unless `reads_pipe`.
     """
 
     watches_bench = True
 
-    def __init__(self, present: bool, show: Callable[[Run], None] | None = None) -> None:
-        self.present, self._show = present and keyboard.is_terminal(), show
+    def __init__(self, present: bool, show: Callable[[Run], None] | None = None, reads_pipe: bool = False) -> None:
+        self._terminal = keyboard.is_terminal()
+        self.present, self._show = present and (self._terminal or reads_pipe), show
         columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn()
         self._bar = Progress(*columns, console=err, transient=True, disable=not err.is_interactive)
         self._task = self._bar.add_task("")
@@ -136,11 +141,16 @@ class ConsoleOperator(Operator):
 
     def _ask(self, prompt: str) -> str:
         self._keys.close()
-        keyboard.forget_keys()
+        if self._terminal:
+            keyboard.forget_keys()
         err.print(Text(prompt, style="cyan"), end="")
-        if not (line := sys.stdin.readline()):
+        line = ""
+        with suppress(AttributeError, OSError, ValueError):  # there is no input, or it has been closed
+            line = sys.stdin.readline()
+        if not (line and self._terminal):
             err.print()
-            raise InputError(_NOBODY)
+        if not line:
+            raise InputError(_NOBODY) if self._terminal else PipeEnded
         return line.strip()
 
     def _hide_bar(self) -> None:

@@ -1,11 +1,13 @@
 """The entry point: runs a command, and turns whatever goes wrong into one line and an exit code."""
 
+import errno
 import gc
 import io
 import os
 import sys
 import traceback
 from collections.abc import Sequence
+from typing import Any
 
 import typer
 
@@ -36,13 +38,36 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console that is not UTF-8 must not end the command
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout = io.TextIOWrapper(_Pipe(sys.stdout), sys.stdout.encoding, "replace", write_through=True)
     code = main(sys.argv[1:])
-    try:
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     gc.freeze()
     sys.exit(int(code))
+
+
+class _Pipe(io.RawIOBase):
+    """Standard output. A reader that has had enough, as `head` does, changes nothing in a command's outcome."""
+
+    name = "<stdout>"
+
+    def __init__(self, stream: io.TextIOWrapper) -> None:
+        self._stream = stream
+
+    def writable(self) -> bool:
+        return True
+
+    def fileno(self) -> int:
+        return self._stream.fileno()
+
+    def write(self, data: Any, /) -> int:
+        try:
+            self._stream.buffer.write(data)
+            self._stream.buffer.flush()
+        except OSError as error:
+            if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is Windows' way of saying the first
+                raise
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self.fileno())
+        return len(data)
 
 
 def _units_last(words: list[str]) -> list[str]:

@@ -23,7 +23,8 @@ def plot_trace(console: Console, time: Array, values: Array, label: str, height:
     plotext.theme("clear")
     plotext.limit_size(False, False)
     plotext.plot_size(width - 1, height)
-    plotext.plot(time.tolist(), values.tolist(), marker="*" if plain else "hd")
+    # The default marker is a dot on Windows, whose classic console has no quarter blocks.
+    plotext.plot(time.tolist(), values.tolist(), marker="*" if plain else None)
     for set_ticks, data, count in ((plotext.xticks, time, 5), (plotext.yticks, values, 4)):
         ticks = np.linspace(data.min(), data.max(), count).tolist()
         set_ticks(ticks, [f"{tick:.4g}" for tick in ticks])

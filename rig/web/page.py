@@ -47,7 +47,8 @@ def register(station: Station) -> None:
         client = ui.context.client
         tab = Tab(station, client.id, view if view in _VIEWS else _first_view(station))
         client.on_connect(lambda: station.arrive(tab.id))
-        client.on_disconnect(lambda: station.leave(tab.id))
+        # NiceGUI also reports an old socket that it drops after the tab has connected again.
+        client.on_disconnect(lambda: None if client.has_socket_connection else station.leave(tab.id))
         ui.colors(primary=BLUE)
         _header(tab)
         tab.follow(lambda: client.has_socket_connection and (tab.controls, station.controller), lambda _: _banner(tab))

@@ -1,5 +1,6 @@
 """Serving the page on this computer alone."""
 
+import asyncio
 import os
 import secrets
 import socket
@@ -35,7 +36,7 @@ def serve(port: int, system: System, ready: Callable[[str], None]) -> None:
         quiet = {"log_level": "error", "access_log": False}  # a log of requests would hold the token
         server = uvicorn.Server(uvicorn.Config(guarded, proxy_headers=False, timeout_graceful_shutdown=2, **quiet))  # type: ignore[arg-type]
         # Off the main thread, uvicorn leaves the signals to us: they must wait for a drop that is under way.
-        thread = threading.Thread(target=server.run, args=([listener],), name="web", daemon=True)
+        thread = threading.Thread(target=_run, args=(server, listener), name="web", daemon=True)
         with hold_interrupts() as stops:
             thread.start()
             try:
@@ -52,6 +53,12 @@ def serve(port: int, system: System, ready: Callable[[str], None]) -> None:
                 server.should_exit = True
                 thread.join(5)
                 CALCULATOR.shutdown(wait=False, cancel_futures=True)
+
+
+def _run(server: uvicorn.Server, listener: socket.socket) -> None:
+    """On Windows' default event loop, one aborted connection can close the listener."""
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.run(server.serve([listener]))
 
 
 @contextmanager

@@ -27,6 +27,8 @@ FAULTS = {
     "screen_only": "the preamble describes the screen, not the record (Rigol)",
     "lost_switch_channel": "the switch's channel cannot be downloaded",
     "meddled": "someone changes the settings at the panel between shots",
+    # A scope. The chance is for each start of the bench.
+    "last_user": "the scope starts as someone else left it, not at its factory settings",
     # A scope. The chance is for each connection.
     "leftover_block": "an earlier client's block comes first",
     "silent": "nothing is answered",

@@ -8,15 +8,12 @@ It is all scalars, and all in one file, because that compiles quickest and numba
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeVar
 
-import numba
 import numpy as np
 
 from sims.drive.flow import Array
+from tubrig_jit import njit
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 State = tuple[float, float, float, float]  # as in `flow`, with the contents at rest in a one-mass basket
 Numbers = tuple[float, ...]
 
@@ -57,12 +54,7 @@ _AT_THE_KINK = 30  # the drag is not smooth at no slip, so a step across it is w
 _AT_REST = 1e-9  # change in one span of time, relative to the size of the swing
 
 
-def _compiled(function: Function) -> Function:
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # neither the install folder nor the user's cache folder can be written to
-        return numba.njit(**options)(function)
+_compiled = njit(nogil=True, error_model="numpy", fastmath={"contract"})
 
 
 @_compiled

@@ -24,7 +24,8 @@ RECOVERABLE = [
 
 
 @contextmanager
-def connected(name, wiring=None, timeout=2.0, **setup):
+def connected(name, wiring=None, timeout=2.0, faults=(), **setup):
+    setup["faults"] = {"last_user": 1, **dict(faults)}
     with (
         SimulatedBench(Setup(name, rest=0.7, nonlinearity=0, range_gain=0, **setup)) as bench,
         closing(open_scope(bench.address, wiring, timeout=timeout, clock=bench.clock)) as scope,

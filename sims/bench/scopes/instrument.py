@@ -60,7 +60,8 @@ class Instrument:
         self._serial_number = serial_number
         self.connections = 0
         self.reset()
-        self.meddle()
+        if plant.dice.roll("last_user"):
+            self.meddle()
         plant.on_load.append(self._between_shots)
 
     @property

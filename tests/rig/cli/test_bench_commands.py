@@ -76,6 +76,14 @@ def test_calibrate(tubrig):
     assert outcome.json["nonlinearity"] == approx(0.0025 * 6.1087, rel=0.3)
 
 
+def test_calibrate_takes_piped_answers(tubrig, monkeypatch):
+    tubrig("init", "--sim")
+    monkeypatch.setattr(sys, "stdin", io.StringIO("\n\nq\n"))
+    assert tubrig("calibrate").code == 130 and not Path("calibration.json").exists()
+    monkeypatch.setattr(sys, "stdin", io.StringIO("\n" * 37))
+    assert "[37/37] Turn the tub to 360 deg" in tubrig("calibrate").text and Path("calibration.json").exists()
+
+
 def test_a_session_that_is_resumed(tubrig, calibrated):
     described = "--load", "[b]towels", "--note", "first", "--operator", "A. N."
     outcome = tubrig("capture", "s", "--drops", 2, *described, "--units", "us")

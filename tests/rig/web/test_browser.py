@@ -222,3 +222,17 @@ def test_a_million_point_run_is_drawn_thinned_and_a_dropped_file_is_asked_about(
     assert " ".join(at.rows("95 % interval")[0][1:]) in outcome.text
     until(lambda: at.page.locator("img.figure").evaluate("image => image.naturalWidth"))
     assert (at.complaints, at.strays) == ([], [])
+
+
+def test_a_tab_keeps_control_when_only_its_old_socket_is_dropped(browser, served):
+    first = Technician(browser, served.url)
+    expect(first.page.get_by_role("button", name="Start the capture")).to_be_visible()
+    first.page.evaluate("""async () => {
+        const pause = () => new Promise(done => setTimeout(done, 500));
+        const other = io(socket.io.uri, {...socket.io.opts, forceNew: true});
+        await new Promise(done => other.on("connect", done));
+        await pause();
+        other.disconnect();
+        await pause();
+    }""")
+    assert "only watches" not in first.page.inner_text("body")

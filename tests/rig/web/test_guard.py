@@ -1,8 +1,10 @@
 """The server's guards, from outside. Every request here goes to the server that the test started."""
 
+import asyncio
 import http.client
 import re
 import socket
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import pytest
@@ -113,3 +115,13 @@ def test_listens_on_loopback_only_and_names_a_port_that_is_taken(tubrig):
         outcome = tubrig("web", "--no-browser", "--port", port)
     assert host == "127.0.0.1"
     assert (outcome.code, f"--port: cannot listen on port {port}" in outcome.err) == (2, True)
+
+
+def test_it_serves_on_the_selector_loop_whatever_the_system_prefers(monkeypatch):
+    async def serve(_):
+        loops.append(asyncio.get_running_loop())
+
+    loops = []
+    monkeypatch.setattr(asyncio.events, "new_event_loop", lambda: pytest.fail("on Windows this is the proactor loop"))
+    server._run(SimpleNamespace(serve=serve), None)
+    assert isinstance(loops[0], asyncio.SelectorEventLoop)

@@ -25,7 +25,6 @@ def session(name):
         SimulatedBench(Setup(name, rest=REST, nonlinearity=0)) as bench,
         closing(pyvisa.ResourceManager("@py").open_resource(bench.address, **LINES)) as scope,
     ):
-        scope.write("*RST")
         yield bench, scope
 
 
@@ -108,7 +107,6 @@ class TestPyMeasure:
         driver = pytest.importorskip("pymeasure.instruments.keysight").KeysightDSOX1102G
         with SimulatedBench(Setup("keysight", rest=REST, nonlinearity=0)) as bench:
             scope = driver(bench.address, visa_library="@py", **LINES)
-            scope.write("*RST")
             scope.ch1.probe_attenuation, scope.ch1.scale, scope.ch1.offset = 1, 0.3, 1.4
             scope.timebase_scale = 0.2
             scope.write(":TRIG:SOUR EXT;:TRIG:LEV 2")
@@ -121,7 +119,7 @@ class TestPyMeasure:
         driver = pytest.importorskip("pymeasure.instruments.lecroy").LeCroyT3DSO1204  # a rebadged Siglent
         with SimulatedBench(Setup("siglent-legacy", rest=REST, nonlinearity=0)) as bench:
             scope = driver(bench.address, visa_library="@py", **LINES)
-            scope.write("*RST;CHDR OFF;TRMD NORM")
+            scope.write("CHDR OFF;TRMD NORM")
             scope.ch_1.scale, scope.ch_1.offset, scope.timebase_scale = 0.3, -1.4, 0.2
             scope.write("TRSE EDGE,SR,EX5;EX5:TRLV 2")
             fall_seen_by(bench, lambda: scope.write("TRMD SINGLE"))
@@ -133,7 +131,7 @@ class TestPyMeasure:
         driver = pytest.importorskip("pymeasure.instruments.siglenttechnologies").SDS1000XHD
         with SimulatedBench(Setup("siglent-new", rest=REST, nonlinearity=0)) as bench:
             scope = driver(bench.address, visa_library="@py", write_termination="\n", timeout=500)
-            scope.write("*RST;:ACQ:MMAN FMD")
+            scope.write(":ACQ:MMAN FMD")
             scope.write(":TRIG:MODE NORM;:ACQ:MDEP 10k;:CHAN1:SCAL 0.3;:CHAN1:OFFS -1.4;:TIM:SCAL 0.2;:ACQ:MODE YT")
             scope.write(":TRIG:EDGE:SOUR EX5;:TRIG:EDGE:LEV 2")
             fall_seen_by(bench, lambda: scope.write(":TRIG:MODE SING"))
@@ -148,7 +146,7 @@ def ramp_through(name, bend):
     plant = Plant(Setup(noise=0, scope_noise=0, range_gain=0, converter_bend=bend), Dice(1, (), {}), lambda: 0.0)
     plant.transducer_volts = lambda times: np.linspace(-5.1, 5.1, len(times))
     scope = SCOPES[name](plant, "1")
-    scope.execute("*RST;:CHAN1:PROB 1;:CHAN1:SCAL 1;:STOP")
+    scope.execute(":CHAN1:PROB 1;:CHAN1:SCAL 1;:STOP")
     return scope.core.heights(scope.core.record, 1) / 10.24 * 2**scope.bits
 
 

@@ -194,7 +194,6 @@ def test_a_linear_basket_never_loads_numba():
 def test_the_kernel_loads_where_no_cache_can_be_written(tmp_path):
     (tmp_path / "file").touch()
     nowhere = {
-        "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
         "NUMBA_CACHE_DIR": str(tmp_path / "file" / "x"),
     }
     program = "from sims.drive.stepping import run_laps; print(run_laps.stats.cache_path)"
