@@ -5,10 +5,10 @@ from fitting.cautions import Caution
 from fitting.comparison import Comparison, compare_drops
 from fitting.drop import Drop, SystematicError
 from fitting.errors import FitError, NotACoast, NotASpinUp
+from fitting.find import Prepared, Usable, cleaned, prepare, prepare_drop
 from fitting.forecast import Forecast, forecast
 from fitting.models import TERMS, motion
 from fitting.models.base import Motion
-from fitting.preparation import Prepared, Usable, cleaned, prepare, prepare_drop
 from fitting.result import Estimate, Fit
 from fitting.rivals import OtherTub, rivals, rivals_of_curves
 from fitting.thesis import eight_readings, newton_steps

@@ -46,10 +46,11 @@ class Drop:
     offset: float | None = None  # the reading at rest; None: fitted (for a speed, only if the rest is in the record)
     name: str = ""
     errors: tuple[SystematicError, ...] = ()
-    spring: float = 0.0  # its rate; giving one makes it what acts
+    spring: float = 0.0  # its rate; giving one makes it what acts. Zero where a spring acts: unknown
     acting: Acting = "torque"
     seen: Seen = "angle"
     landing: float | None = None  # roughly when the torque ends, if the record goes on into the coast; it is fitted
+    empty: bool = False  # the tub had nothing in it
 
     def __post_init__(self) -> None:
         try:
@@ -72,7 +73,7 @@ class Drop:
             if value not in known:
                 raise FitError(f"{name} is {value!r}. Choose from {', '.join(known)}.")
         if self.spring or self.acting == "spring":
-            if not 0 < self.spring < math.inf:
+            if not 0 <= self.spring < math.inf:
                 raise FitError(f"the spring's rate is {self.spring}. Give its torque for each radian.")
             object.__setattr__(self, "acting", "spring")
         if self.acting != "torque" and (self.torque or self.added_inertia):
@@ -87,7 +88,7 @@ class Drop:
     @property
     def sets_scale(self) -> bool:
         """Whether what acts is of known size, so that inertia shows and not only ratios to it."""
-        return self.acting in ("torque", "spring")
+        return self.acting == "torque" or self.spring > 0
 
     @property
     def is_plain(self) -> bool:

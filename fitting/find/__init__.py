@@ -8,15 +8,13 @@ from numpy.typing import ArrayLike
 
 from fitting.drop import FEWEST_SAMPLES, Array, Drop, Seen, checked_samples
 from fitting.errors import FitError, NotACoast, NotASpinUp
-from fitting.models import RICHEST, coupled
-from fitting.preparation import outliers
-from fitting.preparation.coast import find_coast, join_coast
-from fitting.preparation.speeds import main_slowing, true_peak
-from fitting.preparation.unwrap import unwrap
-from fitting.preparation.window import find_window
-from fitting.search import search
+from fitting.find import outliers
+from fitting.find.coast import find_coast, join_coast
+from fitting.find.speeds import main_slowing, true_peak
+from fitting.find.trial import Trial, trial_fit
+from fitting.find.unwrap import unwrap
+from fitting.find.window import find_window
 from fitting.series import integral
-from fitting.weights import relative_precision
 
 _FEWEST_TO_CLEAN = 20  # with fewer samples, a spike cannot be told from the curve
 
@@ -119,13 +117,10 @@ def _find_fall(record: _Cleaned, seen: Seen) -> tuple[int, int]:
 def _fall(record: _Cleaned, window: tuple[float, float] | None, seen: Seen) -> Prepared:
     first, end = (0, len(record.time)) if window else _find_fall(record, seen)
     fall = record.part(first, end, window)
-    elapsed, gathering = fall.time - fall.time[0], 0
+    gathering = 0
     try:
-        problem, point = search(RICHEST, Drop(fall.time, fall.angle, 1.0, seen=seen))
-        speed = coupled.motion(
-            point.shared, 1.0, 0.0, (elapsed[:: len(elapsed) // 5000 + 1] - point.releases[0]).clip(0)
-        ).speed
-        gathering = int(((speed > 0) & (speed < 0.9 * speed[-1])).sum())
+        trial = trial_fit(Drop(fall.time, fall.angle, 1.0, seen=seen))
+        gathering = _samples_gathering_speed(trial, fall.time, seen)
     except FitError:
         if not _slows_down(record, seen):
             raise
@@ -133,9 +128,16 @@ def _fall(record: _Cleaned, window: tuple[float, float] | None, seen: Seen) -> P
         raise NotASpinUp
     if len(fall.time) < _FEWEST_TO_CLEAN:
         return fall
-    residual = (fall.angle - problem.curve(point, 0)(elapsed)) * np.sqrt(relative_precision(problem.series[0].drop))
-    spikes = outliers.residual_spikes(fall.angle, residual, elapsed > point.releases[0])
+    spikes = outliers.residual_spikes(fall.angle, trial.residual(), fall.time > trial.release)
     return replace(fall, time=fall.time[~spikes], angle=fall.angle[~spikes], spikes=fall.spikes + int(spikes.sum()))
+
+
+def _samples_gathering_speed(trial: Trial, time: Array, seen: Seen) -> int:
+    moving = time[:: len(time) // 5000 + 1]
+    moving = moving[moving > trial.release]
+    earlier = np.full(len(moving), trial.release) if seen == "speed" else moving - 1e-6 * (time[-1] - time[0])
+    speed = np.abs(trial.curve(moving) - trial.curve(earlier))
+    return int((speed < 0.9 * speed[-1:]).sum())
 
 
 def _slows_down(record: _Cleaned, seen: Seen) -> bool:

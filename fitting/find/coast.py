@@ -7,18 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitting.drop import Array, Drop
+from fitting.drop import Array, Drop, Seen
 from fitting.errors import FitError
-from fitting.ground import Descent, richest_alone, rough_ground
-from fitting.models import RICHEST
-from fitting.models.base import FRICTION
-from fitting.noise import estimate_noise
-from fitting.preparation.speeds import course_of, main_slowing, standstill
-from fitting.search import search
-from fitting.selection import full_scale, misfit
+from fitting.find.speeds import course_of, main_slowing, standstill
+from fitting.find.trial import trial_fit
 from fitting.series import thinned
-from fitting.solution import Solution
-from fitting.unbalance import find_unbalance
 
 _POINTS = 300
 _TRIMS = (0.01, 0.02, 0.04, 0.08, 0.16, 0.32)  # shares of a coast's time
@@ -30,7 +23,9 @@ _FEWEST_TO_TRIM = 16
 class _Tried(NamedTuple):
     start: float
     end: float
-    optimum: Descent
+    points: int  # that the samples were thinned to
+    travel: float  # or the greatest speed
+    friction: float
     rms: float
     flawless: bool  # nothing but white noise is left
 
@@ -38,23 +33,16 @@ class _Tried(NamedTuple):
 def _try(drop: Drop, start: float, end: float) -> _Tried:
     part = (drop.time >= start) & (drop.time <= end)
     time, values = thinned(drop.time[part], drop.angle[part], _POINTS)
-    optimum = richest_alone(rough_ground(replace(drop, time=time, angle=values, errors=())))[-1]
-    series = optimum.problem.series[0]
-    residual = np.abs(optimum.point.drops[0].residual) * np.sqrt(series.weight)
-    exact = optimum.point.sse < 1e-10 * full_scale(series)
-    white = estimate_noise(*optimum).spectrum is None and residual.max() < 6 * np.quantile(residual, 0.7)
-    return _Tried(start, end, optimum, _rms(optimum), exact or white)
+    trial = trial_fit(replace(drop, time=time, angle=values))
+    residual = np.abs(trial.residual())
+    travel = float(np.abs(values).max() if drop.seen == "speed" else np.ptp(values))
+    white = trial.is_white() and residual.max() < 6 * np.quantile(residual, 0.7)
+    return _Tried(start, end, len(time), travel, trial.friction, trial.rms, white or trial.rms < 1e-5 * travel)
 
 
-def _rms(optimum: Descent) -> float:
-    series = optimum.problem.series[0]
-    return math.sqrt(optimum.point.sse / series.total_weight * series.samples / max(optimum.spare, 1))
-
-
-def _is_fair(tried: _Tried, noise: float) -> bool:
+def _is_fair(tried: _Tried, noise: float, seen: Seen) -> bool:
     """Whether no more is left than `noise`, and the flaws of a real rig."""
-    series = tried.optimum.problem.series[0]
-    return tried.rms**2 - noise**2 <= _FLAWS[series.drop.seen] ** 2 * full_scale(series) / series.total_weight
+    return tried.rms <= math.hypot(noise, _FLAWS[seen] * tried.travel)
 
 
 def _until_flawless(drop: Drop, windows: Iterable[tuple[float, float]]) -> list[_Tried]:
@@ -90,7 +78,7 @@ def find_coast(drop: Drop) -> tuple[float, float]:
     chosen = (
         tried[-1]
         if tried[-1].flawless and tried[-1].rms < 1.5 * least
-        else next(one for one in tried if _is_fair(one, 1.3 * least))
+        else next(one for one in tried if _is_fair(one, 1.3 * least, drop.seen))
     )
     return chosen.start, chosen.end
 
@@ -98,10 +86,10 @@ def find_coast(drop: Drop) -> tuple[float, float]:
 def join_coast(fall: Drop, time: Array, values: Array) -> Drop | None:
     """The fall with the coast that follows it, in `time` and `values`. None if the same tub cannot have made both."""
     whole = replace(fall, time=np.append(fall.time, time), angle=np.append(fall.angle, values), landing=float(time[0]))
-    problem, point = search(RICHEST, replace(fall, errors=()))
-    if misfit(Solution(problem, point, [])) or find_unbalance(problem, point):
+    alone = trial_fit(fall)
+    if alone.misfits():
         return None
-    release, landing = float(fall.time[0] + point.releases[0]), float(fall.time[-1])
+    release, landing = alone.release, float(fall.time[-1])
     near = (whole.time >= release) & (whole.time <= landing + 4 * (landing - release))
     if near.sum() < 8 or _stops_short(whole.time[near], whole.angle[near], whole, release, landing):
         return None
@@ -112,19 +100,19 @@ def join_coast(fall: Drop, time: Array, values: Array) -> Drop | None:
     tried = _until_flawless(whole, ((float(whole.time[0]), end) for end in ends))
     if not tried:
         return None
-    noise = _rms(Descent(problem, point))
-    if estimate_noise(problem, point).spectrum is None:
+    noise = alone.rms
+    if alone.is_white():
         # A fall that is all white noise leaves no excuse for a misfit that only a far shorter coast hides.
-        blurred = noise * math.sqrt(len(tried[0].optimum.problem.series[0].time) / (whole.time <= tried[0].end).sum())
-        fair = [one for one in tried if one.end >= end - 0.1 * (end - landing) and _is_fair(one, blurred)]
+        blurred = noise * math.sqrt(tried[0].points / (whole.time <= tried[0].end).sum())
+        fair = [one for one in tried if one.end >= end - 0.1 * (end - landing) and _is_fair(one, blurred, fall.seen)]
     else:
-        fair = [one for one in tried if _is_fair(one, 1.3 * noise)]
+        fair = [one for one in tried if _is_fair(one, 1.3 * noise, fall.seen)]
     if tried[-1].flawless and tried[-1].rms < 2 * noise:
         fair.insert(0, tried[-1])
     if not fair:
         return None
     chosen = fair[0]
-    if chosen.optimum.point.shared[FRICTION] > _MOST_FRICTION * fall.torque:
+    if chosen.friction > _MOST_FRICTION * fall.torque:
         return None
     kept = whole.time <= chosen.end
     return replace(whole, time=whole.time[kept], angle=whole.angle[kept])

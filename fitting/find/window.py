@@ -7,11 +7,9 @@ import numpy as np
 
 from fitting.drop import Array, Drop, Seen
 from fitting.errors import FitError
-from fitting.models import RICHEST, coupled
-from fitting.preparation.run import main_run
-from fitting.problem import Objective, Point, pose
-from fitting.search import search
-from fitting.series import integral, raw_series, thinned
+from fitting.find.run import main_run
+from fitting.find.trial import Trial, trial_fit
+from fitting.series import integral, thinned
 from fitting.steps import resolution
 
 FEWEST_SAMPLES = 8  # that the search for a landing can fit
@@ -25,8 +23,8 @@ class _Record(NamedTuple):
     angle: Array
     seen: Seen
 
-    def fitted(self, time: Array, angle: Array) -> tuple[Objective, Point]:
-        return search(RICHEST, Drop(time, angle, 1.0, seen=self.seen))
+    def fitted(self, time: Array, angle: Array) -> Trial:
+        return trial_fit(Drop(time, angle, 1.0, seen=self.seen))
 
     def part(self, first: int, end: int) -> tuple[Array, Array]:
         return thinned(self.time[first:end], self.angle[first:end], _POINTS)
@@ -75,21 +73,19 @@ def _torque_ends(record: _Record, first: int, trusted: int, reach: int) -> float
     """When the torque ends, if it does before `reach`. The motion is linear, so that adds a mirrored spin-up."""
     time, angle = record.part(first, reach)
     known = max(int(np.searchsorted(time, record.time[trusted - 1], side="right")), FEWEST_SAMPLES)
-    problem, point = record.fitted(time[:known], angle[:known])
-    ahead = pose(RICHEST, [raw_series(Drop(time, angle, 1.0, seen=record.seen), problem.series[0].direction)])
-    drop = ahead.at(point.shared, point.own).drops[0]
-    slopes = drop.jacobian[np.append(ahead.free, True)]
-    basis = np.linalg.qr(np.vstack([np.ones(len(time)), slopes]).T)[0]
+    trial = record.fitted(time[:known], angle[:known])
+    basis = np.linalg.qr(np.vstack([np.ones(len(time)), trial.jacobian(time)]).T)[0]
 
     moments = time[max(int(0.6 * known), FEWEST_SAMPLES - 1) : -1]
     if not len(moments):
         return None
-    shapes = -coupled.curve_of(point.shared, np.zeros(1), ahead.series[0].drop, time - moments[:, None])
+    since = (time - moments[:, None]).clip(0)
+    shapes = trial.curve(np.array([trial.release])) - trial.curve(trial.release + since.ravel()).reshape(since.shape)
     shapes -= shapes @ basis @ basis.T
-    overlap, sizes = shapes @ drop.residual, (shapes * shapes).sum(axis=1) + 1e-300
+    overlap, sizes = shapes @ (angle - trial.curve(time)), (shapes * shapes).sum(axis=1) + 1e-300
     best = int(np.argmax(overlap / np.sqrt(sizes)))
     share_of_torque = overlap[best] / sizes[best]
-    sure = overlap[best] > _SIGMAS * math.sqrt(sizes[best]) * _noise(problem, point)[1]
+    sure = overlap[best] > _SIGMAS * math.sqrt(sizes[best]) * _noise(trial, angle[:known])[1]
     return float(moments[best]) if sure and share_of_torque > 0.4 else None
 
 
@@ -100,40 +96,40 @@ def _spoils_the_fit(record: _Record, first: int, end: int) -> bool:
         return True
     time, angle = record.part(first, record.end_at(record.time[first] + 2.5 * span))
     known = max(int(np.searchsorted(time, record.time[end - 1], side="right")), FEWEST_SAMPLES)
-    return _noise(*record.fitted(time, angle))[0] > 1.6 * _noise(*record.fitted(time[:known], angle[:known]))[0]
+    with_tail, without = (_noise(record.fitted(time[:n], angle[:n]), angle[:n])[0] for n in (len(time), known))
+    return with_tail > 1.6 * without
 
 
 def _without_lagging_tail(record: _Record, first: int, end: int) -> int:
     """A wire goes slack over a moment, so the last samples before a landing may already lag."""
     time, angle = record.part(first, end)
     for kept in range(max(len(time) * 9 // 10 - 1, FEWEST_SAMPLES + 4), len(time), len(time) // 50 + 1):
-        problem, point = record.fitted(time[:kept], angle[:kept])
+        trial = record.fitted(time[:kept], angle[:kept])
         tail = slice(kept, kept + len(time) // 50 + 1)
-        lag = problem.series[0].direction * (angle[0] + problem.curve(point, 0)(time[tail] - time[0]) - angle[tail])
-        if lag.mean() > _SIGMAS * _noise(problem, point)[0]:
+        lag = np.sign(angle[kept] - angle[0]) * (trial.curve(time[tail]) - angle[tail])
+        if lag.mean() > _SIGMAS * _noise(trial, angle[:kept])[0]:
             return record.end_at(time[kept - 1])
     return end
 
 
-def _noise(problem: Objective, point: Point) -> tuple[float, float]:
+def _noise(trial: Trial, values: Array) -> tuple[float, float]:
     """The rms residual, and the same widened for correlation."""
-    residual = point.drops[0].residual
-    floor = 1e-5 * float(np.ptp(problem.series[0].angle))
-    rms = max(math.sqrt(point.sse / (problem.samples - problem.unknowns)), floor)
-    lag1 = min(max(float(residual[1:] @ residual[:-1]) / (point.sse + 1e-300), 0.0), 0.95)
+    residual = trial.residual()
+    rms = max(trial.rms, 1e-5 * float(np.ptp(values)))
+    lag1 = min(max(float(residual[1:] @ residual[:-1] / (residual @ residual + 1e-300)), 0.0), 0.95)
     return rms, rms * math.sqrt((1 + lag1) / (1 - lag1))
 
 
 def _start_of_rest(record: _Record, first: int, end: int) -> int:
     """Reach back from the release for as long as the tub stood still."""
     time, angle = record.part(first, end)
-    problem, point = record.fitted(time, angle)
+    trial = record.fitted(time, angle)
     # The release time is itself uncertain, so the moments just before it are not examined.
-    release = record.end_at(time[0] + point.releases[0] - 0.06 * (time[-1] - time[0])) - 1
+    release = record.end_at(trial.release - 0.06 * (time[-1] - time[0])) - 1
     if release < 2:
         return 0
     per_point = (end - first) / len(time)
-    rms, wide = (value * math.sqrt(per_point) for value in _noise(problem, point))
+    rms, wide = (value * math.sqrt(per_point) for value in _noise(trial, angle))
     step = resolution(record.angle[first:end])
     rest = record.angle[:release][::-1]
     # Compare each stretch with the later one of equal length; the lengths grow, so slow creep shows too.
