@@ -34,6 +34,11 @@ MOVED = {
     "rig.readers.text": "rig.readers.decoding.text",
     "rig.readers.timeline": "rig.readers.meaning.timeline",
     "rig.readers.workbook": "rig.readers.decoding.workbook",
+    "rig.settings.calibration": "rig.settings.tables",
+    "rig.settings.capture": "rig.settings.tables",
+    "rig.settings.limits": "rig.settings.tables",
+    "rig.settings.scope": "rig.settings.tables",
+    "rig.settings.transducer": "rig.settings.tables",
     "rig.settings_template": "rig.settings.template",
     "rig.thinning": "rig.report.thinning",
 }

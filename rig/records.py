@@ -7,6 +7,7 @@ from typing import TypeVar
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from rig.errors import InputError
+from rig.files import write_text
 
 
 class NewerFormat(InputError):
@@ -20,6 +21,10 @@ class Record(BaseModel):
 
 
 R = TypeVar("R", bound=Record)
+
+
+def write_record(path: Path, record: Record) -> None:
+    write_text(path, record.model_dump_json(indent=1) + "\n")
 
 
 def read_record(path: Path, kind: type[R], what: str) -> R:

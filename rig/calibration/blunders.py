@@ -1,8 +1,8 @@
-"""Judging each mark as it is taken: every step should move the reading as much as the steps before it.
+"""Checking each mark as it is taken: every step should move the reading as much as the steps before it.
 
-The marks fall into stretches of track, parted by the dead zone. A mark that joins no stretch does no harm, since the
-next is judged against the last that did. No step shows how wide the dead zone is, so a mark that was skipped inside it
-comes to light only when the turn fails to close.
+The dead zone divides the marks into stretches of track. A mark that fits no stretch is ignored, and the next is
+compared with the last that did. The width of the dead zone is unknown, so a mark that was skipped inside it shows only
+at the end, when the last reading differs from the first.
 """
 
 import math
@@ -14,7 +14,7 @@ import numpy as np
 _TOLERANCE = 0.35  # of a step; smaller slips are for the fit of the curve to find
 _NEAR_END = 0.04  # of the signal's range: a step, and a scope's offset error
 _JUMP = 0.3  # of that range
-_STILL = 0.001  # of that range; a step of a ten-turn potentiometer is three times as much
+_NOISE = 0.001  # of that range; a step of a ten-turn potentiometer is three times as much
 
 
 @dataclass(frozen=True)
@@ -54,17 +54,17 @@ class _Review:
         self.stuck_at = math.nan
         largest = np.nanmax(np.abs([256.0, *readings]))
         self.low, self.high = signal.ends or (0.0, 2.0 ** math.ceil(math.log2(largest)))
-        self.count = 0.0 if signal.ends else 1.0
-        self.still = 0.5 if self.endless else max(_STILL * (self.high - self.low), self.count)
+        self.resolution = 0.0 if signal.ends else 1.0
+        self.noise = 0.5 if self.endless else max(_NOISE * (self.high - self.low), self.resolution)
 
     def leave_out(self, index: int) -> None:
         self.stuck_at, stretch = self.readings[index], self.stretches[-1]
-        if len(stretch) == 1 and abs(self.stuck_at - self.readings[stretch[0]]) < self.still:
+        if len(stretch) == 1 and abs(self.stuck_at - self.readings[stretch[0]]) < self.noise:
             stretch.clear()
 
     def add(self, index: int) -> Blunder | None:
         stretch, reading = self.stretches[-1], self.readings[index]
-        if abs(reading - self.stuck_at) < self.still:
+        if abs(reading - self.stuck_at) < self.noise:
             return None
         self.stuck_at = math.nan
         change = reading - self.readings[stretch[-1]] if stretch else 0.0
@@ -73,8 +73,8 @@ class _Review:
         elif self._jumped(stretch, change):
             self.stretches.append([index])
         elif len(stretch) > 1:
-            return self._misfit(stretch, index)
-        elif abs(change) >= self.still:
+            return self._diagnose(stretch, index)
+        elif abs(change) >= self.noise:
             stretch.append(index)
         elif self._at_end(index):
             stretch[:] = [index]
@@ -83,8 +83,8 @@ class _Review:
         return self._reversed()
 
     def closure(self) -> Blunder | None:
-        """The last mark is the first one again."""
-        lowest, highest = np.nanmin(self.readings) + self.still, np.nanmax(self.readings) - self.still
+        """Check that the turn closes: the last mark is the same angle as the first."""
+        lowest, highest = np.nanmin(self.readings) + self.noise, np.nanmax(self.readings) - self.noise
         inner = {index for index, reading in enumerate(self.readings) if lowest < reading < highest}
         clear = [[index for index in part if index in inner and not self._at_end(index)] for part in self.stretches]
         clear = [stretch for stretch in clear if stretch]
@@ -115,7 +115,7 @@ class _Review:
         if len(stretch) > 2:
             guesses.append(2 * self._step(stretch[-2:]) - self._step(stretch[-3:-1]))
         allowed = _TOLERANCE + 0.1 * (apart - 1)
-        return any(abs(change - apart * step) <= allowed * abs(step) + self.count for step in guesses)
+        return any(abs(change - apart * step) <= allowed * abs(step) + self.resolution for step in guesses)
 
     def _jumped(self, stretch: list[int], change: float) -> bool:
         far_back = len(stretch) > 2 and change / self._step(stretch) < -len(self.marks) / 2
@@ -126,7 +126,7 @@ class _Review:
         place = (self.readings[index] - self.low) / (self.high - self.low)
         return not self.endless and ((place < _NEAR_END and ahead <= 0) or (place > 1 - _NEAR_END and ahead >= 0))
 
-    def _misfit(self, stretch: list[int], index: int) -> Blunder | None:
+    def _diagnose(self, stretch: list[int], index: int) -> Blunder | None:
         step, last = self._step(stretch[-4:]), stretch[-1]
         moved, asked = (self.readings[index] - self.readings[last]) / step, index - last
         if len(stretch) == 2 and self._at_end(stretch[0]) and (stretch[0] > 0 or moved > asked):

@@ -21,7 +21,7 @@ _SMALLEST_JUMP = math.radians(5)
 _JUMP = 6.0  # times the usual step near it
 _NEIGHBOURS = 50  # on each side
 _LONG_PIECE = math.radians(45)
-_MOST_SAMPLES = 20_000  # looked at to find the pieces; among more, a smeared jump would pass for motion
+_MOST_SAMPLES = 20_000  # examined to find the pieces; among more, a smeared jump would pass for motion
 
 
 @dataclass(frozen=True)
@@ -37,8 +37,8 @@ def bridge(time: Array, angle: Array, on_track: Mask, span: tuple[float, float])
     clear = on_track & (angle > span[0] + _MARGIN) & (angle < span[1] - _MARGIN)
     if clear.sum() < 8 or np.ptp(angle[clear]) < math.pi:
         return unbridged
-    looked = np.flatnonzero(clear)[:: 1 + int(clear.sum()) // _MOST_SAMPLES]
-    pieces = _pieces(angle, looked, span)
+    examined = np.flatnonzero(clear)[:: 1 + int(clear.sum()) // _MOST_SAMPLES]
+    pieces = _pieces(angle, examined, span)
     turns = np.cumsum([0, *(_turns_between(time, angle, *pair) for pair in pairwise(pieces))])
     if not turns.any():
         return unbridged
@@ -50,13 +50,13 @@ def bridge(time: Array, angle: Array, on_track: Mask, span: tuple[float, float])
     return Followed(followed, kept, int(np.abs(np.diff(turns)).sum()))
 
 
-def _pieces(angle: Array, looked: np.ndarray, span: tuple[float, float]) -> list[np.ndarray]:
+def _pieces(angle: Array, examined: np.ndarray, span: tuple[float, float]) -> list[np.ndarray]:
     """The stretches of real motion, each as the indices of its samples."""
-    jumps = _jumps(angle[looked])
-    steps = np.diff(angle[looked])
+    jumps = _jumps(angle[examined])
+    steps = np.diff(angle[examined])
     spikes = jumps[:-1] & jumps[1:] & (np.abs(steps[:-1] + steps[1:]) < np.abs(steps[1:]) / 2)
-    looked = looked[~np.pad(spikes, 1)]
-    parts = np.split(looked, np.flatnonzero(_jumps(angle[looked])) + 1)
+    examined = examined[~np.pad(spikes, 1)]
+    parts = np.split(examined, np.flatnonzero(_jumps(angle[examined])) + 1)
     pieces: list[np.ndarray] = []
     for index, part in enumerate(parts):
         values = angle[part]
@@ -67,13 +67,13 @@ def _pieces(angle: Array, looked: np.ndarray, span: tuple[float, float]) -> list
         at_end = depth < near
         long = at_end.any() and np.ptp(np.quantile(values, [0.05, 0.95])) > _LONG_PIECE
         went_in = at_end[0] and np.median(depth) > depth[0] + _MARGIN / 2  # the tail of a smeared jump goes outwards
-        begins = index == 0 and (at_end.any() or len(part) > len(looked) / 20)
+        begins = index == 0 and (at_end.any() or len(part) > len(examined) / 20)
         # Noise or a worn spot may have cut a piece in two.
         goes_on = bool(pieces) and not at_end[0] and abs(values[0] - angle[pieces[-1][-1]]) < near - _MARGIN
         if begins or goes_on:
             pieces.append(part)
         elif long or went_in:
-            pieces.append(part[_settled(values, span) :])
+            pieces.append(part[_settling_samples(values, span) :])
     return pieces
 
 
@@ -89,7 +89,7 @@ def _jumps(angle: Array) -> Mask:
     return jumps
 
 
-def _settled(values: Array, span: tuple[float, float]) -> int:
+def _settling_samples(values: Array, span: tuple[float, float]) -> int:
     """How many samples belong to the tail of a smeared jump, which runs towards the end where the wiper came on."""
     outward = values[: max(len(values) // 4, 1)] * (1 if values[0] > sum(span) / 2 else -1)
     return min(4 * int(outward.argmax()), len(values) // 2)

@@ -1,4 +1,4 @@
-"""A curve that bends only as much as its points give evidence for, with honest errors.
+"""A smoothed Legendre series through the marks, with the errors of its coefficients.
 
 Cutting a polynomial off at one order makes its errors jump with that choice, and hides what the terms left out may
 hold. Instead the Legendre terms are taken to shrink geometrically with their order. Every size and rate of shrinking
@@ -27,19 +27,21 @@ class Curve:
 
 def smooth_curve(places: Array, angles: Array, order: int) -> Curve:
     """`places` run from -1 to 1. The scatter is mostly the operator's, so it is taken to lie in the angle."""
-    basis, spare = legendre.legvander(places, order), len(angles) - 2
+    basis, degrees_of_freedom = legendre.legvander(places, order), len(angles) - 2
     rates = _RATES if order <= _SHORT else _SLOW_RATES
     widths = (_SIZES[:, None, None] * rates[:, None] ** np.arange(order - 1)).reshape(len(_SIZES) * len(rates), -1)
     penalties = np.pad(widths**-2.0, ((0, 0), (2, 0)))  # the offset and the slope are free
     precisions = basis.T @ basis + penalties[:, :, None] * np.eye(order + 1)
     covariances = np.linalg.inv(precisions)
     fits = covariances @ (basis.T @ angles)
-    misfits = ((angles - fits @ basis.T) ** 2).sum(axis=1) + (penalties * fits**2).sum(axis=1) + 1e-24
-    evidence = -np.log(widths).sum(axis=1) - np.linalg.slogdet(precisions)[1] / 2 - spare / 2 * np.log(misfits)
+    squares = ((angles - fits @ basis.T) ** 2).sum(axis=1) + (penalties * fits**2).sum(axis=1) + 1e-24
+    evidence = (
+        -np.log(widths).sum(axis=1) - np.linalg.slogdet(precisions)[1] / 2 - degrees_of_freedom / 2 * np.log(squares)
+    )
     weights = np.exp(evidence - evidence.max())
     weights /= weights.sum()
 
-    mean, variances = weights @ fits, misfits / (spare - 2)
+    mean, variances = weights @ fits, squares / (degrees_of_freedom - 2)
     disagreement = ((fits - mean).T * weights) @ (fits - mean)
     sizes, directions = np.linalg.eigh(np.tensordot(weights * variances, covariances, 1) + disagreement)
     return Curve(mean, (directions * np.sqrt(np.maximum(sizes, 0))).T, float(np.sqrt(weights @ variances)))

@@ -10,15 +10,15 @@ from numpy.polynomial import legendre
 
 from rig.calibration.curve import smooth_curve
 from rig.calibration.record import Calibration, Mark
-from rig.calibration.shifts import require_even_steps, require_lone_strays, require_no_step
+from rig.calibration.shifts import require_even_steps, require_isolated_outliers, require_no_step
 from rig.errors import InputError
 from rig.trace import Array
 
 Mask = np.typing.NDArray[np.bool_]
 
 _HIGHEST_ORDER = 12
-_BENT = 0.005  # of the range. Undoing a stronger bend takes terms that die away slowly, and so twice as many
-_GROSS = math.radians(40)  # from the straight line: no transducer is that bent
+_STRONG_BEND = 0.005  # of the range; a curve that bends more needs twice as many terms
+_GROSS_ERROR = math.radians(40)  # from the straight line: no transducer is that bent
 _OUTLIER = 5.0  # standard deviations
 _SMALLEST_OUTLIER = math.radians(0.5)
 _WORST_SCATTER = math.radians(2)
@@ -30,8 +30,8 @@ NOT_FOLLOWING = (
 
 
 @dataclass(frozen=True)
-class _Trial:
-    """A plain polynomial, for finding outliers."""
+class _Polynomial:
+    """A least-squares polynomial, for finding outliers."""
 
     order: int
     residuals: Array
@@ -53,7 +53,7 @@ def fit_calibration(
 ) -> Calibration:
     """`readings` is NaN where none could be taken. `endless` is for an encoder, which is straight by construction.
 
-    A single stray mark is left out. Marks that are all out from some place on are refused.
+    A single outlier is left out. A shift of all the marks after some point is refused.
     """
     marks = angles
     angles, used = _onto_one_track(marks, readings)
@@ -62,13 +62,13 @@ def fit_calibration(
     highest = 1 if endless else min(_HIGHEST_ORDER, int(used.sum()) // 3)
     require_even_steps(marks[used], angles[used], readings[used])
     on_track, used = used, _without_outliers(angles, readings, used, highest)
-    require_lone_strays(marks, on_track & ~used)
-    used = _without_lone_ends(angles, used, float(np.median(np.abs(np.diff(marks)))))
+    require_isolated_outliers(marks, on_track & ~used)
+    used = _without_isolated_ends(angles, used, float(np.median(np.abs(np.diff(marks)))))
     require_no_step(marks[used], angles[used], readings[used], highest)
     low, high = float(readings[used].min()), float(readings[used].max())
     places = (2 * readings[used] - low - high) / (high - low)
     curve = smooth_curve(places, angles[used], 1 if endless else _HIGHEST_ORDER)
-    if np.abs(legendre.legval(places, [0, 0, *curve.coefficients[2:]])).max() > _BENT * np.ptp(angles[used]):
+    if np.abs(legendre.legval(places, [0, 0, *curve.coefficients[2:]])).max() > _STRONG_BEND * np.ptp(angles[used]):
         curve = smooth_curve(places, angles[used], 2 * _HIGHEST_ORDER)
     slopes = legendre.legval(np.linspace(-1, 1, 200), legendre.legder(curve.coefficients))
     if curve.scatter > _WORST_SCATTER:
@@ -99,7 +99,7 @@ def fit_calibration(
 
 
 def _onto_one_track(angles: Array, readings: Array) -> tuple[Array, Mask]:
-    """Undo the wrap of a transducer whose track does not start at the operator's zero, and mark gross strays."""
+    """Undo the wrap of a transducer whose track does not start at the operator's zero, and mark gross outliers."""
     slopes = np.diff(readings) / np.diff(angles)
     slopes = slopes[np.isfinite(slopes)]
     slope = float(np.median(slopes)) if len(slopes) else 0.0
@@ -110,7 +110,7 @@ def _onto_one_track(angles: Array, readings: Array) -> tuple[Array, Mask]:
     turns = np.nan_to_num(np.round((origins - typical) / math.tau))
     turns -= np.round(np.median(turns))
     origins -= math.tau * turns
-    used = np.abs(origins - np.nanmedian(origins)) < _GROSS
+    used = np.abs(origins - np.nanmedian(origins)) < _GROSS_ERROR
     # In a dead zone the reading sticks at an end of its range, for one mark after another.
     step = abs(slope) * float(np.median(np.diff(angles)))
     for end in (np.nanmin(readings), np.nanmax(readings)):
@@ -125,22 +125,22 @@ def _without_outliers(angles: Array, readings: Array, used: Mask, highest: int) 
     """Drop, worst first, the points that the others do not predict: the dead zone's edges and slips of the hand."""
     while True:
         _require_enough(used)
-        stiff = _fit(angles[used], readings[used], min(highest, 5))  # too stiff to bend towards a stray at the end
+        stiff = _fit(angles[used], readings[used], min(highest, 5))  # too stiff to bend towards an outlier at the end
         worst = int(np.argmax(np.abs(stiff.residuals) / np.sqrt(np.maximum(1 - stiff.leverage, 1e-9))))
         others = used.copy()
         others[np.flatnonzero(used)[worst]] = False
         rest = _best_fit(angles[others], readings[others], highest)
         curve = _fit(angles[used], readings[used], min(rest.order + 1, highest))
-        miss, spare = abs(curve.residuals[worst]), max(1 - curve.leverage[worst], 1e-9)
+        residual, variance_ratio = abs(curve.residuals[worst]), max(1 - curve.leverage[worst], 1e-9)
         # The smaller of two estimates of the scatter: a second outlier inflates the plain one and would hide this one.
         scatter = min(rest.scatter, 2 * float(np.median(np.abs(rest.residuals))))
-        if miss / math.sqrt(spare) < _OUTLIER * scatter or miss / spare < _SMALLEST_OUTLIER:
+        if residual / math.sqrt(variance_ratio) < _OUTLIER * scatter or residual / variance_ratio < _SMALLEST_OUTLIER:
             return used
         used = others
 
 
-def _without_lone_ends(angles: Array, used: Mask, spacing: float) -> Mask:
-    """Nothing vouches for an end mark whose neighbour was left out: the curve would bend to it, right or wrong."""
+def _without_isolated_ends(angles: Array, used: Mask, spacing: float) -> Mask:
+    """Drop an end mark whose neighbour was left out. The curve would pass through it even if it were wrong."""
     for along in (angles, -angles):
         outermost = used & (along < along[used].min() + spacing / 2)
         if along[used & ~outermost].min() - along[used].min() > 1.5 * spacing:
@@ -148,7 +148,7 @@ def _without_lone_ends(angles: Array, used: Mask, spacing: float) -> Mask:
     return used
 
 
-def _best_fit(angles: Array, readings: Array, highest: int) -> _Trial:
+def _best_fit(angles: Array, readings: Array, highest: int) -> _Polynomial:
     return min((_fit(angles, readings, order) for order in range(1, highest + 1)), key=lambda curve: curve.aicc)
 
 
@@ -160,7 +160,7 @@ def _require_enough(used: Mask) -> None:
         )
 
 
-def _fit(angles: Array, readings: Array, order: int) -> _Trial:
+def _fit(angles: Array, readings: Array, order: int) -> _Polynomial:
     basis = legendre.legvander(2 * (readings - readings.min()) / np.ptp(readings) - 1, order)
     orthogonal, _ = np.linalg.qr(basis)
-    return _Trial(order, angles - orthogonal @ (orthogonal.T @ angles), (orthogonal**2).sum(axis=1))
+    return _Polynomial(order, angles - orthogonal @ (orthogonal.T @ angles), (orthogonal**2).sum(axis=1))

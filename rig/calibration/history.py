@@ -13,11 +13,11 @@ from pydantic import AwareDatetime
 
 from rig.calibration.record import Calibration, load_calibration, save_calibration
 from rig.errors import InputError
-from rig.files import staged, write_text
-from rig.records import Record, read_record
+from rig.files import staged
+from rig.records import Record, read_record, write_record
 from rig.trace import Array
 
-_CLEAR = 4.0  # standard errors
+_SIGNIFICANT = 4.0  # standard errors
 _RESUMABLE = 86_400  # seconds; by another day the supply has drifted, and the pointer may have been moved
 
 
@@ -71,24 +71,25 @@ def calibration_change(old: Calibration, new: Calibration) -> CalibrationChange:
     places = np.linspace(-1, 1, 73)
     readings = low + (places + 1) * (high - low) / 2
 
-    def split(angles: Array) -> tuple[Array, Array]:
-        """The slope of each row, and what is left of it without that and its zero."""
+    def detrend(angles: Array) -> tuple[Array, Array]:
+        """The slope of each row, and its residuals from that straight line."""
         line = legendre.legfit(places, angles.T, 1)
         return line[1], angles - legendre.legval(places, line)
 
-    way = math.copysign(1, old.sensitivity * new.sensitivity)
-    slopes, bends = split(np.array([way * old.angle(readings), new.angle(readings)]))
-    slope_errors, bend_errors = split(np.vstack([old.error_curves(readings), new.error_curves(readings)]))
+    direction = math.copysign(1, old.sensitivity * new.sensitivity)
+    slopes, bends = detrend(np.array([direction * old.angle(readings), new.angle(readings)]))
+    slope_errors, bend_errors = detrend(np.vstack([old.error_curves(readings), new.error_curves(readings)]))
     gain, gain_error = float(slopes[0] / slopes[1] - 1), float(np.linalg.norm(slope_errors) / abs(slopes[1]))
     apart = np.abs(bends[0] * slopes[1] / slopes[0] - bends[1])
-    significant = abs(gain) > _CLEAR * gain_error + 1e-9 or bool(
-        (apart > _CLEAR * np.linalg.norm(bend_errors, axis=0) + 1e-9).any()
+    significant = abs(gain) > _SIGNIFICANT * gain_error + 1e-9 or bool(
+        (apart > _SIGNIFICANT * np.linalg.norm(bend_errors, axis=0) + 1e-9).any()
     )
     text = (
         f"Since {since} the sensitivity has changed by {gain:+z.2%} (+/- {gain_error:.2%}), and the curve's shape by "
         f"{math.degrees(apart.max()):.2f} deg at most. "
     )
-    text += "The marks were taken the other way round, which does no harm. " * (way < 0)
+    if direction < 0:
+        text += "The marks were taken the other way round, which does no harm. "
     other = [part for part, now in new.setup.items() if old.setup.get(part, now) != now]
     if other:
         text += f"It is for another {' and '.join(other)}."
@@ -109,7 +110,7 @@ def unfinished_path(path: Path) -> Path:
 def save_unfinished(path: Path, setup: dict[str, str], readings: list[float], excused: set[int]) -> None:
     known = [None if math.isnan(reading) else reading for reading in readings]
     marks = UnfinishedMarks(time=datetime.now().astimezone(), setup=setup, readings=known, excused=sorted(excused))
-    write_text(unfinished_path(path), marks.model_dump_json(indent=1) + "\n")
+    write_record(unfinished_path(path), marks)
 
 
 def load_unfinished(path: Path, setup: dict[str, str]) -> UnfinishedMarks | None:

@@ -12,15 +12,14 @@ from pydantic import AwareDatetime, model_validator
 from rig.calibration.bridge import Followed, bridge
 from rig.calibration.shifts import require_even_steps
 from rig.errors import InputError
-from rig.files import write_text
-from rig.records import Record, read_record
+from rig.records import Record, read_record, write_record
 from rig.trace import Array, CalibrationDoubt, Trace
 
 _GRID = 721
-_CLEAR = 2.5  # standard errors
+_SIGNIFICANT = 2.5  # standard errors
 _SHORTEST_TRACK = math.radians(240)  # with less, the short way across the dead zone may be the wrong way
-_COUNTED = "counts-per-turn-"
-_BEYOND = 0.005  # of the range: noise carries readings a little past the last point
+_ENCODER_ID = "counts-per-turn-"
+_RANGE_MARGIN = 0.005  # of the range: noise carries readings a little past the last point
 
 
 class Mark(Record):
@@ -58,8 +57,8 @@ class Calibration(Record):
 
     @property
     def order(self) -> int:
-        """Of the highest term that stands clear of its own error."""
-        clear = np.abs(self.coefficients) > _CLEAR * np.linalg.norm(self.errors, axis=0)
+        """The order of the highest significant term."""
+        clear = np.abs(self.coefficients) > _SIGNIFICANT * np.linalg.norm(self.errors, axis=0)
         return int(np.flatnonzero(clear).max(initial=1))
 
     @property
@@ -81,7 +80,7 @@ class Calibration(Record):
     @property
     def counted(self) -> bool:
         """Whether it is an encoder's stated counts per turn, which neither ages nor depends on the instrument."""
-        return self.id.startswith(_COUNTED)
+        return self.id.startswith(_ENCODER_ID)
 
     @property
     def can_bridge(self) -> bool:
@@ -89,7 +88,7 @@ class Calibration(Record):
         return not self.endless and self.span[1] - self.span[0] > _SHORTEST_TRACK
 
     def shows_a_skip(self) -> bool:
-        """No such calibration is saved now, but those of the first release were not checked."""
+        """Whether a mark was skipped or repeated. Release 0.1.0 saved calibrations without that check."""
         marks = np.unwrap([point.angle for point in self.points])
         used = [
             (mark, point.angle, point.reading) for mark, point in zip(marks, self.points, strict=True) if point.used
@@ -105,14 +104,14 @@ class Calibration(Record):
         return (datetime.now().astimezone() - self.time).total_seconds()
 
     def angle(self, readings: Array) -> Array:
-        return np.asarray(legendre.legval(self._places(readings), self.coefficients), dtype=float)
+        return np.asarray(legendre.legval(self._normalised(readings), self.coefficients), dtype=float)
 
     def error_curves(self, readings: Array) -> Array:
         """Each independent one-sigma error of `angle`, as a row."""
-        return np.asarray(legendre.legval(self._places(readings), np.transpose(self.errors)), dtype=float)
+        return np.asarray(legendre.legval(self._normalised(readings), np.transpose(self.errors)), dtype=float)
 
     def covers(self, readings: Array) -> np.typing.NDArray[np.bool_]:
-        slack = math.inf if self.endless else _BEYOND * (self.high - self.low)
+        slack = math.inf if self.endless else _RANGE_MARGIN * (self.high - self.low)
         return (readings >= self.low - slack) & (readings <= self.high + slack)
 
     def follow(self, time: Array, readings: Array) -> Followed:
@@ -165,13 +164,13 @@ class Calibration(Record):
             notes=tuple(notes),
         )
 
-    def _places(self, readings: Array) -> Array:
+    def _normalised(self, readings: Array) -> Array:
         return (2 * readings - self.low - self.high) / (self.high - self.low)
 
 
 def encoder_calibration(counts_per_turn: int) -> Calibration:
     return Calibration(
-        id=f"{_COUNTED}{counts_per_turn}",
+        id=f"{_ENCODER_ID}{counts_per_turn}",
         time=datetime.now().astimezone(),
         setup={"kind": "encoder"},
         unit="count",
@@ -190,7 +189,7 @@ def load_calibration(path: Path) -> Calibration:
 
 
 def save_calibration(calibration: Calibration, path: Path) -> None:
-    write_text(path, calibration.model_dump_json(indent=1) + "\n")
+    write_record(path, calibration)
 
 
 Point = Mark  # its released name

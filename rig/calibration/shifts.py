@@ -1,4 +1,4 @@
-"""Refusing marks that are all out from some place on. A smooth curve would bend round them and keep a modest scatter.
+"""Refusing a shift of all the marks after some point. A smooth curve would follow it, and the scatter would hide it.
 
 `marks` are in the order taken, and `angles` are the same marks on the transducer's track.
 """
@@ -11,14 +11,15 @@ from numpy.polynomial import legendre
 from rig.errors import InputError
 from rig.trace import Array
 
-_SMALLEST = math.radians(1.5)
-_CLEAR = 7.0  # standard errors
+_SMALLEST_SHIFT = math.radians(1.5)
+_SIGNIFICANT = 7.0  # standard errors
+_ADVICE = "one was skipped or repeated, or the coupling slipped. Nothing was saved. Calibrate again."
 
 
 def require_even_steps(marks: Array, angles: Array, readings: Array) -> None:
-    """A step that is out by most of a mark, and that the step beside it does not make up for.
+    """Refuse a step that is wrong by most of a mark's spacing, unless the next step cancels its error.
 
-    This comes before strays are left out: the few marks between a skip and an end would pass for strays.
+    This comes before outliers are left out: the few marks between a skip and an end would pass for outliers.
     """
     spacing = float(np.median(np.abs(np.diff(marks))))
     for part in np.split(np.arange(len(marks)), np.flatnonzero(np.abs(np.diff(angles - marks)) > 1) + 1):
@@ -30,14 +31,14 @@ def require_even_steps(marks: Array, angles: Array, readings: Array) -> None:
         if not slopes.all():
             continue
         extra = changes / slopes - asked
-        unmade = np.minimum(np.abs(extra), np.abs(np.convolve(extra, np.ones(3), "same")))[1:-1]
-        if unmade.max() > 0.7 * spacing:
-            place = 1 + int(unmade.argmax())
+        uncancelled = np.minimum(np.abs(extra), np.abs(np.convolve(extra, np.ones(3), "same")))[1:-1]
+        if uncancelled.max() > 0.7 * spacing:
+            place = 1 + int(uncancelled.argmax())
             raise _refusal(marks[inner[place + 1]], extra[place])
 
 
 def require_no_step(marks: Array, angles: Array, readings: Array, highest: int) -> None:
-    """A smaller shift: the best polynomial with a step in it, by AICc, has a step well clear of its error."""
+    """Refuse a smaller shift: a significant step in the best polynomial with a step, as chosen by AICc."""
     count = len(marks)
     places, highest = np.arange(2, count - 1), min(highest, count // 3)
     # The reading is the smoother function of the angle than the other way round.
@@ -48,27 +49,23 @@ def require_no_step(marks: Array, angles: Array, readings: Array, highest: int) 
         left = columns - basis[:, :terms] @ (basis[:, :terms].T @ columns)
         lengths = (left[:, 1:] ** 2).sum(axis=0)
         sizes = left[:, 0] @ left[:, 1:] / lengths
-        misfits = np.maximum(left[:, 0] @ left[:, 0] - sizes**2 * lengths, 1e-20)
-        best = int(misfits.argmin())
-        aicc = count * math.log(misfits[best]) + 2 * (terms + 2) * count / (count - terms - 3)
-        error = math.sqrt(misfits[best] / (count - terms - 1) / lengths[best])
+        squares = np.maximum(left[:, 0] @ left[:, 0] - sizes**2 * lengths, 1e-20)
+        best = int(squares.argmin())
+        aicc = count * math.log(squares[best]) + 2 * (terms + 2) * count / (count - terms - 3)
+        error = math.sqrt(squares[best] / (count - terms - 1) / lengths[best])
         candidates.append((aicc, places[best], sizes[best], error))
     _, place, size, error = min(candidates)
-    if abs(size) > max(_SMALLEST, _CLEAR * error):
+    if abs(size) > max(_SMALLEST_SHIFT, _SIGNIFICANT * error):
         raise _refusal(marks[place], size)
 
 
-def require_lone_strays(marks: Array, strays: np.typing.NDArray[np.bool_]) -> None:
-    """A hand slips at one mark. Three in a row are out together, and the curve may have followed others like them."""
-    for first in np.flatnonzero(strays[:-2] & strays[1:-1] & strays[2:])[:1]:
-        raise InputError(
-            f"the marks from {math.degrees(marks[first]):.0f} deg on do not agree with the others: one was skipped or "
-            "repeated, or the coupling slipped. Nothing was saved. Calibrate again."
-        )
+def require_isolated_outliers(marks: Array, outliers: np.typing.NDArray[np.bool_]) -> None:
+    """Refuse three outliers in a row. They are a shift, and the curve may have followed the rest of it."""
+    if len(starts := np.flatnonzero(outliers[:-2] & outliers[1:-1] & outliers[2:])):
+        first = math.degrees(marks[starts[0]])
+        raise InputError(f"the marks from {first:.0f} deg on do not agree with the others: {_ADVICE}")
 
 
 def _refusal(mark: float, size: float) -> InputError:
-    return InputError(
-        f"from about {math.degrees(mark):.0f} deg on, every mark is out by {math.degrees(abs(size)):.1f} deg: "
-        "one was skipped or repeated, or the coupling slipped. Nothing was saved. Calibrate again."
-    )
+    start, shift = math.degrees(mark), math.degrees(abs(size))
+    return InputError(f"from about {start:.0f} deg on, every mark is out by {shift:.1f} deg: {_ADVICE}")

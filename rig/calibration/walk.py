@@ -35,8 +35,8 @@ class MarkWalk:
         self.marks: list[float] = np.radians(range(0, 361, 90 if counts_per_turn else 10)).tolist()
         self.readings: list[float] = []
         self.excused: set[int] = set()  # marks that read wrongly twice, as they would in a dead zone
-        self.blunder: Blunder | None = None  # that of the latest reading
-        self._doubted: Counter[int] = Counter()
+        self.blunder: Blunder | None = None  # in the latest reading
+        self._failures: Counter[int] = Counter()
 
     @property
     def done(self) -> bool:
@@ -74,12 +74,12 @@ class MarkWalk:
             if self.blunder is None:
                 break
             first = self.blunder.first
-            self._doubted[first] += 1
-            if self.blunder.excusable and self._doubted[first] > 1 and first not in self.excused:
+            self._failures[first] += 1
+            if self.blunder.excusable and self._failures[first] > 1 and first not in self.excused:
                 self.excused.add(first)
                 continue
             self._return_to(first)
-            if self._doubted[first] >= _MOST_TRIES:
+            if self._failures[first] >= _MOST_TRIES:
                 raise InputError(
                     f"the mark at {math.degrees(self.next_mark):.0f} deg went wrong {_MOST_TRIES} times: "
                     f"{self.blunder.text} Nothing was saved. Check the scale and the coupling, and calibrate again."

@@ -1,4 +1,4 @@
-"""rig.toml: what the bench is made of and how it is used. Quantities are read into SI."""
+"""Reading rig.toml into SI, and explaining its mistakes."""
 
 import math
 import re
@@ -9,13 +9,9 @@ from typing import Any, Self, get_args
 from pydantic import ValidationError, model_validator
 
 from rig.errors import InputError
+from rig.settings import tables
 from rig.settings.base import HERE, SettingsTable, suggestion
-from rig.settings.calibration import CalibrationTable
-from rig.settings.capture import CaptureTable, CoastTable, ReleaseTable, SpringTable, WeightTable
-from rig.settings.limits import LimitsTable
-from rig.settings.scope import ScopeTable
 from rig.settings.sim import SimTable
-from rig.settings.transducer import SerialTable, TransducerTable
 
 SETTINGS_FILE = Path("rig.toml")
 _QUOTED = re.compile(r'\s*(\w+)\s*=\s*"(?!"")([^"]*)"')
@@ -23,16 +19,16 @@ _PATH_KEYS = ("file", "port", "library", "address")
 
 
 class SettingsFile(SettingsTable):
-    weight: WeightTable
-    scope: ScopeTable = ScopeTable()
-    serial: SerialTable = SerialTable()
-    transducer: TransducerTable = TransducerTable()
-    release: ReleaseTable = ReleaseTable()
-    calibration: CalibrationTable = CalibrationTable()
-    capture: CaptureTable = CaptureTable()
-    spring: SpringTable = SpringTable()
-    coast: CoastTable = CoastTable()
-    limits: LimitsTable = LimitsTable()
+    weight: tables.WeightTable
+    scope: tables.ScopeTable = tables.ScopeTable()
+    serial: tables.SerialTable = tables.SerialTable()
+    transducer: tables.TransducerTable = tables.TransducerTable()
+    release: tables.ReleaseTable = tables.ReleaseTable()
+    calibration: tables.CalibrationTable = tables.CalibrationTable()
+    capture: tables.CaptureTable = tables.CaptureTable()
+    spring: tables.SpringTable = tables.SpringTable()
+    coast: tables.CoastTable = tables.CoastTable()
+    limits: tables.LimitsTable = tables.LimitsTable()
     sim: SimTable = SimTable.model_construct(enabled=False)
 
     @model_validator(mode="after")

@@ -1,4 +1,4 @@
-"""Putting a run's facts right afterwards. The run is never touched: its trail is a file beside it."""
+"""Correcting a run's facts afterwards. The run is never changed: its amendments are a file beside it."""
 
 import math
 from collections.abc import Sequence
@@ -11,10 +11,11 @@ from rig import units
 from rig.calibration import Calibration
 from rig.errors import InputError
 from rig.files import remove
+from rig.records import write_record
 from rig.store import notes, records
 from rig.store.records import Amendment, RunRecord, SessionRecord, Trail
 from rig.store.runs import Run, open_run, read_session
-from rig.store.session import login_name, write_record
+from rig.store.session import login_name
 from rig.store.traces import load_trace
 from rig.units import System
 
@@ -38,22 +39,22 @@ def amend_runs(
     calibration: Calibration | None = None,
 ) -> list[Run]:
     """Amend every run or, if one cannot take the amendment, none. `by` is the login name unless given."""
-    amendment = _signed(reason, by, mass=mass, radius=radius, spring=spring, load=load, calibration=calibration)
+    amendment = _new_amendment(reason, by, mass=mass, radius=radius, spring=spring, load=load, calibration=calibration)
     if all(value is None for value in (mass, radius, spring, load, calibration)):
         raise InputError("nothing to amend. Give the right --weight, --radius, --spring, --load or --calibration.")
     current = [open_run(path) for path in dict.fromkeys(run.path for run in runs)]
     for run in current:
-        _require_to_apply(amendment, run)
+        _require_applicable(amendment, run)
     return [_append(run, amendment) for run in current]
 
 
 def restore_run(run: Run, *, reason: str, by: str = "") -> Run:
     """Take a rejection back. The trail keeps why it had been rejected."""
     run = open_run(run.path)
-    rejection = notes.find(run.path.resolve(), _record_of(run), records.REJECTION_SUFFIX)
+    rejection = notes.find(run.path.resolve(), _intact_record(run), records.REJECTION_SUFFIX)
     if rejection is None:
         raise InputError(f"{run.id} is {run.state}, not rejected, so there is nothing to take back.")
-    _append(run, _signed(reason, by, restored=run.reason))
+    _append(run, _new_amendment(reason, by, restored=run.reason))
     remove(rejection)
     return open_run(run.path)
 
@@ -74,13 +75,13 @@ def trail_of(run: Run, system: System = System.SI) -> list[str]:
             changes.append(f"calibration {before.calibration.id} to {amendment.calibration.id}")
         if amendment.restored is not None:
             changes.append(f'rejection ("{amendment.restored}") taken back')
-        signature = f"{amendment.time:%Y-%m-%d %H:%M}" + f", {amendment.by}" * bool(amendment.by)
+        signature = ", ".join(filter(None, [f"{amendment.time:%Y-%m-%d %H:%M}", amendment.by]))
         sentences.append(f"{signature}: {', '.join(changes)}. Why: {amendment.reason.rstrip('.')}.")
         before = amendment.applied_to(before)
     return sentences
 
 
-def _signed(reason: str, by: str, **changes: object) -> Amendment:
+def _new_amendment(reason: str, by: str, **changes: object) -> Amendment:
     if not reason.strip():
         raise InputError('say why, for whoever reads the session later: --reason "15 lbf was hung, not 20".')
     for name, (word, _) in _QUANTITIES.items():
@@ -90,14 +91,14 @@ def _signed(reason: str, by: str, **changes: object) -> Amendment:
     return Amendment.model_validate(signature | changes)
 
 
-def _record_of(run: Run) -> RunRecord:
+def _intact_record(run: Run) -> RunRecord:
     if run.record is None or not run.intact:
         raise InputError(f"{run.id} is damaged: {run.reason.rstrip('.')}. Restore it from a copy first.")
     return run.record
 
 
-def _require_to_apply(amendment: Amendment, run: Run) -> None:
-    record = _record_of(run)
+def _require_applicable(amendment: Amendment, run: Run) -> None:
+    record = _intact_record(run)
     kind = {"weight": "a drop", "spring": "a release from a spring", "coast": "a coast"}[record.acting]
     for name, (word, _) in _QUANTITIES.items():
         if getattr(amendment, name) is not None and record.acting != ("spring" if name == "spring" else "weight"):
@@ -107,7 +108,7 @@ def _require_to_apply(amendment: Amendment, run: Run) -> None:
 
 
 def _append(run: Run, amendment: Amendment) -> Run:
-    record = _record_of(run)
+    record = _intact_record(run)
     _raise_format(run.path.resolve().parent, record)
     trail = Trail(checksum=record.checksum, amendments=[*run.amendments, amendment])
     write_record(notes.place(run.path, record, records.AMENDMENTS_SUFFIX), trail)
@@ -115,7 +116,7 @@ def _append(run: Run, amendment: Amendment) -> Run:
 
 
 def _raise_format(session: Path, run: RunRecord) -> None:
-    """This comes first, so that no crash can leave an amendment which an older release would pass over."""
+    """Called before an amendment is written, so that no crash leaves one that an older release would ignore."""
     record = read_session(session)
     if record is None or record.format < 2:
         known = record or run

@@ -34,7 +34,7 @@ def list_sessions(folder: Path) -> list[SessionSummary]:
 
 
 def find_runs(runs: Sequence[Run], name: str) -> list[Run]:
-    """Those that `name` means: a folder's name, a number, a range such as 3-5, or "all". None if it means none."""
+    """The runs that `name` selects: a folder's name, a number, a range such as 3-5, or "all"."""
     if named := [run for run in runs if run.id in (Path(name).name, f"run-{name.zfill(4)}")]:
         return named
     if name == "all":

@@ -88,10 +88,10 @@ class RunRecord(Record):
 
 
 class Note(Record):
-    """A file beside a run, which the run itself knows nothing of."""
+    """A file beside a run, written after it."""
 
     format: int = 1
-    checksum: str = ""  # of the run's samples: by it the note finds a run whose folder has been renamed
+    checksum: str = ""  # of the run's samples, to find the run if its folder is renamed
 
 
 class Rejection(Note):
@@ -102,7 +102,7 @@ class Rejection(Note):
 
 
 class Amendment(Record):
-    """What was put right afterwards. None leaves a value as it was."""
+    """A later correction. None leaves a value as it was."""
 
     time: AwareDatetime
     by: str
@@ -118,8 +118,8 @@ class Amendment(Record):
         names = ("mass", "radius", "spring", "load", "calibration")
         changes = {name: value for name in names if (value := getattr(self, name)) is not None}
         for name in {"mass", "spring"} & set(changes):  # these two uncertainties are stated as percentages
-            if (doubt := getattr(record, f"{name}_uncertainty")) and getattr(record, name):
-                changes[f"{name}_uncertainty"] = doubt * changes[name] / getattr(record, name)
+            if (uncertainty := getattr(record, f"{name}_uncertainty")) and getattr(record, name):
+                changes[f"{name}_uncertainty"] = uncertainty * changes[name] / getattr(record, name)
         return record.model_copy(update=changes)
 
 

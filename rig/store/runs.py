@@ -73,7 +73,7 @@ def run_folders(session: Path) -> list[Path]:
 
 
 def run_number(run: Run) -> int:
-    """That in its folder's name, or else that under which it was taken; 0 if neither is known."""
+    """The number in its folder's name, or else in its record; 0 if neither has one."""
     match = RUN_NAME.fullmatch(run.id) or RUN_NAME.match(run.record.id if run.record else run.id)
     return int(match[1]) if match else 0
 
@@ -92,7 +92,7 @@ def open_run(path: Path) -> Run:
     if not path.is_dir():
         raise InputError(f"{path} is not a run. Give one of the run folders in a session.")
     folder = path.resolve()
-    with suppress(OSError):  # outwait a scanner; a lasting error is named by `read_record`
+    with suppress(OSError):  # wait for a virus scanner to let go; `read_record` reports a lasting error
         _read(path / records.RECORD_FILE)
     try:
         record = read_record(path / records.RECORD_FILE, RunRecord, "run")
@@ -146,10 +146,6 @@ def read_pending(session: Path) -> RunRecord | None:
     with suppress(InputError):
         return read_record(session / records.PENDING_FILE, RunRecord, "run")
     return None
-
-
-def rejection_path(run: Path) -> Path:
-    return notes.beside(run, run.name, records.REJECTION_SUFFIX)
 
 
 def _read(path: Path) -> bytes:

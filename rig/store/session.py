@@ -16,8 +16,8 @@ from filelock import FileLock, Timeout
 
 from drivers import Recording
 from rig.errors import InputError
-from rig.files import patiently, remedy, remove, write_text
-from rig.records import Record
+from rig.files import patiently, remedy, remove
+from rig.records import write_record
 from rig.store import notes, records
 from rig.store.records import STAGE_PREFIX, Rejection, RunRecord, Scaling, SessionRecord
 from rig.store.runs import RUN_NAME, Run, open_run, read_pending, read_session, run_folders, run_number
@@ -81,8 +81,8 @@ def save_run(session: Path, record: RunRecord, recording: Recording | None) -> R
     """Stage the run beside its place, sync it and rename it. Raises OSError, and leaves nothing, if it cannot."""
     files = {}
     if recording is not None:
-        files[records.SAMPLES_FILE] = _samples(recording)
-        record = _describe(record, recording, hashlib.sha256(files[records.SAMPLES_FILE]).hexdigest())
+        files[records.SAMPLES_FILE] = _samples_file(recording)
+        record = _with_recording(record, recording, hashlib.sha256(files[records.SAMPLES_FILE]).hexdigest())
     files[records.RECORD_FILE] = record.model_dump_json(indent=1).encode() + b"\n"
     sums = "".join(f"{hashlib.sha256(content).hexdigest()}  {name}\n" for name, content in files.items())
     stage = session / f"{STAGE_PREFIX}{record.id}"
@@ -105,15 +105,11 @@ def save_run(session: Path, record: RunRecord, recording: Recording | None) -> R
 def reject_run(run: Run, code: str, reason: str, by: str = "") -> Run:
     """The run itself is never touched: the rejection is a file beside it."""
     checksum = run.record.checksum if run.record else ""
+    if code == "operator":
+        by = by or login_name()
     rejection = Rejection(checksum=checksum, time=datetime.now().astimezone(), code=code, reason=reason, by=by)
-    if code == "operator" and not by:
-        rejection = rejection.model_copy(update={"by": login_name()})
     write_record(notes.place(run.path, run.record, records.REJECTION_SUFFIX), rejection)
     return open_run(run.path)
-
-
-def write_record(path: Path, record: Record) -> None:
-    write_text(path, record.model_dump_json(indent=1) + "\n")
 
 
 def login_name() -> str:
@@ -136,7 +132,7 @@ def _finish_staged_runs(session: Path) -> None:
             shutil.rmtree(stage, ignore_errors=True)
 
 
-def _samples(recording: Recording) -> bytes:
+def _samples_file(recording: Recording) -> bytes:
     arrays = {"angle": recording.angle.codes}
     if recording.switch is not None:
         arrays["switch"] = recording.switch.codes
@@ -147,7 +143,7 @@ def _samples(recording: Recording) -> bytes:
     return buffer.getvalue()
 
 
-def _describe(record: RunRecord, recording: Recording, checksum: str) -> RunRecord:
+def _with_recording(record: RunRecord, recording: Recording, checksum: str) -> RunRecord:
     channels = {
         name: Scaling.model_validate(waveform, from_attributes=True)
         for name, waveform in (("angle", recording.angle), ("switch", recording.switch))

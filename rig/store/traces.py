@@ -22,7 +22,7 @@ def load_trace(run: Run, calibration: Calibration | None = None) -> Trace:
     recording = load_recording(run)
     record = run.record
     assert record is not None
-    notes = _remarks(run)
+    notes = _state_notes(run)
     if calibration is not None:
         notes += setup_differences(calibration, run)
     waveform = align(recording.angle, record)
@@ -60,7 +60,7 @@ def align(waveform: Waveform, record: RunRecord) -> Waveform:
     return replace(waveform, zero=waveform.zero + offset) if plausible else waveform
 
 
-def _remarks(run: Run) -> list[str]:
+def _state_notes(run: Run) -> list[str]:
     remarks = [f"this run is {run.state}: {run.reason}"] if run.state != "complete" else []
     if run.record and run.renamed and run.usable and is_session(run.path.resolve().parent):
         remarks.append(f"this folder was renamed from {run.record.id}, and is still used. Reject it to leave it out")
@@ -74,8 +74,8 @@ def setup_differences(calibration: Calibration, run: Run) -> list[str]:
     if calibration.unit != own.unit:
         refusal = f"it is for readings in {calibration.unit}, and the run's are in {own.unit}"
     elif calibration.endless != own.endless:
-        kinds = ("an encoder", "a potentiometer")[:: 1 if calibration.endless else -1]
-        refusal = f"it is for {kinds[0]}, and the run was taken with {kinds[1]}"
+        kinds = {True: "an encoder", False: "a potentiometer"}
+        refusal = f"it is for {kinds[calibration.endless]}, and the run was taken with {kinds[own.endless]}"
     elif calibration.simulated and not run.record.simulated:
         refusal = "it is of a simulated bench, and the run is real"
     if refusal:

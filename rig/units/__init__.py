@@ -64,7 +64,7 @@ _SIGNS = str.maketrans(
     | {eighth: f" {count}/8" for eighth, count in zip("⅛⅜⅝⅞", "1357", strict=True)}
 )
 _PER_MINUTE = re.compile(r"(?:1 ?)?/ ?min|min\^?-1", re.IGNORECASE)
-# Where the angle may be left out, only seconds say that it is the radian: "per 1/min" means per rpm.
+# "N*m*s" is per radian, but "N*m*min" and "N*m/(1/s)" may be per turn.
 _HIDDEN_TURNS = re.compile(r"(?<![a-z])(?:min|minute|h|hr|hour)s?(?![a-z])|(?<![\d^-])1 ?/", re.IGNORECASE)
 
 
@@ -109,7 +109,8 @@ def unit_factor(unit: str, kind: Kind) -> float | None:
 
 
 def _refusal(text: str, kind: Kind, where: str, reason: str = "") -> InputError:
-    return InputError(f'{where} needs {kind.noun}, such as "{kind.example}"; got "{text}"{reason and ": "}{reason}.')
+    message = f'{where} needs {kind.noun}, such as "{kind.example}"; got "{text}"'
+    return InputError(f"{message}: {reason}." if reason else f"{message}.")
 
 
 def split(text: str, where: str, kind: Kind) -> tuple[float, str]:

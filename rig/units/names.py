@@ -161,7 +161,7 @@ AMBIGUOUS = {
 
 
 def _any_case() -> dict[str, Unit]:
-    """Without those that only their case tells apart, such as mPa and MPa."""
+    """The units by their names in lower case, except where case matters, as in mPa and MPa."""
     meanings: dict[str, set[Unit]] = {}
     for name, unit in UNITS.items():
         meanings.setdefault(name.casefold(), set()).add(unit)

@@ -129,5 +129,5 @@ def _named(word: str) -> Unit:
 
 
 def _is_mega(word: str) -> bool:
-    """Capitals are forgiven, but for an M that may be meant: MV is not mV, though MM is mm."""
+    """Whether a capital M may mean mega. MV is not read as mV, though MM is read as mm."""
     return word[0] == "M" and word[1:] in ("m", "s", "g", "N", "V", "W", "Nm", "Nms", "rad")

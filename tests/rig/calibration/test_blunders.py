@@ -89,7 +89,7 @@ def test_an_encoders_counts_per_turn_are_checked(counted, passes):
 
 
 def test_a_skip_that_was_saved_unchecked_is_still_noticed(monkeypatch):
-    for check in ("require_even_steps", "require_lone_strays", "require_no_step"):
+    for check in ("require_even_steps", "require_isolated_outliers", "require_no_step"):
         monkeypatch.setattr(f"rig.calibration.fit.{check}", lambda *_: None)
     for skip in (0, STEP):
         transducer = grounded()
