@@ -15,7 +15,10 @@ class ExitCode(IntEnum):
 
 
 class InputError(ValueError):
-    """Bad input. The message is one line that names the file, line or option and says what to do."""
+    """Bad input. The message is one line that names the file, line or input and says what to do.
+
+    It refers to an input as `rig.spelling` describes.
+    """
 
 
 # Looked up among the loaded modules: a library that was never imported has raised nothing.
@@ -43,7 +46,7 @@ def explain(error: Exception) -> tuple[ExitCode, str]:
         return ExitCode.BAD_INPUT, f"{error.filename}: {error.strerror}."
     if isinstance(error, OSError) and error.errno == errno.ENOSPC:
         return ExitCode.BAD_INPUT, "the disk is full. Free some space, and run the command again."
-    return ExitCode.BUG, f"a fault in tubrig itself: {error!r}. Run again with --debug, and report what it prints."
+    return ExitCode.BUG, f"a fault in tubrig itself: {error!r}."
 
 
 def _out_of_memory(error: BaseException | None) -> bool:

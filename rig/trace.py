@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.tabular import Tabular
+from rig.view import Displayed
 
 Array = NDArray[np.float64]
 # In SI: the angle; the speed; how far the weight has fallen, or how fast; or exact angles whose times were measured.
@@ -51,7 +51,7 @@ class Weight:
 
 
 @dataclass(frozen=True)
-class Trace(Tabular):
+class Trace(Displayed):
     """Motion against time. Samples with no valid value are not in it."""
 
     name: str  # as shown to the user: a run's id or a file's name

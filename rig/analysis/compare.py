@@ -11,7 +11,7 @@ from rig.analysis.joint import fit_measurements
 from rig.analysis.record import FitRecord, FitWarning, load_fit
 from rig.analysis.sources import read_sources
 from rig.errors import InputError
-from rig.tabular import Tabular
+from rig.view import Displayed
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class ComparedFit:
 
 
 @dataclass(frozen=True)
-class SideBySide(Tabular):
+class SideBySide(Displayed):
     fits: list[ComparedFit]
     warnings: list[FitWarning]
 

@@ -17,7 +17,7 @@ from rig.readers import ReadOptions
 from rig.trace import Array, CalibrationDoubt, Trace, Weight
 from rig.units import GRAVITY
 
-UNKNOWN = math.nan  # as a torque: a step of unknown size
+UNKNOWN = math.nan  # as a torque or a spring's rate
 _SEEN: dict[str, Seen] = {"speed": "speed", "fall-speed": "speed", "pulses": "pulses"}
 _OF_THE_WEIGHT = ("distance", "fall-speed")
 
@@ -34,6 +34,7 @@ class FitOptions:
     reading: ReadOptions = field(default_factory=ReadOptions)
     terms: Sequence[str] | None = None  # None: those that the evidence calls for
     inertia: float | None = None  # I_T, where it is known
+    event: int | None = None  # the only one of a record's events to fit, counted from 1
 
     @property
     def joins_coasts(self) -> bool:
@@ -56,6 +57,7 @@ class Measurement:
     torque: float | None = None  # None: what the trace says acted on it; zero: nothing did; or UNKNOWN
     torque_uncertainty: float | None = None
     radius: float | None = None  # for a trace of the weight's fall that has no `weight`
+    empty: bool = False  # of the tub with nothing in it
 
     @property
     def weight(self) -> Weight | None:

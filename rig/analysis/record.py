@@ -9,9 +9,9 @@ from pydantic import SerializerFunctionWrapHandler, computed_field, model_serial
 
 from rig.files import write_text
 from rig.records import Record, read_record
-from rig.tabular import Tabular
 from rig.trace import Seen
 from rig.units import DAMPING, INERTIA, NUMBER, TORQUE
+from rig.view import Displayed
 
 KINDS = {
     "I_T": INERTIA,
@@ -153,7 +153,7 @@ class Loss(Record):
     power: SavedEstimate | None = None
 
 
-class FitRecord(_AsStored, Tabular):
+class FitRecord(_AsStored, Displayed):
     format: int = 2  # a fit that format 1 holds whole is written as that
     best: str
     adequate: bool = True  # False when even the best model does not describe the data

@@ -11,7 +11,7 @@ from rig.analysis.stated import Stated as Stated
 from rig.analysis.stated import apply
 from rig.errors import InputError
 from rig.readers import ReadOptions, read_trace
-from rig.readers.options import flag
+from rig.spelling import reference
 from rig.trace import Trace
 
 
@@ -28,10 +28,17 @@ def read_sources(
     stated: Stated | None = None,
     reading: ReadOptions | None = None,
     load: str | None = None,
+    empty: Sequence[Path | Trace] = (),
 ) -> tuple[list[Measurement], list[FitWarning]]:
-    """A session gives its good runs; of those, only the ones of `load` if that is given."""
+    """A session gives its good runs; of those, only the ones of `load` if that is given.
+
+    `empty` are sources of the tub with nothing in it. They follow `paths`, and join any load's fit.
+    """
     reading, warnings = reading or ReadOptions(), list[FitWarning]()
-    sources = [_members(path, reading, load, warnings, len(paths) > 1) for path in paths]
+    several = len(paths) + len(empty) > 1
+    sources = [_members(path, reading, load, warnings, several) for path in paths]
+    sources += [[replace(one, empty=True) for one in _members(path, reading, None, warnings, True)] for path in empty]
+    paths = [*paths, *empty]
     _require_use(paths, reading, load)
     measurements: dict[object, Measurement] = {}
     for path, told, typed in zip(paths, sources, apply(stated or Stated(), sources), strict=True):
@@ -88,9 +95,9 @@ def _require_use(paths: Sequence[Path | Trace], reading: ReadOptions, load: str 
     if not any(isinstance(path, Path) and path not in folders for path in paths):
         for option, value in asdict(reading).items():
             if value is not None and not (option == "calibration" and folders):
-                raise InputError(f"{flag(option)} says how to read a file, and no source is one. Leave it out.")
+                raise InputError(f"{reference(option)} says how to read a file, and no source is one. Leave it out.")
     if load is not None and not any(map(_is_session, folders)):
-        raise InputError("--load chooses among a session's runs, and no source is a session. Leave it out.")
+        raise InputError("`load=` chooses among a session's runs, and no source is a session. Leave it out.")
 
 
 def _good_runs(session: Path, load: str | None, warnings: list[FitWarning]) -> list[Path]:
@@ -107,5 +114,5 @@ def _good_runs(session: Path, load: str | None, warnings: list[FitWarning]) -> l
         raise InputError(f"{session} has no good run. See why with `tubrig runs {session}`, and capture more.")
     if load is not None and load not in loads.values():
         listed = ", ".join(f'"{name}"' for name in sorted(set(loads.values())))
-        raise InputError(f'--load: {session} has no good run of "{load}". Its loads are {listed}.')
+        raise InputError(f'`load=`: {session} has no good run of "{load}". Its loads are {listed}.')
     return [path for path, name in loads.items() if load in (None, name)]

@@ -8,9 +8,10 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from rig.cli.option_groups import with_groups
+from rig import jobs
+from rig.cli.commands import command_of, with_groups
 
-# In the order of the help. Each is the function or group of that name, in the module of that name.
+# In the order of the help. Each is the job of that name, or else the function or group in the module of that name.
 COMMANDS = (
     "demo",
     "web",
@@ -33,9 +34,10 @@ COMMANDS = (
 
 @cache
 def _load(name: str) -> Any:
-    command = getattr(import_module(f"rig.cli.{name}"), name)
     holder = typer.Typer(rich_markup_mode=None)
-    if isinstance(command, typer.Typer):
+    if name in jobs.MODULES and (job := jobs.jobs_of(name).get(name)):
+        holder.command(name)(command_of(job))
+    elif isinstance(command := getattr(import_module(f"rig.cli.{name}"), name), typer.Typer):
         holder.add_typer(command, name=name)
     else:
         holder.command(name)(with_groups(command))

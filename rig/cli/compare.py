@@ -43,9 +43,9 @@ def compare(
     """
     from rig.analysis import FitOptions
     from rig.analysis.compare import compare_sources
-    from rig.cli.fit import _terms
+    from rig.jobs.shared import _read_terms
 
-    options = FitOptions(model=model, terms=_terms("auto" if terms is None else terms, friction=False))
+    options = FitOptions(model=model, terms=None if terms in (None, "auto") else _read_terms(terms, "`terms=`"))
     comparison = compare_sources(sources, load or (), None if model is None and terms is None else options)
     if plot:
         _draw(comparison, plot, system)

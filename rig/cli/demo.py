@@ -10,8 +10,9 @@ import typer
 
 from rig import units
 from rig.cli.bench_options import SimulatedTub, TubKind
-from rig.cli.options import Json, Units, command_line
-from rig.cli.output import err, out, print_json, table
+from rig.cli.commands import command_line
+from rig.cli.options import Json, Units
+from rig.cli.output import err, out, print_json, print_view, table, warn
 from rig.errors import ExitCode, InputError
 from rig.units import System
 
@@ -53,10 +54,10 @@ def demo(
     from rig import procedure
     from rig.analysis.record import save_fit
     from rig.cli.drive.display import print_design
-    from rig.cli.fit_display import print_fit
     from rig.drive.baskets import basket_of_fit
     from rig.drive.design import Duty, optimize_drive, solve_drive
     from rig.drive.results import design_json
+    from rig.report.fit_view import fit_view
     from rig.report.page import write_report
     from sims.drive import Limits
 
@@ -68,7 +69,9 @@ def demo(
     record = record.model_copy(update={"command": command_line(context)})
     save_fit(record, session / "fit.json")
     if not as_json:
-        print_fit(out, record, system)
+        print_view(shown := fit_view(record, system))
+        for warning in shown.warnings:
+            warn(warning)
         _print_truth(record, truth, system)
 
     known = basket_of_fit(record)

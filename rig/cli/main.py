@@ -13,6 +13,7 @@ import typer
 
 from rig.cli.app import app
 from rig.errors import ExitCode, explain
+from rig.spelling import with_flags
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -28,7 +29,7 @@ def main(arguments: Sequence[str]) -> int:
         if len(words) < len(arguments):
             traceback.print_exc()
         code, message = _explain(error)
-        print(f"error: {message}", file=sys.stderr)
+        print(f"error: {with_flags(message)}", file=sys.stderr)
         return code
 
 
@@ -78,7 +79,11 @@ def _units_last(words: list[str]) -> list[str]:
 
 def _explain(error: Exception) -> tuple[ExitCode, str]:
     if not isinstance(error, typer.TyperException):
-        return explain(error)
+        code, message = explain(error)
+        return (
+            code,
+            f"{message} Run again with --debug, and report what it prints." if code is ExitCode.BUG else message,
+        )
     context = getattr(error, "ctx", None)
     hint = f" See `{context.command_path} --help`." if context else ""
     return ExitCode.BAD_INPUT, error.format_message() + hint

@@ -1,6 +1,5 @@
 """Options that several commands share."""
 
-import shlex
 from typing import Annotated, Any
 
 import typer
@@ -15,8 +14,3 @@ Load = Annotated[str | None, typer.Option(metavar="NAME", help="Use only a sessi
 def quantity(flag: str, help: str) -> Any:
     """An option that takes a number with its unit. The command parses it with `rig.units`."""
     return typer.Option(flag, metavar="Q", help=help)
-
-
-def command_line(context: typer.Context) -> str:
-    """The command as it was typed, for the record."""
-    return shlex.join(["tubrig", *context.obj])

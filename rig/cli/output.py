@@ -2,7 +2,9 @@
 
 import json
 import math
-from collections.abc import Iterable, Mapping, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from rich import box
@@ -10,16 +12,70 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from rig.spelling import with_flags
+from rig.view import Block, Curve, Line, View
+
 if TYPE_CHECKING:
     from rig.analysis.limits import Verdict
 
+_LOG_EVERY = 5.0  # seconds between lines of progress, where there is no terminal to redraw
+_STYLES = {"heading": "bold", "good": "green", "bad": "red", "code": "cyan"}
+
+
+class _Terminal(Console):
+    """Whatever it prints has its inputs spelled as flags."""
+
+    def render_str(self, text: str, **settings: Any) -> Text:  # type: ignore[override]
+        return super().render_str(with_flags(text), **settings)
+
+
 # No markup or emoji codes: users' text, and units such as [deg], are printed as they are.
-out = Console(markup=False, emoji=False, highlight=False)
-err = Console(markup=False, emoji=False, highlight=False, stderr=True)
+out = _Terminal(markup=False, emoji=False, highlight=False)
+err = _Terminal(markup=False, emoji=False, highlight=False, stderr=True)
 
 
 def warn(message: str) -> None:
-    err.print(Text.assemble(("warning: ", "yellow"), message))
+    err.print(Text.assemble(("warning: ", "yellow"), with_flags(message)))
+
+
+def print_view(view: View, *, verbose: bool = False) -> None:
+    """All but its warnings, which go to stderr."""
+    out.print(view.verdict, style="bold red" if not view.passed else "bold yellow" if view.doubtful else "bold green")
+    print_blocks([*view.figures, *view.advice, *(view.details if verbose else ())])
+
+
+def print_blocks(blocks: Iterable[Block]) -> None:
+    for place, block in enumerate(filter(None, blocks)):
+        if isinstance(block, str):
+            out.print(block)
+        elif isinstance(block, Line):
+            lead = {"heading": "\n", "code": "  "}.get(block.style, "")
+            out.print(lead + block.text, style=_STYLES[block.style], soft_wrap=block.style == "code")
+        elif isinstance(block, Curve):
+            from rig.cli.terminal_plot import plot_trace
+
+            plot_trace(out, *block)
+        else:
+            if place:
+                out.print()
+            out.print(table(*block))
+
+
+@contextmanager
+def working(activity: str) -> Iterator[Callable[[int], None]]:
+    """Shows progress on work of unknown length. It yields a function to call with each count of cycles worked out."""
+    done, logged = 0, time.monotonic()
+    with err.status(activity) as status:
+
+        def advance(count: int) -> None:
+            nonlocal done, logged
+            done += count
+            status.update(text := f"{activity}: {done:,} cycles so far")
+            if not err.is_terminal and time.monotonic() - logged > _LOG_EVERY:
+                err.print(text)
+                logged = time.monotonic()
+
+        yield advance
 
 
 def print_verdicts(verdicts: "Iterable[Verdict]") -> None:
@@ -30,11 +86,11 @@ def print_verdicts(verdicts: "Iterable[Verdict]") -> None:
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]], title: str | None = None) -> Table:
     """A table that folds long cells: a number is never cut short."""
     grid = Table(title=title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD, pad_edge=False)
-    grid.show_edge = False
+    grid.show_edge, grid.show_header = False, any(headers)
     for header in headers:
         grid.add_column(Text(header), overflow="fold")
     for row in rows:
-        grid.add_row(*map(Text, row))
+        grid.add_row(*(Text(with_flags(cell)) for cell in row))
     return grid
 
 
@@ -49,4 +105,6 @@ def _strict(value: Any) -> Any:
         return {key: _strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_strict(item) for item in value]
+    if isinstance(value, str):
+        return with_flags(value)
     return None if isinstance(value, float) and not math.isfinite(value) else value

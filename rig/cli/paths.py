@@ -1,4 +1,4 @@
-"""`~` and wildcards, which the shells of Windows leave to the program.
+"""Wildcards and `~`, which the shells of Windows leave to the program.
 
 Only paths are expanded, so the `*` in "7 N*m" or in a note is safe.
 """
@@ -10,30 +10,33 @@ from typing import Any
 from typer.models import ArgumentInfo
 
 from rig.errors import InputError
+from rig.inputs import path_of
 
 
 def expanded(value: Any, annotation: Any) -> Any:
-    """An option's value. Wildcards count only in arguments: `--out *.csv` must never pick a file to overwrite."""
+    """The value of an option of a command that is written by hand."""
     declared = getattr(annotation, "__metadata__", [None])[0]
-    expand = _matches if isinstance(declared, ArgumentInfo) else lambda path: [_from_home(path)]
     if isinstance(value, str) and value.startswith("~") and getattr(declared, "metavar", "") == "FILE":
-        return str(_from_home(Path(value)))
-    if isinstance(value, list):
-        return [found for item in value for found in (expand(item) if isinstance(item, Path) else [item])]
-    if not isinstance(value, Path):
+        return str(path_of(value))
+    first = value[0] if isinstance(value, list) and value else value
+    if not isinstance(first, Path):
         return value
-    first, *others = expand(value)
+    if isinstance(declared, ArgumentInfo):
+        return matches(value, isinstance(value, list))
+    return list(map(path_of, value)) if isinstance(value, list) else path_of(value)
+
+
+def matches(typed: Any, many: bool) -> Path | list[Path]:
+    if many:
+        return [found for pattern in typed for found in _matches(pattern)]
+    first, *others = _matches(typed)
     if others:
-        raise InputError(f"{value} matches {len(others) + 1} names, and this command takes one. Name it in full.")
+        raise InputError(f"{typed} matches {len(others) + 1} names, and this command takes one. Name it in full.")
     return first
 
 
-def _from_home(path: Path) -> Path:
-    return path.expanduser() if path.parts[:1] == ("~",) else path
-
-
-def _matches(typed: Path) -> list[Path]:
-    path = _from_home(typed)
+def _matches(typed: str | Path) -> list[Path]:
+    path = path_of(typed)
     if not {"*", "?"} & set(str(path)) or path.exists():
         return [path]
     pattern = str(path).replace("[", "[[]")  # brackets are part of a name, as in "angle [deg].csv"

@@ -7,9 +7,10 @@ from typing import Annotated
 import typer
 
 from rig import units
+from rig.cli.commands import command_line
 from rig.cli.drive.options import DutyOptions, LimitOptions, MarginOptions
 from rig.cli.option_groups import Text
-from rig.cli.options import Json, Load, Units, command_line, quantity
+from rig.cli.options import Json, Load, Units, quantity
 from rig.cli.output import print_json, warn
 from rig.errors import InputError
 from rig.units import System
@@ -52,7 +53,7 @@ def report(
       tubrig report demo --out tub.html --units us
       tubrig report demo/fit.json --no-drive --title "Tub 7, rinse load"
     """
-    from rig.cli.drive.progress import working
+    from rig.cli.output import working
     from rig.drive.typed import read_duty, read_margins, read_ratio
     from rig.report.cover import Cover
     from rig.report.request import DriveWish, report_on

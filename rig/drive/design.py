@@ -9,7 +9,7 @@ import numpy as np
 from rig.drive.baskets import KnownBasket, model_of
 from rig.drive.margins import NO_MARGINS, Margins, Straying, straying_of
 from rig.drive.reach import Reach, reach_of
-from rig.tabular import Tabular
+from rig.view import Displayed
 from sims.drive import (
     Basket,
     Cycle,
@@ -48,7 +48,7 @@ class Duty:
 
 
 @dataclass(frozen=True)
-class DriveDesign(Tabular):
+class DriveDesign(Displayed):
     known: KnownBasket
     duty: Duty
     cycle: Cycle

@@ -12,6 +12,7 @@ from rig.drive.margins import Margins
 from rig.drive.sources import fit_of_load
 from rig.drive.wording import unsuited_default
 from rig.errors import InputError
+from rig.notebook import tables  # noqa: F401
 from rig.notebook.given import Place, Quantity, path_of, si
 from sims.drive import Basket
 

@@ -1,24 +1,29 @@
 """Reading and fitting."""
 
-import os
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, overload
 
 from numpy.typing import ArrayLike
 
 import fitting
-from rig import analysis, readers, units
-from rig.analysis import FitOptions, Measurement, Stated
+from rig import readers, units
+from rig.analysis import FitOptions
 from rig.analysis import record as records
 from rig.analysis.compare import SideBySide, compare_sources
-from rig.analysis.inputs import UNKNOWN
-from rig.analysis.record import FitRecord, FitWarning
+from rig.analysis.record import FitRecord
 from rig.analysis.sources import read_one
 from rig.errors import InputError
-from rig.notebook.given import Place, Quantities, Quantity, each, each_si, path_of, si, stated
+from rig.inputs import path_of, read_quantity, read_request
+from rig.jobs import fit as fitting_job
+from rig.jobs.fit import FitRequest
+from rig.notebook import tables  # noqa: F401
+from rig.notebook.calls import Place, Quantities, issue, notebook_context, with_keywords
 from rig.readers import ReadOptions
+from rig.report.fit_view import fit_view
 from rig.trace import Trace
+from rig.units import System, significant
+from rig.view import VIEWS, Table, View
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,22 +46,37 @@ def fit(time: Any, angle: Any = None, torque: Any = None, model: str | None = No
         return fit_session(time, torque=torque, model=model, **options)
     if torque is None:
         raise TypeError("fit(time, angle, torque) needs the torque")
-    size = si(torque, units.TORQUE, "torque") if isinstance(torque, str) else torque
+    size = read_quantity(torque, units.TORQUE, "`torque=`") if isinstance(torque, str) else torque
     return fitting.fit(time, angle, size, model or "two-mass", **options)
 
 
+@with_keywords(fitting_job.FIT)
 def fit_session(sources: Sources, **options: Any) -> FitRecord:
     """The joint fit of sessions, runs, files or traces, as `tubrig fit` makes it.
 
-    The options are the command's, with underscores: weight, radius, torque, load, model, window, signal and so on.
+    Limits are judged only if `rig` or `junit` is given. One that fails is issued as a Python warning.
     """
-    return analysis.fit_measurements(*_read(sources, **options))
+    request, context = read_request(FitRequest, {"sources": sources, **options}), notebook_context()
+    if request.each:
+        raise InputError("`each=True` gives a table and no joint fit. Call fit_each for it.")
+    record = fitting_job.fit_jointly(request, context)
+    if request.junit or options.get("rig"):
+        verdicts = fitting_job.judge_fit(record, request, context).verdicts
+        issue(f"a limit fails: {verdict.message}" for verdict in verdicts if not verdict.passed)
+    return record
 
 
+@with_keywords(fitting_job.FIT)
 def fit_each(sources: Sources, **options: Any) -> "pd.DataFrame":
-    """Every drop fitted alone: one row each, in SI. The arguments are those of `fit_session`."""
-    measurements, how, _ = _read(sources, **options)
-    return analysis.fit_each(measurements, how)
+    """Every drop fitted alone: one row each, in SI, with its own warnings.
+
+    Those about the sources, such as a run that is left out, are issued as Python warnings and kept in `attrs`.
+    """
+    request = read_request(FitRequest, {"sources": sources, **options, "each": True})
+    fits = fitting_job.fit_separately(request, notebook_context())
+    fits.table.attrs["warnings"] = [warning.model_dump() for warning in fits.warnings]
+    issue(warning.message for warning in fits.warnings)
+    return fits.table
 
 
 def compare(*sources: Place, loads: Sequence[str] = (), model: str | None = None) -> SideBySide:
@@ -67,7 +87,7 @@ def compare(*sources: Place, loads: Sequence[str] = (), model: str | None = None
 
 def read_trace(path: Place, options: ReadOptions | None = None, **reading: Any) -> Trace:
     """A file or a stored run, as seconds and radians. The keywords are the fields of `ReadOptions`."""
-    found, how = path_of(path), replace(options or ReadOptions(), **_texts(reading))
+    found, how = path_of(path), read_request(ReadOptions, asdict(options or ReadOptions()) | reading)
     return read_one(found, how) if found.is_dir() else readers.read_trace(found, how)
 
 
@@ -81,66 +101,18 @@ def save_fit(record: FitRecord, path: Place) -> None:
     records.save_fit(record, path_of(path))
 
 
-def _read(
-    sources: Sources,
-    *,
-    torque: Quantities | None = None,
-    weight: Quantities | None = None,
-    radius: Quantities | None = None,
-    weight_uncertainty: Quantity | None = None,
-    radius_uncertainty: Quantity | None = None,
-    gain_uncertainty: Quantity | None = None,
-    release_time: Quantity | None = None,
-    spring: Quantities | None = None,
-    spring_uncertainty: Quantity | None = None,
-    coast: bool = False,
-    inertia: Quantity | None = None,
-    terms: Sequence[str] | None = None,
-    load: str | None = None,
-    **options: Any,
-) -> tuple[list[Measurement], FitOptions, list[FitWarning]]:
-    acting = Stated(
-        [UNKNOWN if one == "unknown" else si(one, units.TORQUE, "torque", allow_zero=True) for one in each(torque)],
-        each_si(weight, units.WEIGHT, "weight", allow_zero=True),
-        each_si(radius, units.LENGTH, "radius"),
-        springs=each_si(spring, units.SPRING, "spring", allow_zero=True),
-        coast=coast,
-        **stated(
-            weight_uncertainty=(weight_uncertainty, units.FRACTION),
-            radius_uncertainty=(radius_uncertainty, units.FRACTION),
-            spring_uncertainty=(spring_uncertainty, units.FRACTION),
-        ),
+def _trace_view(trace: Trace, system: System) -> View:
+    seen = {"speed": ("speed", "rad/s"), "distance": ("distance", "m"), "fall-speed": ("speed", "m/s")}
+    columns = [(("time", "s"), trace.time), (seen.get(trace.seen, ("angle", "rad")), trace.angle)]
+    rows = [
+        [name, significant(values.min()), significant(values.max()), unit]
+        for (name, unit), values in columns
+        if len(values)
+    ]
+    return View(
+        f"{trace.name}: {len(trace.time)} {'SIMULATED samples' if trace.simulated else 'samples'}",
+        [Table(["", "lowest", "highest", "unit"], rows), *(f"Assumed: {note}" for note in trace.notes)],
     )
-    reading = {field.name: options.pop(field.name) for field in fields(ReadOptions) if field.name in options}
-    how = FitOptions(
-        release_time=units.parse(release_time, units.TIME, "release_time")
-        if isinstance(release_time, str)
-        else release_time,
-        gain_uncertainty=None if gain_uncertainty is None else si(gain_uncertainty, units.FRACTION, "gain_uncertainty"),
-        reading=ReadOptions(**_texts(reading)),
-        inertia=None if inertia is None else si(inertia, units.INERTIA, "inertia"),
-        terms=_terms(terms),
-        **options,
-    )
-    measurements, warnings = analysis.read_sources(_listed(sources), acting, how.reading, load)
-    return measurements, how, warnings
 
 
-def _listed(sources: Sources) -> list[Any]:
-    kinds = (str, os.PathLike, Trace)
-    listed: list[Any] = [sources] if isinstance(sources, kinds) or not hasattr(sources, "__iter__") else list(sources)
-    if not listed or not all(isinstance(source, kinds) for source in listed):
-        raise InputError("name at least one session, run, file or trace; or give arrays as fit(time, angle, torque).")
-    return [source if isinstance(source, Trace) else path_of(source) for source in listed]
-
-
-def _terms(terms: Sequence[str] | None) -> Sequence[str] | None:
-    """Also as the command takes them: "auto", "none" or "friction,drag"."""
-    if not isinstance(terms, str):
-        return terms
-    return {"auto": None, "none": ()}.get(terms, tuple(terms.replace(",", " ").split()))
-
-
-def _texts(reading: dict[str, Any]) -> dict[str, Any]:
-    """Columns by number and paths too, as they would be typed."""
-    return {name: None if value is None else str(value) for name, value in reading.items()}
+VIEWS.update({FitRecord: fit_view, Trace: _trace_view})

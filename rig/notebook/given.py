@@ -4,11 +4,12 @@ import math
 import os
 from collections.abc import Iterable
 from numbers import Real
-from pathlib import Path
 
 from rig import units
 from rig.errors import InputError
-from rig.units import Kind, System
+from rig.inputs import path_of as path_of
+from rig.units import Kind
+from rig.view import shown_units as shown_units
 
 Quantity = str | float  # "20 lbf", or a number in SI
 Quantities = Quantity | Iterable[Quantity]
@@ -38,12 +39,3 @@ def each_si(values: Quantities | None, kind: Kind, name: str, *, allow_zero: boo
 def stated(**values: tuple[Quantity | None, Kind]) -> dict[str, float]:
     """The SI values of those keywords that were given."""
     return {name: si(value, kind, name) for name, (value, kind) in values.items() if value is not None}
-
-
-def shown_units() -> System:
-    return System.US if os.environ.get("TUBRIG_UNITS", "").lower() == System.US else System.SI
-
-
-def path_of(place: Place) -> Path:
-    path = Path(place)
-    return path.expanduser() if path.parts[:1] == ("~",) else path

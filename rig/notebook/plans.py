@@ -4,6 +4,7 @@ from rig import units
 from rig.analysis.plan import Allowed, MeasurementPlan, make_plan, plan_from, read_travel
 from rig.analysis.record import FitRecord
 from rig.errors import InputError
+from rig.notebook import tables  # noqa: F401
 from rig.notebook.given import Place, Quantity, path_of, shown_units, stated
 from rig.settings import Settings
 

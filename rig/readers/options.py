@@ -2,27 +2,11 @@
 
 import math
 import re
-from dataclasses import dataclass
 
 from rig.errors import InputError
+from rig.read_options import ReadOptions as ReadOptions
 from rig.readers.notation.measures import Measure, base_of, measure, read_setting, split_quantity
 from rig.readers.notation.numbers import read_number, tidy
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """The options' texts, as typed."""
-
-    time: str | None = None
-    signal: str | None = None
-    time_unit: str | None = None
-    angle_unit: str | None = None
-    sensitivity: str | None = None
-    calibration: str | None = None  # a path
-    speed_unit: str | None = None
-    pulses_per_turn: str | None = None
-    distance_unit: str | None = None
-    pulse_column: str | None = None  # "times" or "intervals"
 
 
 def flag(option: str) -> str:

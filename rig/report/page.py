@@ -23,6 +23,7 @@ from rig.report.cover import Cover, acting, cover_rows, loads_mark
 from rig.report.drive_plots import cycle_figure, design_map_figure, speeds_figure
 from rig.report.evidence import MOST_DRAWN, Evidence, gather
 from rig.report.fit_plots import drops_figure
+from rig.spelling import with_flags
 from rig.units import LENGTH, System, show
 
 _DROPS_IN_A_FIGURE = 2  # small figures leave no gaps at page breaks
@@ -43,7 +44,10 @@ def write_report(
         evidence.traces[at : at + _DROPS_IN_A_FIGURE] for at in range(0, len(evidence.traces), _DROPS_IN_A_FIGURE)
     ]
     pages = jinja2.Environment(
-        loader=jinja2.PackageLoader("rig.report", "."), autoescape=True, undefined=jinja2.StrictUndefined
+        loader=jinja2.PackageLoader("rig.report", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda value: with_flags(value) if type(value) is str else value,
     )
     html = pages.get_template("report.html.j2").render(
         record=record,

@@ -2,6 +2,8 @@
 
 import re
 
+from rig.spelling import with_flags
+
 _VIEWS = {"init": "Set up", "doctor": "Set up", "calibrate": "Calibrate", "capture": "Capture"}
 _PHRASES = {
     ", or `tubrig init --sim` to simulate": "",
@@ -55,6 +57,7 @@ def sentence(message: str) -> str:
         label = _LABELS.get((found[1] or "").replace("-", "_"))
         return f"“{label}”" if label else found[0]
 
+    message = with_flags(message)
     for phrase, instead in _PHRASES.items():
         message = message.replace(phrase, instead)
     message = _TERMINAL.sub(field, message)

@@ -72,10 +72,10 @@ def test_a_file_with_text_or_si_quantities(wheel):
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: door.fit(SESSION, weight="3 s"), "weight needs a weight"),
-        (lambda: door.fit(SESSION, radius=-1), "radius must be greater than zero"),
+        (lambda: door.fit(SESSION, weight="3 s"), "`weight=` needs a weight"),
+        (lambda: door.fit(SESSION, radius=-1), "`radius=` must be greater than zero"),
         (lambda: door.fit(TIME, torque=2), r"fit\(time, angle, torque\)"),
-        (lambda: door.fit([]), "at least one"),
+        (lambda: door.fit([]), "`sources=` is needed"),
         (lambda: door.solve_drive(door.fit(TIME, ANGLE, 2), 28, 16), "has no units"),
         (lambda: door.solve_drive(door.Basket(0.5, 3), 17, 16, model="two-mass"), "model chooses"),
     ],

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from rig.analysis.plan.situation import PlannedDrop
-from rig.tabular import Tabular
 from rig.units import significant
+from rig.view import Displayed
 
 Errors = dict[str, float]  # relative standard errors of I_T, C, I_w and WORKING_DRAG; infinite where unknown
 WORKING_DRAG = "working_drag"  # the torque between the tub and its contents at the working slip
@@ -49,7 +49,7 @@ class RankedStep:
 
 
 @dataclass(frozen=True)
-class MeasurementPlan(Tabular):
+class MeasurementPlan(Displayed):
     headline: str
     now: Errors
     steps: tuple[RankedStep, ...]  # best first

@@ -33,7 +33,7 @@ def solve(
       tubrig drive solve --fit demo/fit.json --spring "250 in*lbf/rad" --ratio 16
     """
     from rig.cli.drive.inputs import finish, read_loads, read_ratio
-    from rig.cli.drive.progress import working
+    from rig.cli.output import working
     from rig.drive.design import solve_drive
 
     stiffness, reduction = units.parse_positive(spring, units.SPRING, "--spring"), read_ratio(ratio)
@@ -65,7 +65,7 @@ def optimize(
       tubrig drive optimize --fit half.json --fit full.json --spring-tolerance 3% --clutch-tolerance 10% --band 12%
     """
     from rig.cli.drive.inputs import finish, read_loads
-    from rig.cli.drive.progress import working
+    from rig.cli.output import working
     from rig.drive.design import optimize_drive
 
     known, wanted, allowed = read_loads(basket, duty, limits, margins)

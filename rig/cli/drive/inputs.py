@@ -8,9 +8,8 @@ from rig.analysis.record import FitWarning
 from rig.cli.concluding import conclude
 from rig.cli.drive.display import print_design
 from rig.cli.drive.options import BasketOptions, DutyOptions, HardwareOptions, LimitOptions, MarginOptions
-from rig.cli.drive.progress import working
 from rig.cli.option_groups import given
-from rig.cli.output import err, out
+from rig.cli.output import err, out, working
 from rig.drive import typed
 from rig.drive.baskets import KnownBasket, basket_of_fit, with_warnings
 from rig.drive.design import DriveDesign, Duty, solve_drive

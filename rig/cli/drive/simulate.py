@@ -30,8 +30,7 @@ def simulate(
     from rig.cli.concluding import conclude, print_problems
     from rig.cli.drive.display import print_parts, print_sections
     from rig.cli.drive.inputs import read_hardware, read_loads
-    from rig.cli.drive.progress import working
-    from rig.cli.output import out, table
+    from rig.cli.output import out, table, working
     from rig.drive import running, wording
     from rig.drive.given import try_hardware
     from rig.drive.results import figure_rows

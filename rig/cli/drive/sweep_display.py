@@ -9,8 +9,7 @@ from rich.progress import Progress
 from rig import units
 from rig.cli.concluding import conclude
 from rig.cli.drive.display import print_parts, print_sections
-from rig.cli.drive.progress import working
-from rig.cli.output import err, out, table
+from rig.cli.output import err, out, table, working
 from rig.drive import series
 from rig.drive.baskets import KnownBasket
 from rig.drive.design import Duty

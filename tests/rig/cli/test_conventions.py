@@ -30,7 +30,7 @@ def test_every_command_has_an_example_and_every_option_help(tubrig, path, comman
 def test_help_loads_no_numerical_library():
     script = "import sys; from rig.cli.main import main; main(['--help']); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
-    assert "rig.cli.fit" in loaded
+    assert "rig.jobs.fit" in loaded
     assert not {"numpy", "scipy", "pandas", "matplotlib", "pint", "pyvisa", "plotext"} & set(loaded)
 
 

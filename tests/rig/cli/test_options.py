@@ -49,7 +49,9 @@ def options_of(words):
 @pytest.fixture
 def outcome(tubrig, tmp_path, monkeypatch):
     """All that a command does, each time in a fresh copy of one folder."""
-    monkeypatch.setattr("rig.cli.options.shlex", SimpleNamespace(join=lambda _: ""))  # or the record alone would differ
+    monkeypatch.setattr(
+        "rig.cli.commands.shlex", SimpleNamespace(join=lambda _: "")
+    )  # or the record alone would differ
 
     def run(words):
         start, work = tmp_path / "start", tmp_path / "work"

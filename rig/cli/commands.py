@@ -1,0 +1,131 @@
+"""The terminal's face on a job: its flags come from the request, and its view is printed."""
+
+import functools
+import inspect
+import re
+import shlex
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, is_dataclass
+from typing import Annotated, Any
+
+import typer
+
+from rig.cli.output import err, print_json, print_view, warn, working
+from rig.cli.paths import expanded, matches
+from rig.errors import ExitCode
+from rig.inputs import Input, choice, inputs_of, read_request, switch
+from rig.jobs.job import Answer, Context, Job
+from rig.spelling import flag, with_flags
+from rig.units import System
+
+Command = Callable[..., None]
+
+
+@dataclass(frozen=True)
+class Output:
+    """The inputs that the terminal adds to a job's own."""
+
+    verbose: bool = switch("Show the evidence too.")
+    units: System = choice(System, "Units of the tables and plots.", default="si", envvar="TUBRIG_UNITS")
+    json: bool = switch("Print one JSON object, in SI, instead of tables.")
+
+
+def command_of(job: Job[Any, Any]) -> Command:
+    """The function that typer makes the job's command from."""
+    inputs, shown = inputs_of(job.request), inputs_of(Output)
+    if not job.has_details:
+        del shown["verbose"]
+    if not job.has_units:
+        del shown["units"]
+
+    def run(context: typer.Context, **typed: Any) -> None:
+        output = read_request(Output, {name: typed[name] for name in shown})
+        request = read_request(job.request, {name: _value(typed[name], spec) for name, spec in inputs.items()})
+        conclude(job.answer(request, Context(output.units, err.print, working, command_line(context))), output)
+
+    parameters = [_parameter(name, spec) for name, spec in (inputs | shown).items()]
+    first = inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=typer.Context)
+    run.__name__, run.__doc__ = job.name.split()[-1], _help(job.request)
+    return _with_parameters(run, [first, *parameters])
+
+
+def conclude(answer: Answer[Any], output: Output) -> None:
+    """Warnings go to stderr, with JSON too."""
+    if output.json:
+        print_json(answer.json)
+    else:
+        print_view(answer.view, verbose=output.verbose)
+    for warning in answer.warnings:
+        warn(warning)
+    if not answer.passed:
+        raise typer.Exit(ExitCode.NO)
+
+
+def command_line(context: typer.Context) -> str:
+    """The command as it was typed, for the record."""
+    return shlex.join(["tubrig", *context.obj])
+
+
+def command_group(summary: str, example: str, commands: Iterable[Job[Any, Any] | Command]) -> typer.Typer:
+    """A command with these subcommands. Named alone, it prints its help."""
+    group = typer.Typer(help=f"{summary}\n\n\b\nExample:\n  tubrig {example}")
+
+    @group.callback(invoke_without_command=True)
+    def alone(context: typer.Context) -> None:
+        if context.invoked_subcommand is None:
+            print(context.get_help())
+
+    for command in commands:
+        group.command()(command_of(command) if isinstance(command, Job) else with_groups(command))
+    return group
+
+
+def with_groups(command: Command) -> Command:
+    """For a command that is written by hand: the fields of a dataclass are options, and paths are expanded."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {name: item.annotation for name, item in own.items() if is_dataclass(item.annotation)}
+    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    flat = [option for name, parameter in own.items() for option in members.get(name, {name: parameter}).values()]
+
+    @functools.wraps(command)
+    def run(**typed: Any) -> None:
+        options = {option.name: expanded(typed[option.name], option.annotation) for option in flat}
+        filled = {name: groups[name](**{key: options.pop(key) for key in keys}) for name, keys in members.items()}
+        command(**options, **filled)
+
+    return _with_parameters(run, [option.replace(kind=option.KEYWORD_ONLY) for option in flat])
+
+
+def _with_parameters(function: Command, parameters: list[inspect.Parameter]) -> Command:
+    function.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    function.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return function
+
+
+def _parameter(name: str, spec: Input) -> inspect.Parameter:
+    """typer only gathers the texts. The request reads them, as it does for every face."""
+    help = with_flags(spec.described)
+    if spec.positional:
+        declared = typer.Argument(metavar=spec.metavar, help=help, show_default=False)
+    else:
+        first = f"{flag(name)}/{flag(spec.opposite)}" if spec.opposite else flag(name)
+        others = [f"-{alias}" if len(alias) == 1 else flag(alias) for alias in spec.aliases]
+        declared = typer.Option(
+            first, *others, metavar=spec.metavar or None, help=help, envvar=spec.envvar or None, show_default=False
+        )
+    words: Any = tuple[(str,) * spec.count] if spec.count > 1 else str  # type: ignore[misc]
+    kind = list[str] if spec.many else words if spec.metavar else bool
+    default = inspect.Parameter.empty if spec.required else None
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, declared]
+    )
+
+
+def _value(typed: Any, spec: Input) -> Any:
+    """Wildcards count only in what is read: `--out *.csv` must never pick a file to overwrite."""
+    return matches(typed, spec.many) if typed and (spec.positional or spec.metavar == "SOURCE") else typed
+
+
+def _help(request: type) -> str:
+    """typer leaves the lines of a paragraph as they are if it starts with a backspace."""
+    return re.sub(r"(?m)^(?=Examples?:$)", "\b\n", with_flags(inspect.getdoc(request) or ""))
