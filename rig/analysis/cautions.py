@@ -22,7 +22,7 @@ def fitted_values(record: FitRecord, model: str) -> tuple[dict[str, float], list
         raise InputError(f"the fit has no {model} model, only {', '.join(record.models)}. Fit again, or choose one.")
     if not record.has_scale:
         raise InputError(
-            "the fit has only rates, so nothing can be sized from it. Fit again with --inertia, or add a drop."
+            "the fit has only rates, so nothing can be sized from it. Fit again with `inertia=`, or add a drop."
         )
     fit = record.models[model]
     values, warnings = {}, []

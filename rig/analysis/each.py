@@ -35,8 +35,8 @@ def fit_each(measurements: Sequence[Measurement], options: FitOptions | None = N
             rows.append(_row(fit_measurements([one], own)))
         except FrictionUnmeasured:
             raise InputError(
-                f"with --each, {one.trace.name} stands alone, and friction needs several weights or a coast. "
-                "Leave out --friction and --terms."
+                f"with `each=True`, {one.trace.name} stands alone, and friction needs several weights or a coast. "
+                "Leave out `friction=True` and `terms=`."
             ) from None
     return pd.DataFrame(rows)
 

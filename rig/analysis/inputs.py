@@ -95,7 +95,9 @@ def usable_part(measurement: Measurement, options: FitOptions) -> Part:
     if acting is None:
         raise _nothing_acts(trace)
     if options.thesis and (acting != "torque" or trace.seen not in ("angle", "distance")):
-        raise InputError(f"--thesis needs the angle under a known torque, and {trace.name} is not that. Leave it out.")
+        raise InputError(
+            f"`thesis=True` needs the angle under a known torque, and {trace.name} is not that. Leave it out."
+        )
     radius = weight.radius if weight else measurement.radius
     whole = fitting.Drop(
         trace.time,
@@ -115,12 +117,12 @@ def usable_part(measurement: Measurement, options: FitOptions) -> Part:
         drop, prepared, unused = fitting.prepare_drop(whole, window, follows, follows and options.joins_coasts)
     except fitting.NotASpinUp:
         raise InputError(
-            f"{trace.name} slows down, so it is no spin-up. Give --coast in place of a weight or torque."
+            f"{trace.name} slows down, so it is no spin-up. Give `coast=True` in place of a weight or torque."
         ) from None
     except fitting.NotACoast:
         raise InputError(
-            f"{trace.name} does not slow down, but --coast, or a weight or torque of zero, marks it as a coast. "
-            "Give the weight or torque that drove it, or --window for the part that coasts."
+            f"{trace.name} does not slow down, but `coast=True`, or a weight or torque of zero, marks it as a coast. "
+            "Give the weight or torque that drove it, or `window=` for the part that coasts."
         ) from None
     if too_fast := weight and _outruns_gravity(drop, weight.radius):
         drop, weight = replace(drop, added_inertia=0.0), None  # which would be more than all the inertia there is
@@ -178,7 +180,7 @@ def turning(trace: Trace, radius: float | None) -> Array:
         return trace.angle
     if not radius:
         raise InputError(
-            f'{trace.name} is the fall of the weight. Give the --radius that it unwinds from, such as "24 mm".'
+            f'{trace.name} is the fall of the weight. Give the `radius=` that it unwinds from, such as "24 mm".'
         )
     return trace.angle / radius
 
@@ -198,12 +200,12 @@ def _nothing_acts(trace: Trace) -> InputError:
     try:
         fitting.prepare_drop(fitting.Drop(trace.time, trace.angle, acting="step", seen=seen_by_the_fit(trace.seen)))
     except fitting.NotASpinUp:
-        return InputError(f"{trace.name} does not say what drove it, and it slows down. Give --coast.{notes}")
+        return InputError(f"{trace.name} does not say what drove it, and it slows down. Give `coast=True`.{notes}")
     except fitting.FitError:
         pass
     return InputError(
-        f'{trace.name} does not say what drove it. Give --weight and --radius, such as --weight "20 lbf" '
-        f'--radius "3.31 in"; or --torque, which may be "unknown"; or --spring; or --coast.{notes}'
+        f'{trace.name} does not say what drove it. Give `weight=` and `radius=`, such as `weight="20 lbf"` '
+        f'`radius="3.31 in"`; or `torque=`, which may be "unknown"; or `spring=`; or `coast=True`.{notes}'
     )
 
 

@@ -14,9 +14,9 @@ from rig.trace import Trace
 
 _VAGUE = 0.15  # a relative standard error
 _FLAGS = {
-    "friction": " Leave out --terms, or add friction to it.",
-    "damping-varies": " Leave out --terms and --friction, or add drag to --terms.",
-    "no-model-fits": " Use --plot and --window.",
+    "friction": " Leave out `terms=`, or add friction to it.",
+    "damping-varies": " Leave out `terms=` and `friction=True`, or add drag to `terms=`.",
+    "no-model-fits": " Use `plot=` and `window=`.",
     "one-weight": " `tubrig plan` gives the details.",
 }
 
@@ -35,7 +35,7 @@ def fit_measurements(
     _require_use_of(options, measurements)
     if options.thesis and len(measurements) > 1:
         first = measurements[0]
-        message = f"the thesis fitted one drop, so only {first.trace.name} is used. Add --each to fit every one."
+        message = f"the thesis fitted one drop, so only {first.trace.name} is used. Add `each=True` to fit every one."
         measurements, warnings = [first], [*warnings, FitWarning(code="first-drop-only", message=message)]
     parts = [usable_part(measurement, options) for measurement in measurements]
     drops = [part.drop for part in parts]
@@ -101,27 +101,27 @@ def _require_one_load(measurements: Sequence[Measurement], options: FitOptions) 
     if len(loads) > 1 and not options.pool_loads:
         listed = ", ".join(f'"{load}"' for load in loads)
         raise InputError(
-            f"these drops are of different loads: {listed}. Give `tubrig fit` --load NAME to choose one, --each to "
-            "fit every drop alone, or --pool-loads."
+            f"these drops are of different loads: {listed}. Give `load=NAME` to choose one, `each=True` to "
+            "fit every drop alone, or `pool_loads=True`."
         )
 
 
 def _require_use_of(options: FitOptions, measurements: Sequence[Measurement]) -> None:
     if options.thesis and (options.named_terms or options.inertia):
         raise InputError(
-            "--thesis fits the thesis's three models as they are. Leave out --terms, --friction and --inertia."
+            "`thesis=True` fits the three plain models as they are. Leave out `terms=`, `friction=True` and `inertia=`."
         )
     if options.release_time is not None and all(one.acting == "coast" for one in measurements):
-        raise InputError("a coast has no release, so --release-time would not be used. Leave it out.")
+        raise InputError("a coast has no release, so `release_time=` would not be used. Leave it out.")
     if options.gain_uncertainty is not None and all(one.trace.calibration for one in measurements):
-        raise InputError("these sources bring their calibration's own errors, so leave out --gain-uncertainty.")
+        raise InputError("these sources bring their calibration's own errors, so leave out `gain_uncertainty=`.")
 
 
 def _fall_only(drop: DropUsed, options: FitOptions) -> str:
     if drop.acting == "step":
         why = "a motor obeys another law once its power is cut"
     elif not options.joins_coasts:
-        why = "a coast is used only where --terms is auto, or names friction"
+        why = "a coast is used only where `terms=` is auto, or names friction"
     else:
         why = "what follows is no free coast under the same law (a stop, a brake or a motor), or is too short"
     return f"{drop.name}: only the spin-up is used, up to {drop.window[1]:.4g} s, since {why}."

@@ -34,14 +34,14 @@ def apply(stated: Stated, sources: Sequence[Sequence[Measurement]]) -> list[list
     """A value that is given once is for the records of its own kind, and those that say nothing. If there are none of
     either, it is for all. So one command can correct a session's spring, or name the spring of one file among drops."""
     if stated.torques and stated.masses:
-        raise InputError("give --torque, or --weight with --radius, but not both.")
+        raise InputError("give `torque=`, or `weight=` with `radius=`, but not both.")
     if stated.coast and (any(stated.torques) or any(stated.masses) or stated.springs):
         raise InputError(
-            "--coast says that nothing drove the tub. To mix coasts with drops, give each its --weight, "
+            "`coast=True` says that nothing drove the tub. To mix coasts with drops, give each its `weight=`, "
             "which is zero for a coast."
         )
-    lists = {"--torque": (0.0,) if stated.coast else stated.torques, "--weight": stated.masses}
-    lists |= {"--radius": stated.radii, "--spring": stated.springs}
+    lists = {"`torque=`": (0.0,) if stated.coast else stated.torques, "`weight=`": stated.masses}
+    lists |= {"`radius=`": stated.radii, "`spring=`": stated.springs}
     kinds = {_kind(one) for source in sources for one in source}
     result: list[list[Measurement]] = []
     for source, *values in zip(
@@ -51,7 +51,7 @@ def apply(stated: Stated, sources: Sequence[Sequence[Measurement]]) -> list[list
         for one in source:
             typed = _Typed(*values)
             drives = "coast" if 0 in (typed.torque, typed.mass) else "torque"
-            if _is_for_others(drives, lists["--torque"] or stated.masses, one, source, kinds):
+            if _is_for_others(drives, lists["`torque=`"] or stated.masses, one, source, kinds):
                 typed = typed._replace(torque=None, mass=None)
             if _is_for_others("spring", stated.springs, one, source, kinds):
                 typed = typed._replace(spring=None)
@@ -89,7 +89,7 @@ def _acted_on(one: Measurement, typed: _Typed) -> Measurement:
     if spring:
         if torque or mass:
             raise InputError(
-                f"both --spring and a weight or torque are given for {trace.name}. Give each once for each source, "
+                f"both `spring=` and a weight or torque are given for {trace.name}. Give each once for each source, "
                 'with zero where it does not apply; or put a line such as "spring,50 N*m/rad" above the table.'
             )
         return replace(one, trace=replace(bare, spring=spring))
@@ -101,9 +101,9 @@ def _acted_on(one: Measurement, typed: _Typed) -> Measurement:
     if mass and radius:
         return replace(one, trace=replace(bare, weight=Weight(mass, radius)))
     if mass and typed.mass is None:
-        raise InputError(f'{trace.name} gives a weight but no radius. Add one, such as --radius "3.31 in".')
+        raise InputError(f'{trace.name} gives a weight but no radius. Add one, such as `radius="3.31 in"`.')
     if mass or (typed.radius and one.acting is None):
-        given, missing = ("--weight", '--radius "3.31 in"') if mass else ("--radius", '--weight "20 lbf"')
+        given, missing = ("`weight=`", '`radius="3.31 in"`') if mass else ("`radius=`", '`weight="20 lbf"`')
         raise InputError(f"{given} alone gives no torque. Add the other, such as {missing}.")
     return one
 
@@ -132,11 +132,11 @@ def _require_use(stated: Stated, measurements: Sequence[Measurement]) -> None:
     if None in kinds:
         return  # that is the greater fault
     if stated.radii and not (hangs or stated.masses or any(one.radius for one in measurements)):
-        raise InputError("--radius would not be used: give --torque, or --weight with --radius, but not both.")
+        raise InputError("`radius=` would not be used: give `torque=`, or `weight=` with `radius=`, but not both.")
     for flag, given, used, needs in (
-        ("--weight-uncertainty", stated.weight_uncertainty, "torque" in kinds, "weight or known torque"),
-        ("--radius-uncertainty", stated.radius_uncertainty, hangs, "weight on a radius"),
-        ("--spring-uncertainty", stated.spring_uncertainty, "spring" in kinds, "spring"),
+        ("`weight_uncertainty=`", stated.weight_uncertainty, "torque" in kinds, "weight or known torque"),
+        ("`radius_uncertainty=`", stated.radius_uncertainty, hangs, "weight on a radius"),
+        ("`spring_uncertainty=`", stated.spring_uncertainty, "spring" in kinds, "spring"),
     ):
         if given is not None and not used:
             raise InputError(f"{flag} would not be used, since no source has a {needs}. Leave it out.")

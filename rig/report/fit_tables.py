@@ -83,7 +83,7 @@ def reading_note(record: FitRecord) -> str:
 
 def weight_note(record: FitRecord) -> str:
     if not record.has_scale:
-        return "No torque or inertia sets the scale, so these are rates. Give --inertia to have them as torques."
+        return "No torque or inertia sets the scale, so these are rates. Give `inertia=` to have them as torques."
     if not any(drop.acting == "torque" for drop in record.drops):
         return "I_T is that of the tub alone."
     if record.includes_weight_inertia:

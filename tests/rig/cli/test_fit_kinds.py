@@ -64,7 +64,7 @@ def test_the_coast_after_the_landing_separates_friction(tubrig):
         None,
     )
     assert best(plain, "I_T") == pytest.approx(INERTIA / (1 - FRICTION / TORQUE), rel=0.02)
-    assert "friction and drag law not measured" in tubrig("fit", "w.csv", *WEIGHT, "--terms", "none").text
+    assert "friction and drag law not measured" in tubrig("fit", "w.csv", *WEIGHT, "--terms", "none", "--verbose").text
 
 
 @pytest.mark.parametrize(
