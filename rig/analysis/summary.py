@@ -8,12 +8,12 @@ import numpy as np
 
 from rig.errors import InputError
 from rig.readers.dialects.dispatch import load_table, naming
-from rig.readers.meaning.angles import rising_samples
 from rig.readers.meaning.scales import in_si
 from rig.readers.meaning.signal import Reading, read_table
+from rig.readers.meaning.trace import rising_samples
 from rig.readers.options import ReadOptions
-from rig.readers.tables.roles import is_index, is_speed, is_time
-from rig.readers.tables.table import Column, Origin, Table
+from rig.readers.tables.roles import is_index, is_time, kind_of
+from rig.readers.tables.table import Column, Table
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,11 @@ class Summary:
             return "pulses" if choice.lists_pulses else "time"
         if column.number and column.number == choice.signal.number:
             return "signal"
-        others = (("empty", not column.has_values), ("other time", is_time(column)), ("speed", is_speed(column)))
+        others = (
+            ("empty", not column.has_values),
+            ("other time", is_time(column)),
+            ("speed", kind_of(column) in ("speed", "acceleration")),
+        )
         return next((role for role, holds in (*others, ("row number", is_index(column))) if holds), "")
 
     def as_json(self) -> dict[str, Any]:
@@ -80,8 +84,8 @@ def summarise(path: Path, options: ReadOptions) -> Summary:
     table = _run_table(path) if path.is_dir() else load_table(path)
     with naming(path):
         reading = in_si(read_table(table, options), options)
-    _, _, notes, doubts = rising_samples(reading)
-    return Summary(path, replace(reading, notes=reading.notes + notes, doubts=reading.doubts + doubts))
+    rising_samples(reading)  # for its notes and doubts
+    return Summary(path, reading)
 
 
 def _run_table(path: Path) -> Table:
@@ -92,13 +96,6 @@ def _run_table(path: Path) -> Table:
         raise InputError(f"{path} is {what}. Give a file, or the folder of one run.")
     trace = store.load_trace(store.open_run(path))
     clipped = (f"{trace.clipped} clipped samples were left out",) if trace.clipped else ()
-    origin = Origin(
-        trace.simulated,
-        trace.weight,
-        notes=trace.notes + clipped,
-        torque=trace.torque,
-        spring=trace.spring,
-        coast=trace.coast,
-    )
+    origin = replace(trace, notes=trace.notes + clipped)
     columns = [Column("Time", "s", trace.time, 1), Column("Angle", "rad", trace.angle, 2, origin=origin)]
     return Table("tubrig run", columns, "calibrated")

@@ -8,7 +8,7 @@ from pathlib import Path
 from rig.errors import InputError
 from rig.readers import Cells, Row, read_all_cells, split_header
 from rig.readers.notation.headers import words
-from rig.readers.notation.leftovers import arithmetic_in
+from rig.readers.notation.scale_factors import arithmetic_in
 from rig.readers.tables.flaws import SUMMARY
 from rig.units import Kind, unit_factor
 

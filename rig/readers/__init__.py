@@ -1,6 +1,6 @@
 """Files that people bring, read into traces in stages: decoding -> tables -> dialects -> meaning."""
 
-from rig.readers.meaning.angles import OpenDoubts, read_trace
+from rig.readers.meaning.trace import OpenDoubts, read_trace
 from rig.readers.notation.headers import split_header
 from rig.readers.options import ReadOptions
 from rig.readers.tables.cells import Cells, Row, read_all_cells, read_cells

@@ -3,9 +3,7 @@
 import gzip
 import zipfile
 import zlib
-from contextlib import ExitStack
 from pathlib import Path, PurePosixPath
-from typing import IO
 
 from rig.errors import InputError
 from rig.readers.decoding.text import SIZE_LIMIT
@@ -17,7 +15,7 @@ _MOST_TABLES = 12
 
 
 def members(path: Path) -> list[str]:
-    """The names in a zip file, which is checked to be one that we can take on."""
+    """The names in a zip file. Refuses one that is damaged or too large."""
     try:
         with zipfile.ZipFile(path) as archive:
             found = archive.infolist()
@@ -28,12 +26,20 @@ def members(path: Path) -> list[str]:
     return [member.filename for member in found]
 
 
-def tables_among(path: Path, names: list[str]) -> list[str]:
-    """The members that hold traces; none in a workbook. phyphox keeps notes on the phone under meta/."""
-    if any(name.startswith("xl/") or name == "content.xml" for name in names):
+def holds_arrays(names: list[str]) -> bool:
+    return bool(names) and all(name.endswith(".npy") for name in names)
+
+
+def tables_in(path: Path, start: bytes) -> list[str]:
+    """The members that hold traces: none in a workbook or a NumPy file, and one with no name in a gzip file."""
+    if start.startswith(GZIP):
+        return [""]
+    names = members(path) if start.startswith(ZIP) else []
+    if holds_arrays(names) or any(name.startswith("xl/") or name == "content.xml" for name in names):
         return []
     if any(PurePosixPath(name).name == "run.json" for name in names):
         raise InputError(f"{path} is a zipped session or run. Unpack it, and give the folder.")
+    # phyphox keeps notes on the phone under meta/.
     kept = [name for name in names if {"meta", "__MACOSX"}.isdisjoint(PurePosixPath(name).parts)]
     tables = [name for name in kept if name.lower().endswith(_TABLES)] or (kept if len(kept) == 1 else [])
     if len(tables) > _MOST_TABLES:
@@ -46,12 +52,7 @@ def tables_among(path: Path, names: list[str]) -> list[str]:
 def unpack(path: Path, member: str, target: Path) -> None:
     """Write one member of a zip file, or with no member the content of a gzip file, to `target`."""
     try:
-        with ExitStack() as opened, target.open("wb") as copy:
-            source: IO[bytes] | gzip.GzipFile
-            if member:
-                source = opened.enter_context(opened.enter_context(zipfile.ZipFile(path)).open(member))
-            else:
-                source = opened.enter_context(gzip.open(path))
+        with zipfile.ZipFile(path).open(member) if member else gzip.open(path) as source, target.open("wb") as copy:
             while (block := source.read(2**22)) and copy.tell() <= SIZE_LIMIT:  # more is then refused by its size
                 copy.write(block)
     except DAMAGE as error:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from rig.errors import InputError
-from rig.readers.notation.headers import ANGLE_WORDS, TIME_WORDS
+from rig.readers.notation.headers import ANGLES, TIMES
 
 SIZE_LIMIT = 2 * 10**9
 SMALL_FILE = 2**20  # up to here, reading cell by cell is quicker than importing pandas
@@ -22,22 +22,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = (
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "gb18030",
-    "cp932",
-    "big5",
-    "cp949",
-    "mac-roman",
-    "cp850",
-)
-_TELLING = [word for word in TIME_WORDS | ANGLE_WORDS if len(word) > 1 and not word.isascii()]
-_TELLING += ["(°", "[°", "°)", "°]", "µs".casefold(), "degré"]
-_TELLING += ["型号", "型號", "型番", "型式", "모델", "модель", "行程", "缓冲", "緩衝", "阻尼", "速度", "转速"]
+_CODE_PAGES = "cp1252 cp1250 cp1251 cp1253 cp1254 gb18030 cp932 big5 cp949 mac-roman cp850"
+_KNOWN_WORDS = [word for word in TIMES | ANGLES if len(word) > 1 and not word.isascii()]
+_KNOWN_WORDS += ["(°", "[°", "°)", "°]", "µs".casefold(), "degré"]
+_KNOWN_WORDS += ["型号", "型號", "型番", "型式", "모델", "модель", "行程", "缓冲", "緩衝", "阻尼", "速度", "转速"]
 _STARTS_WITH_NUMBER = re.compile(rb"[\s,;|\"'(\[]*[-+.]?\d")
 # Rows as a program prints its tuples, or as a spreadsheet saves a table that was pasted into one column.
 _WRAPPERS = (
@@ -111,7 +99,7 @@ def as_text(block: bytes) -> str:
 
 
 def first_bytes(path: Path) -> bytes:
-    """The start of the file, which is checked to be one that we can take on."""
+    """The start of the file. Refuses one that is missing, empty or too large."""
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give one of the files in it.")
@@ -167,12 +155,12 @@ def _code_page(lines: bytes) -> str:
 
     def known_words(code_page: str) -> int:
         text = lines.decode(code_page, errors="replace").casefold()
-        return sum(word in text for word in _TELLING)
+        return sum(word in text for word in _KNOWN_WORDS)
 
     as_utf8 = lines.decode(errors="replace")
     if len(re.findall(r"[^\0-\x7f\ufffd]", as_utf8)) > 2 * as_utf8.count("\ufffd"):  # with a stray byte in it
         return "utf-8"
-    best = max((*_CODE_PAGES, "utf-8"), key=known_words)
+    best = max((*_CODE_PAGES.split(), "utf-8"), key=known_words)
     if known_words(best) or not re.search(rb"[\x80-\xff]{3}", lines):  # single accents: Western European
         return best
     runs = re.findall(rb"[\x80-\xff]+", lines)
@@ -183,5 +171,5 @@ def _code_page(lines: bytes) -> str:
         return "gb18030"
     from charset_normalizer import from_bytes
 
-    guess = from_bytes(lines, cp_isolation=list(_CODE_PAGES)).best()
+    guess = from_bytes(lines, cp_isolation=_CODE_PAGES.split()).best()
     return guess.encoding if guess else best

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rig.errors import InputError
 from rig.readers.decoding import archive
-from rig.readers.decoding.gaps import closed_up
+from rig.readers.decoding.sparse_sheets import without_wide_gaps
 from rig.readers.notation.numbers import EITHER_WAY, tidy
 
 _OLE = b"\xd0\xcf\x11\xe0"
@@ -25,7 +25,7 @@ def read_sheets(path: Path) -> dict[str, list[list[str]]]:
         with path.open("rb") as file:  # given no name, calamine goes by the content
             zipped = file.read(4) == archive.ZIP and archive.members(path)
             file.seek(0)
-            book = CalamineWorkbook.from_filelike((closed_up(path) if zipped else None) or file)
+            book = CalamineWorkbook.from_filelike((without_wide_gaps(path) if zipped else None) or file)
             sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
     except (CalamineError, *archive.DAMAGE) as error:
         raise InputError(f"{path} is damaged, locked or not a workbook ({error}). Save it again as xlsx.") from error

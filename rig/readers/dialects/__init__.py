@@ -1,9 +1,5 @@
 """Stage 3: the dialects. Each reader returns None for a file that is not its own, and the first to answer wins."""
 
-from collections.abc import Callable
-from pathlib import Path
-
-from rig.readers.decoding.text import Text
 from rig.readers.dialects import (
     exported,
     graphtec,
@@ -11,48 +7,37 @@ from rig.readers.dialects import (
     hantek,
     isf,
     keysight,
-    lecroy,
     lvm,
-    owon,
+    makers,
+    markup,
     rigol,
-    self_describing,
     serial_log,
     siglent,
     sigrok,
     tdms,
     tektronix,
     tracker,
+    variables,
     yokogawa,
 )
-from rig.readers.tables.table import Table
 
-# Given the file and its first bytes.
-BINARY_FORMATS: tuple[Callable[[Path, bytes], Table | None], ...] = (
-    isf.read,
-    tdms.read,
-)
+# Given the file and its first bytes. These and the text formats return a table, or several by their names.
+BINARY_FORMATS = (isf.read, tdms.read, variables.read_numpy, variables.read_matlab)
 
 # Given text that may not be one plain table.
-TEXT_FORMATS: tuple[Callable[[Text], Table | None], ...] = (
-    exported.read_text,
-    lvm.read,
-    yokogawa.read,
-    serial_log.read,
-)
+TEXT_FORMATS = (markup.read, variables.read_json, lvm.read, yokogawa.read, serial_log.read)
 
 # Given the table as its structure shows it, to add what the maker's conventions say.
-TABLE_DIALECTS: tuple[Callable[[Table], Table | None], ...] = (
+TABLE_DIALECTS = (
     exported.read,
     graphtec.read,
     gwinstek.read,
     hantek.read,
     keysight.read,
-    lecroy.read,
-    owon.read,
     rigol.read,
     siglent.read,
     sigrok.read,
     tektronix.read,
     tracker.read,
-    self_describing.read,
+    makers.read,
 )

@@ -4,10 +4,8 @@ import re
 from dataclasses import replace
 
 from rig.errors import InputError
-from rig.readers.decoding.text import Text
 from rig.readers.notation.numbers import tidy
-from rig.readers.tables import plain
-from rig.readers.tables.table import Origin, Table
+from rig.readers.tables.table import BLANK, Table
 from rig.trace import CalibrationDoubt, ClockDoubt, Weight
 
 MARK, FORMAT = "tubrig export format", 2
@@ -25,11 +23,6 @@ def _restore(text: str) -> str:
     return re.sub(_FORMULA_START + r"'(?=[-=+@'])", r"\1\2", text)
 
 
-def read_text(text: Text) -> Table | None:
-    """Our numbers have all 17 digits, and must come back to the last bit."""
-    return read(plain.from_text(text, exact=True)) if MARK in text.head[:200] else None
-
-
 def read(table: Table) -> Table | None:
     version = table.number(MARK, "")
     if version is None:
@@ -42,7 +35,8 @@ def read(table: Table) -> Table | None:
         _restore(" ".join(table.setting(key))) for key in ("state", "reason", "load", "clock")
     )
     rate = table.number("clock uncertainty", "")
-    origin = Origin(
+    origin = replace(
+        BLANK,
         simulated=table.setting("simulated") != ["no"],
         weight=Weight(mass, radius, *errors) if mass and radius and min(mass, radius) > 0 else None,
         load=load,
@@ -56,7 +50,7 @@ def read(table: Table) -> Table | None:
     )
     calibrated = replace(origin, calibration=_calibration(table))
     columns = [replace(column, origin=calibrated if column.unit == "rad" else origin) for column in table.columns]
-    return replace(table, dialect="tubrig export", columns=columns)
+    return table.read_as("tubrig export", columns)
 
 
 def _calibration(table: Table) -> CalibrationDoubt | None:

@@ -13,7 +13,7 @@ def read(table: Table) -> Table | None:
         return None
     columns = []
     for column in table.columns:
-        name, unit = ("".join(row[column.number - 1 : column.number]) for row in (names, units))
+        name, unit = column.cell_in(names), column.cell_in(units)
         if column.number > 1:  # the first counts the rows
             columns.append(replace(column, name=name, heading=name, unit="s" if column.is_clock else unit))
-    return replace(table, dialect="Graphtec", columns=columns)
+    return table.read_as("Graphtec", columns)

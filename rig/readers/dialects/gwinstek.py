@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from rig.errors import InputError
-from rig.readers.tables.table import Column, Table, sample_numbers, time_base
+from rig.readers.tables.table import Column, Table, cell_at, sample_numbers, time_base
 
 _CODES_PER_DIVISION = 25
 
@@ -11,20 +11,16 @@ _CODES_PER_DIVISION = 25
 def read(table: Table) -> Table | None:
     if not (table.setting("memory length") and table.mentions("waveform data")):
         return None
-    sources, units = table.setting("source"), table.setting("vertical units")
+    sources, units = table.setting("source") or [""], table.setting("vertical units")
     filled = [column for column in table.columns if column.has_values]
-    sources = sources or [""]
     detailed = len(filled) == 2 * len(sources) and table.setting("mode")[:1] != ["Fast"]
     if not detailed and len(filled) != len(sources):
-        raise InputError(
-            f"it lists {len(sources)} channel(s) over {len(filled)} columns. Save it again in Detail mode."
-        )
+        raise InputError(f"it lists {len(sources)} channel(s) over {len(filled)} columns. Save it in Detail mode.")
     columns: list[Column] = []
     for at, source in enumerate(sources):
-        signal = filled[2 * at + 1 if detailed else at]
-        signal = replace(signal, name=source, heading="", unit=units[at] if at < len(units) else "V")
+        signal = filled[2 * at + 1 if detailed else at].renamed(source, cell_at(units, at) or "V")
         if detailed:
-            columns += [replace(filled[2 * at], name="time", heading="", unit="").as_time(), signal]
+            columns += [filled[2 * at].renamed("time").as_time(), signal]
         else:
             columns += _from_codes(table, signal, at)
     notes = () if detailed else (f"the file holds raw codes, taken as {_CODES_PER_DIVISION} to a division",)

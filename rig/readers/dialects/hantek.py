@@ -1,7 +1,6 @@
 """Hantek and its rebadges: "#timebase" and "#voltbase" over bare columns of seconds and, mostly, millivolts."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,10 +14,9 @@ def read(table: Table) -> Table | None:
     found = next(filter(None, (_VOLTBASE.fullmatch(cell) for row in table.preamble for cell in row)), None)
     if not found or len(table.columns) != 2:
         return None
-    time, signal = (replace(column, name="", heading="", unit="") for column in table.columns)
+    time, signal = table.columns
     # The number is in microvolts whatever its label. Firmware that mislabels it may write volts.
     too_large = (np.abs(signal.values) > _DIVISIONS * float(found[1]) * 1e-6).any()
     unit = "mV" if found[2] == "uV" or too_large else "V"
     note = f"Hantek files give no units; they were taken as seconds and {unit}"
-    columns = [replace(time, name="time").as_time(), replace(signal, unit=unit)]
-    return replace(table, dialect="Hantek", columns=columns, notes=(*table.notes, note))
+    return table.read_as("Hantek", [time.renamed("time").as_time(), signal.renamed("", unit)], note)

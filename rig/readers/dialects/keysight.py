@@ -1,4 +1,4 @@
-"""Keysight: InfiniiVision's "x-axis,1,2" over a row of units, and Infiniium's settings over bare columns."""
+"""Keysight: Infiniium's settings over bare columns."""
 
 from dataclasses import replace
 
@@ -6,13 +6,11 @@ from rig.readers.tables.table import Table, sample_numbers, time_base
 
 
 def read(table: Table) -> Table | None:
-    if "x-axis" in table.names:
-        return replace(table, dialect="Keysight")
     step, start = table.number("xinc", "s"), table.number("xorg", "s")
     if not step or start is None:
         return None
     channels = len(table.setting("xinc"))
-    columns = [replace(column, name="", heading="", unit="") for column in table.columns if column.has_values]
+    columns = [column.renamed("") for column in table.columns if column.has_values]
     if len(columns) > channels:
         columns[0] = columns[0].as_time()
     elif columns:

@@ -14,7 +14,7 @@ from rig.readers.notation.measures import base_of, factor_of, measure, read_sett
 from rig.readers.tables import plain
 from rig.readers.tables.preamble import Heading, Layout
 from rig.readers.tables.splitting import split_line, split_lines
-from rig.readers.tables.table import Column, Table, sample_numbers, time_base
+from rig.readers.tables.table import Column, Table, cell_at, sample_numbers, time_base
 from rig.trace import Array
 
 _SEPARATOR = re.compile(r'^"?Writer_Version"? ?([\t,;])', re.MULTILINE | re.IGNORECASE)
@@ -28,7 +28,7 @@ class _Segment:
     settings: dict[str, list[str]] = field(default_factory=dict)
 
     def cell(self, key: str, number: int) -> str:
-        return "".join(self.settings.get(key, [])[number - 1 : number])
+        return cell_at(self.settings.get(key, []), number - 1)
 
     def x_unit(self, number: int) -> str:
         return axis_unit(self.cell("x_dimension", number), self.cell("x_unit_label", number))
@@ -46,7 +46,7 @@ def read(text: Text) -> Table | None:
         raise InputError("there are no rows of numbers under its header. Check that logging had started.")
     first = segments[min(1, len(segments) - 1)]
     names = first.settings.get("x_value", [])
-    places = tuple(at for at, cell in enumerate(rows[start]) if cell and "".join(names[at : at + 1]) != "Comment")
+    places = tuple(at for at, cell in enumerate(rows[start]) if cell and cell_at(names, at) != "Comment")
     headings = [_heading(name, first.cell("y_unit_label", at + 1) if at else "") for at, name in enumerate(names)]
     table = plain.from_blocks(rows, blocks, Layout(start, places or (0,), headings), separator, text)
     return replace(table, dialect="LabVIEW .lvm", columns=_timed(table, segments[1:] or segments), misaligned=None)

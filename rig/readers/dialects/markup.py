@@ -1,21 +1,25 @@
 """The XML that school loggers save: Vernier's Logger Pro (.cmbl) and Leybold's CASSY Lab 2 (.labx)."""
 
+import re
 from dataclasses import replace
-from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 
 from rig.errors import InputError
+from rig.readers.decoding.text import Text
 from rig.readers.notation.numbers import read_number, tidy
 from rig.readers.tables.table import Column, Table
 
+_MARKUP = re.compile(r"\s*<(?:[?!]|[A-Za-z][\w:]*(?:\s+[\w:]+=|>\s*<))")
 _EXPORT = "Open it in its own program, and export the table as CSV or text."
 
 
-def read(path: Path) -> dict[str, Table]:
+def read(text: Text) -> dict[str, Table] | None:
+    if not _MARKUP.match(text.head):
+        return None
     try:
-        root = ElementTree.parse(path).getroot()
+        root = ElementTree.parse(text.path).getroot()
     except (ElementTree.ParseError, LookupError, ValueError) as error:
         raise InputError(f"it is a web page, or XML that is damaged, and not a table. {_EXPORT}") from error
     if root.tag.casefold() == "cassylab":

@@ -1,4 +1,4 @@
-"""Rigol: the time base is in the header, as Start and Increment or as t0 and tInc; older models have a column."""
+"""Rigol: the time base is in the header, as Start and Increment or as t0 and tInc."""
 
 import re
 from dataclasses import replace
@@ -19,11 +19,9 @@ def read(table: Table) -> Table | None:
     elif channels := table.setting("channel data"):  # saved by Ultrascope, which calls every channel "Voltage"
         renamed = [replace(column, name=name) for column, name in zip(table.columns[1:], channels, strict=False)]
         columns = [table.columns[0], *renamed, *table.columns[1 + len(renamed) :]]
-    elif table.names[0] in ("x", "") and table.columns[0].unit == "Second":
-        columns = table.columns
     else:
         return None
-    return replace(table, dialect="Rigol", columns=columns)
+    return table.read_as("Rigol", columns)
 
 
 def _with_start_and_increment(table: Table) -> list[Column]:
@@ -33,8 +31,7 @@ def _with_start_and_increment(table: Table) -> list[Column]:
     if index and index.unit:
         return columns
     values = next((row for row in reversed(table.preamble) if any(row)), [])
-    places = [named[name].number for name in ("start", "increment")]
-    start, step = _time_settings(*("".join(values[place - 1 : place]) for place in places))
+    start, step = _time_settings(named["start"].cell_in(values), named["increment"].cell_in(values))
     signals = [column for column in columns if column is not index]
     return [time_base(index.values if index else sample_numbers(table.columns), start, step), *signals]
 
@@ -50,10 +47,8 @@ def _with_t0_and_tinc(table: Table) -> list[Column]:
             columns.append(column)
     if not settings or not columns or "time" in table.names:
         return columns
-    return [
-        time_base(sample_numbers(columns), *_time_settings(settings.get("t0", ""), settings.get("tinc", ""))),
-        *columns,
-    ]
+    start, step = _time_settings(settings.get("t0", ""), settings.get("tinc", ""))
+    return [time_base(sample_numbers(columns), start, step), *columns]
 
 
 def _time_settings(start_text: str, step_text: str) -> tuple[float, float]:

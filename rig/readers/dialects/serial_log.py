@@ -8,12 +8,12 @@ from itertools import islice
 
 from rig.readers.decoding.text import Text, as_text
 from rig.readers.notation.clock import DATE
-from rig.readers.notation.leftovers import arithmetic_in
 from rig.readers.notation.measures import base_of, measure
 from rig.readers.notation.numbers import NUMBER, tidy
+from rig.readers.notation.scale_factors import arithmetic_in
 from rig.readers.tables import plain
 from rig.readers.tables.preamble import Heading, Layout, Rows, heading_of
-from rig.readers.tables.roles import is_angle, is_time
+from rig.readers.tables.roles import is_time, kind_of
 from rig.readers.tables.splitting import find_separator, is_value, split_line, split_lines
 from rig.readers.tables.table import Column, Table
 
@@ -126,4 +126,4 @@ def _named_clock(column: Column) -> Column:
 
 def _rank(column: Column) -> int:
     """Labels have no natural order, so the likeliest signal comes first."""
-    return 0 if is_time(column) else 1 if is_angle(column) else 2 if base_of(column.unit) == "V" else 3
+    return 0 if is_time(column) else 1 if kind_of(column) == "angle" else 2 if base_of(column.unit) == "V" else 3

@@ -5,11 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from rig.readers.dialects.remarks import with_unread_remarks
-from rig.readers.notation.leftovers import arithmetic_in
 from rig.readers.notation.measures import base_of, measure, read_setting
+from rig.readers.notation.scale_factors import arithmetic_in
 from rig.readers.tables.roles import is_index, is_time
-from rig.readers.tables.table import Column, Table, sample_numbers, time_base
+from rig.readers.tables.table import Column, Table, cell_at, sample_numbers, time_base
 
 _STEP = ("sample interval", "sampling interval", "sample period", "sampling period", "time interval", "time step", "dt")
 _TIME_UNITS = ("horizontal units", "horizontal unit", "xunits", "x units", "time unit", "time units")
@@ -22,23 +21,25 @@ _PER_SECOND = re.compile(r"(?:Sa|S|samples?) ?(?:/|per) ?s(?:ec|econd)?\b|SPS|sp
 
 def apply_settings(table: Table) -> Table:
     """Fill in the units and the time base that the columns themselves lack."""
-    return with_unread_remarks(_with_time_base(_with_units(table)))
+    return _with_time_base(_with_units(table))
 
 
 def _with_units(table: Table) -> Table:
     columns = list(table.columns)
     # Siglent's "Horizontal Units" are those of its screen, and the column is in seconds all the same.
-    across = " ".join(dict.fromkeys(table.setting(*_TIME_UNITS))) if table.dialect != "Siglent" else ""
-    if (base_of(across) == "s" or _holds_scale(across)) and len(columns) > 1:
+    time_unit = " ".join(dict.fromkeys(table.setting(*_TIME_UNITS))) if table.dialect != "Siglent" else ""
+    if (base_of(time_unit) == "s" or _holds_scale(time_unit)) and len(columns) > 1:
         timed = [at for at, column in enumerate(columns) if is_time(column)]
         for at in timed or ([] if is_index(columns[0]) or columns[0].unit else [0]):
-            columns[at] = replace(_in_unit(columns[at], across), is_time=True)
+            columns[at] = replace(_in_unit(columns[at], time_unit), is_time=True)
     cells = table.setting(*_SIGNAL_UNITS)
-    up = [unit.strip("()") for cell in cells for unit in re.findall(r"\w+: ?(\S+)", cell) or [cell]]  # Siglent: "CH1:V"
-    up = [" ".join(up)] if any(map(_holds_scale, up)) else [unit for unit in up if base_of(unit) != "s"]
+    units = [
+        unit.strip("()") for cell in cells for unit in re.findall(r"\w+: ?(\S+)", cell) or [cell]
+    ]  # Siglent: "CH1:V"
+    units = [" ".join(units)] if any(map(_holds_scale, units)) else [unit for unit in units if base_of(unit) != "s"]
     signals = [at for at, column in enumerate(columns) if not is_time(column) and not is_index(column)]
-    if len(up) == len(signals) or len(set(up)) == 1:
-        for at, unit in zip(signals, up * len(signals), strict=False):
+    if len(units) == len(signals) or len(set(units)) == 1:
+        for at, unit in zip(signals, units * len(signals), strict=False):
             columns[at] = _in_unit(columns[at], unit)
     return replace(table, columns=columns)
 
@@ -76,7 +77,7 @@ def _step(table: Table) -> tuple[str, float | None]:
     """What is stated of the time between samples, and that time if all of it was understood."""
     steps = []
     if interval := table.quantity(*_STEP):
-        unit = "".join(table.setting(*_TIME_UNITS)[:1]) if interval[-1].isdigit() else ""
+        unit = cell_at(table.setting(*_TIME_UNITS), 0) if interval[-1].isdigit() else ""
         steps.append(read_setting(f"{interval} {unit}", "s") if unit or not interval[-1].isdigit() else None)
     if rate := table.quantity(*_RATE):
         hertz = read_setting(_PER_SECOND.sub("Hz", rate), "Hz")

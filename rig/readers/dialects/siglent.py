@@ -17,7 +17,7 @@ def read(table: Table) -> Table | None:
     if table.names[at] != "source":  # early firmware names the channels only in its settings
         channels = re.findall(r"(\w+):", " ".join(table.setting("vertical scale")))
         channels = channels if len(channels) == len(signals) else [""] * len(signals)
-        signals = [replace(column, name=name, heading="") for column, name in zip(signals, channels, strict=True)]
+        signals = [column.renamed(name, column.unit) for column, name in zip(signals, channels, strict=True)]
     if not table.setting("vertical units", "vertical unit"):
         signals = [replace(column, unit=column.unit or "V") for column in signals]
-    return replace(table, dialect="Siglent", columns=[replace(time, name="time").as_time(), *signals])
+    return table.read_as("Siglent", [replace(time, name="time").as_time(), *signals])

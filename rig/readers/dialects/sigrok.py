@@ -1,7 +1,6 @@
 """sigrok: comments that name the channels and the rate, over a row that gives only their units."""
 
 import re
-from dataclasses import replace
 
 from rig.readers.tables.roles import is_time
 from rig.readers.tables.table import Table
@@ -18,7 +17,7 @@ def read(table: Table) -> Table | None:
     signals = [column for column in table.columns if column not in times]
     if len(names) == len(signals):
         signals = [
-            replace(column, name=name, heading="", unit="" if column.heading.startswith(";") else column.unit)
+            column.renamed(name, "" if column.heading.startswith(";") else column.unit)
             for column, name in zip(signals, names, strict=True)
         ]
-    return replace(table, dialect="sigrok", columns=times + signals)
+    return table.read_as("sigrok", times + signals)

@@ -11,13 +11,12 @@ from rig.readers.dialects.lvm import axis_unit, labview_time
 from rig.readers.notation.headers import split_header
 from rig.readers.notation.measures import measure
 from rig.readers.tables.roles import is_time
-from rig.readers.tables.split_time import join_split_time
 from rig.readers.tables.table import Column, Table, side_by_side
 
 _NO_DATE = np.datetime64("1971-01-01")  # a waveform with no start time has that of an epoch
 
 
-def read(path: Path, start: bytes) -> Table | None:
+def read(path: Path, start: bytes) -> dict[str, Table] | None:
     if not start.startswith(b"TDSm"):
         return None
     from nptdms import TdmsFile
@@ -32,9 +31,9 @@ def read(path: Path, start: bytes) -> Table | None:
         raise InputError(f"this TDMS file is damaged ({error!r}). Copy it again.") from error
     if not groups:
         raise InputError("this TDMS file holds no channel of numbers. Check that logging had started.")
-    cut = ("the file is cut short; the samples that it holds were read",)
-    groups = {name: join_split_time(Table("", columns)).columns for name, columns in groups.items()}
-    return Table("TDMS", side_by_side(groups), "binary", notes=cut if file.file_status.incomplete_final_segment else ())
+    cut = file.file_status.incomplete_final_segment
+    notes = ("the file is cut short; the samples that it holds were read",) if cut else ()
+    return {name: Table("TDMS", side_by_side({"": columns}), "binary", notes=notes) for name, columns in groups.items()}
 
 
 def _columns(channels: list[Any]) -> list[Column]:

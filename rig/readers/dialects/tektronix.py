@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from rig.readers.notation.headers import split_header
-from rig.readers.tables.table import Column, Table
+from rig.readers.tables.table import Column, Table, cell_at
 
 _BESIDE = 3  # key, value and unit stand before each time column
 
@@ -18,9 +18,9 @@ def read(table: Table) -> Table | None:
         return None
     # The row above the names holds the user's labels, which are no part of them.
     columns = [replace(column, name=split_header(column.heading)[0]) for column in table.columns]
-    across = "".join(table.setting("horizontal units")[:1]) or "s"
-    columns = [column.as_time(across) if column.name.casefold() == "time" else column for column in columns]
-    return replace(table, dialect="Tektronix", columns=_with_vertical_units(table, columns))
+    time_unit = cell_at(table.setting("horizontal units"), 0) or "s"
+    columns = [column.as_time(time_unit) if column.name.casefold() == "time" else column for column in columns]
+    return table.read_as("Tektronix", _with_vertical_units(table, columns))
 
 
 def _block(table: Table, start: int, end: int) -> list[Column]:
@@ -28,12 +28,10 @@ def _block(table: Table, start: int, end: int) -> list[Column]:
     columns = [column for column in table.columns if start + _BESIDE < column.number <= end and column.has_values]
     if len(columns) < 2:
         return []
-    (source, *_), (across, *_), (up, *_) = (
-        settings.setting(key) or [usual]
-        for key, usual in (("source", ""), ("horizontal units", "s"), ("vertical units", "V"))
+    source, time_unit, unit = (
+        cell_at(settings.setting(key), 0) for key in ("source", "horizontal units", "vertical units")
     )
-    time = replace(columns[0], name="time", heading="", unit=across, is_time=True)
-    return [time, *(replace(column, name=source, heading="", unit=up) for column in columns[1:])]
+    return [columns[0].renamed("time", time_unit).as_time(), *(c.renamed(source, unit or "V") for c in columns[1:])]
 
 
 def _with_vertical_units(table: Table, columns: list[Column]) -> list[Column]:
@@ -41,9 +39,4 @@ def _with_vertical_units(table: Table, columns: list[Column]) -> list[Column]:
     if len(table.setting("vertical units")) == sum(not column.is_time for column in columns):
         return columns
     row = next((row for row in table.preamble if row[:1] == ["Vertical Units"]), [])
-    return [
-        column
-        if column.unit or column.is_time
-        else replace(column, unit="".join(row[column.number - 1 : column.number]))
-        for column in columns
-    ]
+    return [replace(column, unit=column.unit or column.cell_in(row)) for column in columns]

@@ -25,4 +25,4 @@ def read(table: Table) -> Table | None:
         for column, name in zip(table.columns, names, strict=True)
     ]
     note = "Tracker files give no units; times were taken as seconds and positions as metres"
-    return replace(table, dialect="Tracker", columns=columns, notes=(*table.notes, note))
+    return table.read_as("Tracker", columns, note)

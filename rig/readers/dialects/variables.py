@@ -1,22 +1,29 @@
 """Files of named arrays: NumPy's .npy and .npz, MATLAB's .mat, and JSON. Single values beside them are settings."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from rig.errors import InputError
+from rig.readers.decoding.archive import ZIP, holds_arrays, members
+from rig.readers.decoding.text import Text
 from rig.readers.notation.numbers import read_number
 from rig.readers.tables.preamble import heading_of
 from rig.readers.tables.table import Column, Table
 
+_JSON_START = re.compile(r'\s*(?:\{\s*"|\[\s*[\[{\d-])')
 _WIDEST = 200  # columns of one matrix
 _DEEPEST = 6
 
 
-def from_numpy(path: Path) -> dict[str, Table]:
+def read_numpy(path: Path, start: bytes) -> dict[str, Table] | None:
+    if not (start.startswith(b"\x93NUMPY") or (start.startswith(ZIP) and holds_arrays(members(path)))):
+        return None
     if (path.parent / "run.json").exists():
         raise InputError(f"it holds the raw samples of a run. Give the run's folder, {path.parent}.")
     try:
@@ -29,7 +36,9 @@ def from_numpy(path: Path) -> dict[str, Table]:
         raise InputError("this NumPy file is damaged, or holds Python objects. Save plain arrays, or CSV.") from error
 
 
-def from_matlab(path: Path) -> dict[str, Table]:
+def read_matlab(path: Path, start: bytes) -> dict[str, Table] | None:
+    if not start.startswith(b"MATLAB 5"):
+        return None
     from scipy.io import loadmat
 
     try:
@@ -40,21 +49,24 @@ def from_matlab(path: Path) -> dict[str, Table]:
     return _tables({name: value for name, value in variables.items() if not name.startswith("__")}, "MATLAB")
 
 
-def from_json(path: Path, text: str) -> dict[str, Table] | None:
+def read_json(text: Text) -> dict[str, Table] | None:
     """None for text that only starts like JSON, such as a log with an object on each line."""
+    if not (text.wrapper or _JSON_START.match(text.head)):  # the brackets around its lines may be JSON's own
+        return None
+    folder = text.path.parent
     try:
-        content = json.loads(text)
+        content = json.loads(replace(text, wrapper=None).whole())
     except (ValueError, RecursionError):
-        if text.lstrip().partition("\n")[0].strip() in ("{", "["):
+        if text.head.lstrip().partition("\n")[0].strip() in ("{", "["):
             raise InputError("this JSON file is damaged or cut short. Save it again, or as CSV.") from None
         return None
     keys = content.keys() if isinstance(content, dict) else set()
-    for telling, what in (
-        ({"instruments", "checksum"}, f"the record of a run, not its samples. Give the run's folder, {path.parent}"),
+    for own_keys, what in (
+        ({"instruments", "checksum"}, f"the record of a run, not its samples. Give the run's folder, {folder}"),
         ({"best", "models"}, "a saved fit. Give the files or the session that it was made from"),
         ({"coefficients", "points"}, "a calibration. Give it with --calibration, beside the file of volts"),
     ):
-        if telling <= keys:
+        if own_keys <= keys:
             raise InputError(f"it is {what}.")
     return _tables(content if isinstance(content, dict) else {"": content}, "JSON")
 

@@ -6,22 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rig.errors import InputError
+from rig.readers.meaning.findings import Findings
 from rig.readers.notation import headers
 from rig.readers.notation.measures import COUNTS, base_of, factor_of
 from rig.readers.notation.numbers import tidy
-from rig.readers.options import ReadOptions
-from rig.readers.tables.roles import (
-    could_be_time,
-    first_steps,
-    is_acceleration,
-    is_angle,
-    is_clearly_time,
-    is_distance,
-    is_index,
-    is_speed,
-    is_time,
-)
-from rig.readers.tables.table import Column, Doubt, Table, sample_numbers
+from rig.readers.options import ReadOptions, flag
+from rig.readers.tables.roles import could_be_time, first_steps, is_clearly_time, is_index, is_time, kind_of
+from rig.readers.tables.table import Column, Table, sample_numbers
 
 _AXIS = re.compile(r"(?<![A-Za-z])[xyzXYZ](?![A-Za-z])|(?<=[a-z])[XYZ]$|(?<=^[gwω])[xyz]$")
 
@@ -31,42 +22,38 @@ class ChosenColumns:
     time: Column
     signal: Column
     signals: list[Column]
-    notes: list[str]
-    doubts: list[Doubt]
     lists_pulses: bool = False  # the time is that of each pulse, and the signal only stands in for their count
 
 
-def choose(table: Table, options: ReadOptions) -> ChosenColumns:
-    notes: list[str] = []
-    doubts: list[Doubt] = []
+def choose(table: Table, options: ReadOptions, found: Findings) -> ChosenColumns:
     columns = table.columns
     if not columns:
         raise InputError("there is no column of numbers in it. Check that it is the saved trace, and is complete.")
-    asked = find_column(columns, options.signal, "--signal", notes) if options.signal else None
+    asked = find_column(columns, options.signal, "signal", found) if options.signal else None
     times = [c for c in columns if is_time(c) and (c is not asked or is_clearly_time(c))]
     # A clock needs no unit, so --time-unit is meant for the logger's own counter, if there is one.
     counted = options.time_unit and len(columns) > 2 and any(c is not asked and could_be_time(c) for c in columns)
     clocks = [time for time in times if time.is_clock and counted]
     times = [time for time in times if time not in clocks]
     if options.time:
-        time = find_column(columns, options.time, "--time", notes)
+        time = find_column(columns, options.time, "time", found)
         if time is asked:
             raise InputError(f"--time and --signal are both {time.label}. Give two different columns.")
         times = [time, *(other for other in times if other.name == time.name or is_clearly_time(other))]
     elif asked and asked in times:
         raise InputError(f"--signal {options.signal} is the time. The columns are {listing(columns)}.")
     elif not times:
-        times = [_guess_time([c for c in columns if c is not asked and c not in clocks], columns, notes, doubts)]
+        times = [_guess_time([c for c in columns if c is not asked and c not in clocks], columns, found)]
     signals = [c for c in columns if c is asked or not (c in times + clocks or is_index(c))]
-    signal = asked or _guess_signal(signals, options, notes, doubts)
-    time = times[0] if options.time else _time_of(signal, times, columns, doubts)
+    signal = asked or _guess_signal(signals, options, found)
+    time = times[0] if options.time else _time_of(signal, times, columns, found)
     if time.sheet and time.sheet != signal.sheet:
         raise InputError(
             f"{signal.label} and the time, {time.label}, are on different sheets. Give --time and --signal."
         )
     if table.misaligned and not (options.time and options.signal):
-        doubts.append(table.misaligned)
-    return ChosenColumns(time, signal, signals, notes, doubts)
+        found.doubts.append(table.misaligned)
+    return ChosenColumns(time, signal, signals)
 
 
 def listing(columns: list[Column]) -> str:
@@ -74,36 +61,40 @@ def listing(columns: list[Column]) -> str:
     return ", ".join(shown[:10]) + (f" and {len(shown) - 10} more" if len(shown) > 10 else "")
 
 
-def which_column(cause: str, option: str, rivals: list[Column]) -> Doubt:
+def ask_which_column(found: Findings, cause: str, option: str, rivals: list[Column]) -> None:
     choices = {f"#{column.number}": column.heading or column.label.strip('"') for column in rivals}
-    return Doubt(cause, f"choose with --{option}", f"it is {rivals[0].label}", (option,), choices)
+    found.doubt(cause, f"choose with {flag(option)}", option, assumed=f"it is {rivals[0].label}", choices=choices)
 
 
-def find_column(columns: list[Column], text: str, flag: str, notes: list[str]) -> Column:
+def find_column(columns: list[Column], text: str, option: str, found: Findings) -> Column:
     """A name wins over a number, since channels are often called 1 and 2. "#2" is always the second column."""
     wanted = " ".join(tidy(text).split())
     called = {c: [" ".join(tidy(name).split()) for name in (c.name, c.heading)] for c in columns}
     numbered = [c for c in columns if c.number and wanted.removeprefix("#") == str(c.number)]
     part = re.compile(rf"(?<![^\W_]){re.escape(wanted)}(?![^\W_])", re.IGNORECASE)
     partly = [c for c in columns if wanted and not wanted.isdigit() and part.search("\n".join(called[c]))]
-    for found in (
+    for matches in (
         [c for c in columns if wanted in called[c]],
         [c for c in columns if wanted.casefold() in map(str.casefold, called[c])],
         numbered,
         [c for c in columns if wanted.casefold() == f"column {c.number}"],
-        list(filter(is_time if flag == "--time" else is_angle, partly)),  # "Run #2" means that run's angle
+        [c for c in partly if (is_time(c) if option == "time" else kind_of(c) == "angle")],  # "Run #2" has several
         partly,
     ):
-        if len(found) > 1:
-            raise InputError(f'{flag} "{text}" fits several columns: {listing(found)}. Give its number.')
-        if found:
-            if numbered and numbered[0] is not found[0] and not is_time(numbered[0]):
-                notes.append(f'{flag} {text} was taken as the channel named {text}; write "#{text}" for column {text}')
-            return found[0]
-    raise InputError(f'{flag}: there is no column of numbers called "{text}". The columns are {listing(columns)}.')
+        if len(matches) > 1:
+            raise InputError(f'{flag(option)} "{text}" fits several columns: {listing(matches)}. Give its number.')
+        if matches:
+            if numbered and numbered[0] is not matches[0] and not is_time(numbered[0]):
+                found.note(
+                    f'{flag(option)} {text} was taken as the channel named {text}; write "#{text}" for column {text}'
+                )
+            return matches[0]
+    raise InputError(
+        f'{flag(option)}: there is no column of numbers called "{text}". The columns are {listing(columns)}.'
+    )
 
 
-def _guess_time(candidates: list[Column], columns: list[Column], notes: list[str], doubts: list[Doubt]) -> Column:
+def _guess_time(candidates: list[Column], columns: list[Column], found: Findings) -> Column:
     """No name or unit marks the time. Take the first column that could be it, or else count the rows."""
     unknown = [c for c in candidates if could_be_time(c)]
     rising = [c for c in unknown if np.count_nonzero(first_steps(c) > 0) > 0.9 * len(first_steps(c))]
@@ -115,9 +106,9 @@ def _guess_time(candidates: list[Column], columns: list[Column], notes: list[str
     # With two columns, people put time first. That is in doubt only if the second has the even steps.
     if rivals and (len(columns) > 2 or (_is_even(rivals[0]) and not _is_even(time))):
         cause = f"the time could be column {listing([time, *rivals]).replace(', ', ' or ')}"
-        doubts.append(which_column(cause, "time", [time, *rivals]))
+        ask_which_column(found, cause, "time", [time, *rivals])
     else:
-        notes.append(f"{time.label} was taken as the time")
+        found.note(f"{time.label} was taken as the time")
     return time
 
 
@@ -126,26 +117,26 @@ def _is_even(column: Column) -> bool:
     return len(steps) > 0 and bool(np.ptp(steps) < 0.5 * abs(np.median(steps)))
 
 
-def _guess_signal(signals: list[Column], options: ReadOptions, notes: list[str], doubts: list[Doubt]) -> Column:
+def _guess_signal(signals: list[Column], options: ReadOptions, found: Findings) -> Column:
     filled = [column for column in signals if column.has_values]
     if not filled:
         empty = f"{signals[0].label} has no values" if signals else "it has no column of numbers besides the time"
         raise InputError(f"{empty}. Save the trace again with its angle or voltage.")
-    usable = [column for column in filled if not is_acceleration(column) and not headers.names_error(column.name)]
-    usable = [column for column in usable if not headers.names_demand(column.name)] or usable
+    usable = [c for c in filled if kind_of(c) != "acceleration" and not headers.mentions(c.name, headers.ERRORS)]
+    usable = [c for c in usable if not headers.mentions(c.name, headers.SETPOINTS)] or usable
     # With nothing to go by, inspect shows the first channel.
     rivals = _likeliest(usable, options) or filled
-    if turning := _about_its_axis(rivals, notes):
+    if turning := _about_its_axis(rivals, found):
         return turning
     if len(rivals) > 1 and usable:
         cause = f"the signal could be any of the columns {listing(rivals)}"
-        doubts.append(which_column(cause, "signal", rivals))
+        ask_which_column(found, cause, "signal", rivals)
     return rivals[0]
 
 
 def _likeliest(columns: list[Column], options: ReadOptions) -> list[Column]:
     """The columns that an option is meant for; or else the angles, the speeds or the distances, in that order."""
-    angles, speeds, distances = (list(filter(role, columns)) for role in (is_angle, is_speed, is_distance))
+    angles, speeds, distances = ([c for c in columns if kind_of(c) == k] for k in ("angle", "speed", "distance"))
     others = [column for column in columns if column not in speeds + distances]
     volts = [column for column in others if base_of(column.unit) == "V"]
     bare = [column for column in others if not column.unit or base_of(column.unit) == COUNTS]
@@ -153,7 +144,7 @@ def _likeliest(columns: list[Column], options: ReadOptions) -> list[Column]:
     known = [column for column in spins if base_of(column.unit) == "rad/s"]
     wanted: list[Column] = []
     if options.sensitivity or options.calibration:
-        wanted = [column for column in volts if headers.names_angle(column.name)] or volts or bare
+        wanted = [column for column in volts if headers.mentions(column.name, headers.ANGLES)] or volts or bare
     elif options.angle_unit:
         wanted = angles or bare
     if options.speed_unit:
@@ -167,9 +158,9 @@ def _likeliest(columns: list[Column], options: ReadOptions) -> list[Column]:
     return [column for column in columns if column in volts + bare + spins + distances] or speeds
 
 
-def _about_its_axis(columns: list[Column], notes: list[str]) -> Column | None:
+def _about_its_axis(columns: list[Column], found: Findings) -> Column | None:
     """Of a gyroscope's x, y and z, the speed about the axis on which it turned: a phone is never quite level."""
-    axes = [column for column in columns if _AXIS.search(column.name) and is_speed(column)]
+    axes = [column for column in columns if _AXIS.search(column.name) and kind_of(column) == "speed"]
     alike = len({(_AXIS.sub("", column.name), column.unit, column.sheet) for column in axes}) == 1
     if not alike or len(axes) not in (2, 3) or len(columns) > len(axes) + 1:  # phyphox adds the absolute value
         return None
@@ -178,12 +169,12 @@ def _about_its_axis(columns: list[Column], notes: list[str]) -> Column | None:
     direction = np.linalg.eigh(whole @ whole.T)[1][:, -1]
     nearest = int(np.argmax(np.abs(direction)))
     tilt = np.degrees(np.arccos(min(abs(direction[nearest]), 1)))
-    notes.append(f"the speed is that about the axis of the turning, {tilt:.0f} deg from {axes[nearest].label}")
+    found.note(f"the speed is that about the axis of the turning, {tilt:.0f} deg from {axes[nearest].label}")
     with np.errstate(invalid="ignore"):
         return replace(axes[nearest], values=np.sign(direction[nearest]) * direction @ speeds)
 
 
-def _time_of(signal: Column, times: list[Column], columns: list[Column], doubts: list[Doubt]) -> Column:
+def _time_of(signal: Column, times: list[Column], columns: list[Column], found: Findings) -> Column:
     """Runs side by side each have their own time: the one that shares the run's name, or else the nearest."""
     times = [time for time in times if time.sheet == signal.sheet] or times
     if len(times) == 1:
@@ -191,11 +182,11 @@ def _time_of(signal: Column, times: list[Column], columns: list[Column], doubts:
     run = _run_name(signal)
     if not (run and (near := [time for time in times if _run_name(time) == run])):
         near = _nearest_times(signal, times, [column for column in columns if column.sheet == signal.sheet])
-    best = max(map(_merit, near))
-    time, *rivals = [column for column in near if _merit(column) == best]
+    best = max(map(_time_rank, near))
+    time, *rivals = [column for column in near if _time_rank(column) == best]
     if rivals and not all(_keeps_pace(time, rival) for rival in rivals):
         cause = f"the time could be any of the columns {listing([time, *rivals])}"
-        doubts.append(which_column(cause, "time", [time, *rivals]))
+        ask_which_column(found, cause, "time", [time, *rivals])
     return time
 
 
@@ -218,11 +209,11 @@ def _nearest_times(signal: Column, times: list[Column], columns: list[Column]) -
             groups.append([])
     near = next(filter(None, reversed(groups)), times)
     # A wall clock next to the signal is no match for the table's only proper time column.
-    merits = [_merit(time) for time in times]
-    return times if merits.count(max(merits)) == 1 and _merit(near[0]) else near
+    ranks = [_time_rank(time) for time in times]
+    return times if ranks.count(max(ranks)) == 1 and _time_rank(near[0]) else near
 
 
-def _merit(time: Column) -> int:
+def _time_rank(time: Column) -> int:
     """A counter with a unit is better than a wall clock, which stamps lines as they arrive."""
     if not time.has_values:
         return 0

@@ -5,33 +5,33 @@ from dataclasses import replace
 import numpy as np
 
 from rig.errors import InputError
-from rig.readers.meaning.columns import ChosenColumns, find_column, listing, which_column
+from rig.readers.meaning.columns import ChosenColumns, ask_which_column, find_column, listing
+from rig.readers.meaning.findings import Findings
 from rig.readers.notation import headers
 from rig.readers.notation.measures import COUNTS, base_of
 from rig.readers.options import ReadOptions
 from rig.readers.tables.roles import first_steps, is_clearly_time, is_index
-from rig.readers.tables.table import Column, Doubt, Table, sample_numbers
+from rig.readers.tables.table import Column, Table, sample_numbers
 from rig.trace import Array
 
+_LIST_KINDS = ("times", "intervals")
 _BOUNCE = 0.1  # of the intervals around it: a pulse so soon after the last is the same one again
 
 
-def choose_list(table: Table, options: ReadOptions) -> ChosenColumns | None:
+def choose_list(table: Table, options: ReadOptions, found: Findings) -> ChosenColumns | None:
     """The column that lists pulses, as the time of a signal that counts them. None if there is a signal to read."""
-    notes: list[str] = []
-    doubts: list[Doubt] = []
     filled = [column for column in table.columns if column.has_values and not is_index(column)]
     if not filled or not all(column.number for column in filled):
         return None
     if options.pulses_per_turn and not options.signal and _split_at_decimal_commas(table):
         raise InputError("its commas may mark decimals or separate columns. Use decimal points, or name the columns.")
     if options.pulses_per_turn and options.signal:
-        lists = [find_column(table.columns, options.signal, "--signal", notes)]
+        lists = [find_column(table.columns, options.signal, "signal", found)]
         if not (_is_duration(lists[0]) or lists == filled):
             return None
     elif all(map(_is_duration, filled)) or (options.pulses_per_turn and len(filled) == 1 and _is_bare(filled[0])):
-        asked = options.time and [find_column(table.columns, options.time, "--time", notes)]
-        lists = asked or [column for column in filled if not headers.names_interval(column.name)] or filled
+        asked = options.time and [find_column(table.columns, options.time, "time", found)]
+        lists = asked or [column for column in filled if not headers.mentions(column.name, headers.INTERVALS)] or filled
     else:
         return None
     empty = any(column.name and not column.has_values for column in table.columns)
@@ -40,14 +40,14 @@ def choose_list(table: Table, options: ReadOptions) -> ChosenColumns | None:
     column = lists[0]
     if len(lists) > 1:
         cause = f"the pulses could be in any of the columns {listing(lists)}"
-        doubts.append(which_column(cause, "signal", lists))
+        ask_which_column(found, cause, "signal", lists)
     time = replace(column, is_time=True)
-    if _holds_intervals(column, options.pulse_column, doubts):
-        notes.append(f"{column.label} was read as the intervals between pulses")
-        time = _summed(time, doubts)
+    if _holds_intervals(column, options.pulse_column, found):
+        found.note(f"{column.label} was read as the intervals between pulses")
+        time = _summed(time, found)
     count = sample_numbers([time])
     signal = Column("pulses", COUNTS, count, first_line=time.first_line, origin=column.origin)
-    return ChosenColumns(time, signal, [signal], notes, doubts, lists_pulses=True)
+    return ChosenColumns(time, signal, [signal], lists_pulses=True)
 
 
 def _split_at_decimal_commas(table: Table) -> bool:
@@ -60,7 +60,7 @@ def _split_at_decimal_commas(table: Table) -> bool:
 
 
 def _is_duration(column: Column) -> bool:
-    named = headers.names_time(column.name) or headers.names_interval(column.name)
+    named = headers.names_time(column.name) or headers.mentions(column.name, headers.INTERVALS)
     return is_clearly_time(column) or base_of(column.unit) == "s" or (named and not column.unit)
 
 
@@ -68,15 +68,15 @@ def _is_bare(column: Column) -> bool:
     return base_of(column.unit) in ("", COUNTS)
 
 
-def _holds_intervals(column: Column, stated: str | None, doubts: list[Doubt]) -> bool:
+def _holds_intervals(column: Column, stated: str | None, found: Findings) -> bool:
     if stated:
-        if stated not in ("times", "intervals"):
+        if stated not in _LIST_KINDS:
             raise InputError(f'--pulse-column needs "times" or "intervals"; got "{stated}".')
         return stated == "intervals"
     values = column.values[np.isfinite(column.values)]
     if column.is_clock or len(values) < 2 or values.min() < 0:
         return False
-    if headers.names_interval(column.name):
+    if headers.mentions(column.name, headers.INTERVALS):
         return True
     steps = np.diff(values)
     if np.count_nonzero(steps <= 0) > len(steps) / 10:
@@ -84,7 +84,7 @@ def _holds_intervals(column: Column, stated: str | None, doubts: list[Doubt]) ->
     if not headers.names_time(column.name) and _grows_like_a_coast(values):
         cause = f"{column.label} could hold the times of the pulses, or the growing intervals of a coast"
         remedy = "give --pulse-column times or --pulse-column intervals"
-        doubts.append(Doubt(cause, remedy, "times", ("pulse_column",), {"times": "times", "intervals": "intervals"}))
+        found.doubt(cause, remedy, "pulse_column", assumed="times", choices={kind: kind for kind in _LIST_KINDS})
     return False
 
 
@@ -99,14 +99,14 @@ def _grows_like_a_coast(values: Array) -> bool:
     return bool(((powers > 0.6) & (powers < 4)).all())
 
 
-def _summed(column: Column, doubts: list[Doubt]) -> Column:
+def _summed(column: Column, found: Findings) -> Column:
     """Intervals as times, from a first pulse at zero."""
     given = np.flatnonzero(np.isfinite(column.values) & (column.values > 0))
     if not len(given):
         raise InputError(f"{column.label} holds no interval above zero. Check the file.")
     if column.faults is not None and len(lost := np.flatnonzero(column.faults[given[0] : given[-1]])):
         cause = f"the interval at {column.place(given[0] + lost[0])} is missing, so all later times are unknown"
-        doubts.append(Doubt(cause, "fill it in, or delete the rows from there on", "it is zero"))
+        found.doubt(cause, "fill it in, or delete the rows from there on", assumed="it is zero")
     times = np.full(len(column.values) + 1, np.nan)
     times[given[0]], times[given + 1] = 0.0, np.cumsum(column.values[given])
     return replace(column, values=times, faults=None, first_line=max(column.first_line - 1, 0))
@@ -128,15 +128,14 @@ def edges(time: Array, values: Array) -> Array | None:
     return time[after] if np.mean(away[1:] != away[:-1]) > 0.9 else (time[before] + time[after]) / 2
 
 
-def numbered(times: Array) -> tuple[Array, Array, list[str]]:
+def numbered(times: Array, found: Findings) -> tuple[Array, Array]:
     """The true pulses with their numbers from 0. One bounce or one miss would shift every later angle."""
-    notes = []
     if len(times) > 5:
         steps = np.diff(times)
         around = np.lib.stride_tricks.sliding_window_view(np.pad(steps, 3, mode="reflect"), 7)
         usual = np.minimum(around[:, :3].max(axis=1), around[:, 4:].max(axis=1))
         if len(bounces := np.flatnonzero((steps >= 0) & (steps < _BOUNCE * usual)) + 1):
-            notes.append(f"{len(bounces)} pulse(s) were left out as bounces, the first at {times[bounces[0]]:g} s")
+            found.note(f"{len(bounces)} pulse(s) were left out as bounces, the first at {times[bounces[0]]:g} s")
             times = np.delete(times, bounces)
     steps = np.diff(times)
     counts = np.ones(len(steps))
@@ -147,5 +146,5 @@ def numbered(times: Array) -> tuple[Array, Array, list[str]]:
     if missed.any():
         counts[1:-1][missed] = ratio[missed].round()
         first = times[1 + np.argmax(missed)]
-        notes.append(f"{counts.sum() - len(counts):.0f} missed pulse(s) were counted in, the first after {first:g} s")
-    return times, np.concatenate([[0.0], np.cumsum(counts)]), notes
+        found.note(f"{counts.sum() - len(counts):.0f} missed pulse(s) were counted in, the first after {first:g} s")
+    return times, np.concatenate([[0.0], np.cumsum(counts)])

@@ -10,12 +10,13 @@ from rig.errors import InputError
 from rig.readers.dialects.dispatch import load_table, naming
 from rig.readers.meaning import pulses, timeline
 from rig.readers.meaning.columns import ChosenColumns, choose
+from rig.readers.meaning.findings import Findings
 from rig.readers.meaning.timeline import Indices
 from rig.readers.notation.clock import elapsed
 from rig.readers.notation.measures import base_of, factor_of
-from rig.readers.options import ReadOptions, flag, seconds_in, states_size
-from rig.readers.tables.table import Column, Doubt, Fault, Origin, Table
-from rig.trace import Array, Seen
+from rig.readers.options import ReadOptions, flag, stated_unit, states_size
+from rig.readers.tables.table import Column, Fault, Table
+from rig.trace import Array, Seen, Trace
 
 OVER_RANGE = "marked over range"
 _REASONS = {
@@ -39,18 +40,20 @@ class LeftOut:
         return f"{self.rows} rows were left out, the first at {self.first}: {self.reason}"
 
 
-@dataclass(frozen=True)
-class Reading:
+@dataclass
+class Reading(Findings):
     table: Table
     choice: ChosenColumns
     time: Array
     values: Array
     unit: str  # of `values`; "" if the file gives none
     left_out: list[LeftOut]
-    notes: list[str]
-    doubts: list[Doubt]
-    origin: Origin
+    origin: Trace  # all that the file says of the drop besides its samples
     seen: Seen = "angle"
+
+    @property
+    def signal(self) -> Column:
+        return self.choice.signal
 
 
 def read_signal(path: Path, options: ReadOptions) -> Reading:
@@ -61,19 +64,19 @@ def read_signal(path: Path, options: ReadOptions) -> Reading:
 
 def read_table(table: Table, options: ReadOptions) -> Reading:
     name, part = _split_part(options.signal or "")
-    options = replace(options, signal=name or None)
-    choice = pulses.choose_list(table, options) or choose(table, options)
-    notes, doubts = [*table.notes, *choice.signal.origin.notes, *choice.notes], list(choice.doubts)
+    options, found = replace(options, signal=name or None), Findings(notes=list(table.notes))
+    choice = pulses.choose_list(table, options, found) or choose(table, options, found)
     signal = choice.signal
+    found.notes += signal.origin.notes
     rows = np.flatnonzero(np.isfinite(choice.time.values) & np.isfinite(signal.values))
     if not len(rows):
         raise InputError(f"no row has a number in both {choice.time.label} and {signal.label}. Check the file.")
     left_out = _gaps(choice.time, signal) if len(rows) < len(signal.values) else []
     if left_out:
-        doubts += _unreadable(choice.time, signal, len(rows))
-    time = _seconds(choice.time, _take(choice.time.values, rows), options.time_unit, notes, doubts)
+        _doubt_unreadable(choice.time, signal, len(rows), found)
+    time = _seconds(choice.time, _take(choice.time.values, rows), options, found)
     if timeline.descends(time):
-        notes.append("the rows are listed newest first, and were turned round")
+        found.note("the rows are listed newest first, and were turned round")
         time, rows = time[::-1], rows[::-1]
     if len(footer := timeline.footer(time, rows)):
         left_out.append(LeftOut(_REASONS[Fault.SUMMARY], len(footer), signal.place(rows[footer[0]])))
@@ -82,15 +85,15 @@ def read_table(table: Table, options: ReadOptions) -> Reading:
         left_out.append(LeftOut("its time is out of order", len(strays), signal.place(rows[strays].min())))
         time, rows = np.delete(time, strays), np.delete(rows, strays)
     if part and choice.time.is_joined and not len(timeline.restarts(time)):
-        # The fractions alone start again every second, so a script written for that reading asks for a record.
-        notes.append(f"@{part} was not needed: with its fractions, the time is one record")
+        # Release 0.1.0 read only the fractions, which restart every second, so old scripts ask for a record.
+        found.note(f"@{part} was not needed: with its fractions, the time is one record")
         part = None
-    record = _one_record(time, rows, signal, part, doubts)
+    record = _one_record(time, rows, signal, part, found)
     values = _scaled(_take(signal.values, rows)[record], factor_of(signal.unit))
     if not np.isfinite(time[-1] - time[0]):
         raise InputError(f"the times in {choice.time.label} are too large to be real. Check the file.")
     unit = base_of(signal.unit) or signal.unit
-    return Reading(table, choice, time[record], values, unit, left_out, notes, doubts, signal.origin)
+    return Reading(table, choice, time[record], values, unit, left_out, signal.origin, **vars(found))
 
 
 def _split_part(signal: str) -> tuple[str, int | None]:
@@ -107,41 +110,40 @@ def _scaled(values: Array, factor: float) -> Array:
     return values if factor == 1 else values * factor
 
 
-def _seconds(column: Column, values: Array, time_unit: str | None, notes: list[str], doubts: list[Doubt]) -> Array:
-    if (unread := column.unread_scale) and (column.is_clock or not states_size(time_unit)):
-        doubts.append(unread_doubt(unread, "the time", "" if column.is_clock else "time_unit"))
-        return elapsed(values) if column.is_clock else _scaled(values, factor_of(column.unit))
-    if column.is_clock:
-        notes.append("clock times were counted in seconds from the first sample")
-        return elapsed(values)
-    known = base_of(column.unit) == "s"
-    # Rows are not a second apart just because the user said that times are in seconds.
-    if time_unit and (column.number or known or not base_of(time_unit)):
-        factor = seconds_in(time_unit)
-        if known and not column.number and not unread:
-            notes.append("--time-unit was not needed: the file's settings give the time base")
-            return values
-        if known and not np.isclose(factor, factor_of(column.unit), atol=0):
-            notes.append(f"the file gives the time in {column.unit}, but --time-unit {time_unit} was used instead")
-        return _scaled(values, factor)
-    if not column.number and not known:
+def _seconds(column: Column, values: Array, options: ReadOptions, found: Findings) -> Array:
+    known, typed = base_of(column.unit) == "s", options.time_unit
+    factor = factor_of(column.unit) if known else 1
+    if (unread := column.unread_scale) and (column.is_clock or not states_size(typed)):
+        doubt_scale(found, unread, "the time", "" if column.is_clock else "time_unit")
+    elif column.is_clock:
+        found.note("clock times were counted in seconds from the first sample")
+    elif not (known or column.number) and (not typed or base_of(typed)):  # a plain "s" does not space the rows
         remedy = 'give the time between rows, as in --time-unit "2 ms"'
-        doubts.append(Doubt("there is no time column", remedy, "the rows are 1 s apart", ("time_unit",)))
+        found.doubt("there is no time column", remedy, "time_unit", assumed="the rows are 1 s apart")
+    elif typed:
+        stated = stated_unit(options, "time_unit").factor
+        if known and not column.number and not unread:
+            found.note("--time-unit was not needed: the file's settings give the time base")
+            return values
+        if known and not np.isclose(stated, factor, atol=0):
+            found.note(f"the file gives the time in {column.unit}, but --time-unit {typed} was used instead")
+        factor = stated
     elif not known:
         unit = f'the unit "{column.unit}", which is not one of time' if column.unit else "no unit"
         cause = f"the time ({column.label}) has {unit}"
-        doubts.append(Doubt(cause, "give --time-unit, such as s or ms", "seconds", ("time_unit",)))
-    return _scaled(values, factor_of(column.unit) if known else 1)
+        found.doubt(cause, "give --time-unit, such as s or ms", "time_unit", assumed="seconds")
+    return elapsed(values) if column.is_clock else _scaled(values, factor)
 
 
-def unread_doubt(unread: str, what: str, option: str) -> Doubt:
-    """A plain unit does not settle it, since whoever gives one may not have seen the scale."""
+def doubt_scale(found: Findings, unread: str, what: str, option: str) -> None:
+    """Ask for a unit with its size. A plain unit will not do, since whoever gives one may not have seen the scale."""
     cause, remedy = f"{unread} may change the scale of {what}, and was not understood", "delete or rewrite that"
     if not option:
-        return Doubt(cause, f"{remedy}, so that only the unit of the numbers is left", "it has no bearing")
+        found.doubt(cause, f"{remedy}, so that only the unit of the numbers is left", assumed="it has no bearing")
+        return
     example = {"time_unit": "0.1 ms", "speed_unit": "0.1 rpm", "distance_unit": "0.1 mm"}.get(option, "0.1 deg")
     remedy = f'say what a 1 in that column stands for, as in {flag(option)} "{example}", or {remedy}'
-    return Doubt(cause, remedy, "it has no bearing", (option,))
+    found.doubt(cause, remedy, option, assumed="it has no bearing")
 
 
 def _gaps(time: Column, signal: Column) -> list[LeftOut]:
@@ -160,17 +162,17 @@ def _gaps(time: Column, signal: Column) -> list[LeftOut]:
     return gaps
 
 
-def _unreadable(time: Column, signal: Column, samples: int) -> list[Doubt]:
+def _doubt_unreadable(time: Column, signal: Column, samples: int, found: Findings) -> None:
     """A few bad cells are slips. Many are a way of writing numbers that we do not know, and the rest would mislead."""
     for column, other in ((time, signal), (signal, time)):
         rows = np.flatnonzero((column.faults == Fault.TEXT) & np.isfinite(other.values) & bool(other.number))
         if len(rows) > max(2, samples / 10):
             cause = f"{len(rows)} cells of {column.label} are not numbers, first at {column.place(rows[0])}"
-            return [Doubt(cause, "write them as plain numbers, or empty them", "those rows are left out")]
-    return []
+            found.doubt(cause, "write them as plain numbers, or empty them", assumed="those rows are left out")
+            break
 
 
-def _one_record(time: Array, rows: Indices, signal: Column, part: int | None, doubts: list[Doubt]) -> slice:
+def _one_record(time: Array, rows: Indices, signal: Column, part: int | None, found: Findings) -> slice:
     """Where time starts again, the file holds several records, and the user says which."""
     edges = [0, *timeline.restarts(time).tolist(), len(time)]
     count = len(edges) - 1
@@ -183,11 +185,11 @@ def _one_record(time: Array, rows: Indices, signal: Column, part: int | None, do
         assumed = "all rows are shown as they stand"
         if count > len(time) / 8:
             cause = f"the time is out of order, first at {where}"
-            doubts.append(Doubt(cause, "sort the rows by time, or give --time", assumed, ("time",)))
+            found.doubt(cause, "sort the rows by time, or give --time", "time", assumed=assumed)
         else:
             cause = f"the time starts again at {where}, so the file holds {count} records"
             remedy = f"choose one, as in --signal @{np.argmax(np.diff(edges)) + 1} for the longest"
             column = f"#{signal.number}" if signal.number else ""
             choices = {f"{column}@{n}": f"record {n}: {size} samples" for n, size in enumerate(np.diff(edges), 1)}
-            doubts.append(Doubt(cause, remedy, assumed, ("signal",), choices))
+            found.doubt(cause, remedy, "signal", assumed=assumed, choices=choices)
     return slice(None)

@@ -12,39 +12,29 @@ def _vocabulary(text: str) -> frozenset[str]:
     return frozenset(text.casefold().split())
 
 
-TIME_WORDS = _vocabulary(
+TIMES = _vocabulary(
     "time timestamp elapsed datetime clock zeit uhrzeit zeitstempel temps heure tiempo tempo tijd tid aika czas čas "
     "idő zaman timp χρόνος время час 时间 時間 時刻 시간"
 )
-ANGLE_WORDS = _vocabulary(
+ANGLES = _vocabulary(
     "angle angles angular theta θ ϑ phi φ ϕ rotation winkel drehwinkel ángulo angulo ângulo angolo hoek vinkel kulma "
     "kąt úhel szög açı unghi γωνία угол кут 角度 각도"
 )
-_SPEED_WORDS = _vocabulary(
+_SPEEDS = _vocabulary(
     "speed velocity vel rate omega ω rpm dtheta dphi dθ gyro gyroscope gyroskop giroscopio drehzahl vitesse tacho tach "
     "tachometer velocidad velocidade velocità toerental prędkość rychlost nopeus hız скорость"
 )
 _ACCELERATION = re.compile(r"\bacc\b|\ba(?:cc?[eé]l[eé]r|ccel\b)|beschleunigung|versnelling|ускорение|加速度|\bd?ddot")
-_DISTANCE_WORDS = _vocabulary(
+_DISTANCES = _vocabulary(
     "distance dist height fall fallen depth length altitude abstand entfernung strecke weg höhe fallhöhe hauteur "
     "distancia distância distanza altura altezza afstand hoogte высота расстояние 距离 高度 距離"
 )
-_PLACE_WORDS = _vocabulary("position pos displacement travel drop range posición posição posizione x y z h s d l")
-_INTERVAL_WORDS = _vocabulary("delta δ dt diff interval intervals intervall period periods periode lap duration per")
-_SPEED_PARTS = (
-    "geschwindigkeit",
-    "snelheid",
-    "hastighe",
-    "velocity",
-    "speed",
-    "速度",
-    "속도",
-    "/dt",
-    "dot",
-)
-_OTHER_DEGREES = _vocabulary("temp temperature temperatur température temperatura celsius latitude longitude")
-_ERROR_WORDS = _vocabulary("error err uncertainty std stdev sigma residual fehler")
-_DEMAND_WORDS = _vocabulary("setpoint set target command commanded cmd demand desired reference ref soll sollwert")
+_POSITIONS = _vocabulary("position pos displacement travel drop range posición posição posizione x y z h s d l")
+INTERVALS = _vocabulary("delta δ dt diff interval intervals intervall period periods periode lap duration per")
+_SPEED_PARTS = re.compile("geschwindigkeit|snelheid|hastighe|velocity|speed|速度|속도|/dt|dot")
+OTHER_QUANTITIES = _vocabulary("temp temperature temperatur température temperatura celsius latitude longitude")
+ERRORS = _vocabulary("error err uncertainty std stdev sigma residual fehler")
+SETPOINTS = _vocabulary("setpoint set target command commanded cmd demand desired reference ref soll sollwert")
 _INDEX_NAMES = _vocabulary("index idx i n no nr # sample samples sequence seq point points row frame unnamed0")
 _TIME_SPANS = _vocabulary("delta δ dt diff step interval period constant base unit units")
 
@@ -86,14 +76,14 @@ def split_header(cell: str, is_unit: Callable[[str], object] = measure) -> tuple
             doubtful = lead[0] in (" ", "-", ".") and len(unit) == 1 and unit not in "sS°V"
             doubtful |= _is_multiple(unit) and "/" not in lead[0] and not lead[0].strip(" _").isalpha()
             if is_unit is measure and base_of(unit) == "m" and "/" not in lead[0]:  # nor do "V_in" and "theta_m"
-                doubtful |= (_DISTANCE_WORDS | _PLACE_WORDS).isdisjoint(words(cell[: lead.start()]))
+                doubtful |= not mentions(cell[: lead.start()], _DISTANCES | _POSITIONS)
             if is_unit(unit) and not doubtful and (unit.lower() not in ("min", "h") or names_time(cell)):
                 return cell[: lead.start()], unit
     return cell, ""
 
 
 def _is_multiple(unit: str) -> bool:
-    """After a mere space, 10^-3 s may as well multiply the quantity as its unit."""
+    """In "t 10^-3 s", the factor may multiply either the quantity or its unit."""
     return re.match(r"10[^\d ]|1[eE]|2? ?(?:π|pi)", unit) is not None
 
 
@@ -110,22 +100,22 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
 
 
+def mentions(name: str, vocabulary: frozenset[str]) -> bool:
+    return not vocabulary.isdisjoint(words(name))
+
+
 def names_time(name: str) -> bool:
     found = words(name)
     if not _TIME_SPANS.isdisjoint(found):
         return False
     lone_t = "t" in found and (found[0] == "t" or found[-1] == "t")
-    return lone_t or not TIME_WORDS.isdisjoint(found) or found == ["x", "axis"]
-
-
-def names_angle(name: str) -> bool:
-    return not ANGLE_WORDS.isdisjoint(words(name))
+    return lone_t or not TIMES.isdisjoint(found) or found == ["x", "axis"]
 
 
 def names_speed(name: str) -> bool:
     found = words(name)
     per_time = any(first == "per" and base_of(second) == "s" for first, second in pairwise(found))
-    return per_time or not _SPEED_WORDS.isdisjoint(found) or any(part in name.casefold() for part in _SPEED_PARTS)
+    return per_time or not _SPEEDS.isdisjoint(found) or bool(_SPEED_PARTS.search(name.casefold()))
 
 
 def names_acceleration(name: str) -> bool:
@@ -133,23 +123,11 @@ def names_acceleration(name: str) -> bool:
 
 
 def names_distance(name: str) -> bool:
-    return not _DISTANCE_WORDS.isdisjoint(words(name)) or name == "h"
+    return mentions(name, _DISTANCES) or name == "h"
 
 
-def names_interval(name: str) -> bool:
-    return not _INTERVAL_WORDS.isdisjoint(words(name))
-
-
-def names_demand(name: str) -> bool:
-    return not _DEMAND_WORDS.isdisjoint(words(name))
-
-
-def names_other_degrees(name: str) -> bool:
-    return not _OTHER_DEGREES.isdisjoint(words(name))
-
-
-def names_error(name: str) -> bool:
-    return not _ERROR_WORDS.isdisjoint(words(name))
+def names_motion(name: str) -> bool:
+    return mentions(name, ANGLES) or names_speed(name)
 
 
 def names_index(name: str) -> bool:

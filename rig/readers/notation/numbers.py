@@ -55,12 +55,12 @@ def tidy(cell: str) -> str:
 
 
 def decimal_marks(lines: str) -> set[str]:
-    """The decimal marks that these cells, one to a line, prove."""
+    """The decimal marks that some of these cells, one to a line, can only be read with."""
     return {mark for mark, proof in _PROOFS.items() if mark in lines and proof.search(lines)}
 
 
 def choose_decimal(lines: str, own: set[str], others: set[str]) -> str | None:
-    """The decimal mark of some cells, from what they and their neighbours prove. None if it stays open."""
+    """The decimal mark of some cells, from their own `decimal_marks` and the other columns'. None if it stays open."""
     if own:
         return next(iter(own)) if len(own) == 1 else None
     if others == {","}:

@@ -18,7 +18,8 @@ from rig.readers.tables.table import Fault, Faults
 from rig.trace import Array
 
 _TEXTS_KEPT = 50
-_ENDING = 2**15  # the last bytes, which show whether the table ends well
+TAIL = 50  # rows at the end of a table that are kept as text, to see whether it ends well
+_TAIL_BYTES = 2**15
 
 
 @dataclass
@@ -28,7 +29,7 @@ class ColumnReader:
     pieces: list[Array] = field(default_factory=list)
     flawed: list[tuple[int, Faults]] = field(default_factory=list)  # pieces that have faults, by their first row
     rows: int = 0
-    marks: set[str] = field(default_factory=set)  # the decimal marks that its cells prove
+    marks: set[str] = field(default_factory=set)  # the decimal marks seen in it
     unit: str = ""  # the first one written beside a number
     mixed_units: bool = False
     bare_numbers: bool = False
@@ -107,8 +108,9 @@ def _plain_numbers(lines: str, decimal: str | None) -> Array | None:
 class BlockReader:
     """Gathers every column. Row `i` is always line `first_line + i`: an empty line is a row with no values."""
 
-    def __init__(self, first_line: int) -> None:
-        self.first_line = first_line
+    def __init__(self, first_line: int, ends_in_mid_line: bool) -> None:
+        self.first_line, self.ends_in_mid_line = first_line, ends_in_mid_line
+        self.tail: list[list[str]] = []
         self.columns: list[ColumnReader] = []
         self.rows = 0
 
@@ -118,27 +120,32 @@ class BlockReader:
 
     def add_rows(self, rows: list[list[str]]) -> None:
         self._add(list(zip_longest(*rows, fillvalue="")), len(rows))
+        self.tail = (self.tail + rows[-TAIL:])[-TAIL:]
 
-    def add_blocks(self, blocks: Iterable[bytes], separator: str, exact: bool) -> bytes:
-        """Add whole lines of UTF-8, and return the last few."""
+    def add_blocks(self, blocks: Iterable[bytes], separator: str, exact: bool) -> None:
+        """Add whole lines of UTF-8."""
 
         def style() -> Style:
             decimal = None if len(self.marks) > 1 else "".join(self.marks) or "."
             return Style(separator, decimal, max(len(self.columns), 1), exact)
 
-        ending = b""
         for block, columns in parse_ahead(blocks, style):
             if columns is None:
                 self.add_rows([split_line(line, separator) for line in split_lines(as_text(block))])
             else:
                 self._add(columns, len(columns[0]))
-            ending = ending + block if len(block) < _ENDING else block[-_ENDING:].partition(b"\n")[2]
-        return ending
+                ending = block if len(block) < _TAIL_BYTES else block[-_TAIL_BYTES:].partition(b"\n")[2]
+                self.tail += [split_line(line, separator) for line in split_lines(as_text(ending))[-TAIL:]]
+                del self.tail[:-TAIL]
+            self.ends_in_mid_line = not block.endswith((b"\n", b"\r"))
 
-    def _add(self, columns: Columns, count: int) -> None:
-        while len(self.columns) < len(columns):
+    def widen(self, width: int) -> None:
+        while len(self.columns) < width:
             self.columns.append(ColumnReader())
             self.columns[-1].add_nothing(self.rows)
+
+    def _add(self, columns: Columns, count: int) -> None:
+        self.widen(len(columns))
         texts = {at: "\n".join(cells) for at, cells in enumerate(columns) if not isinstance(cells, np.ndarray)}
         for at, lines in texts.items():
             self.columns[at].marks |= numbers.decimal_marks(lines)

@@ -14,7 +14,6 @@ from rig.readers.tables.splitting import is_value
 from rig.readers.tables.table import Column, Doubt, Fault
 from rig.trace import Array
 
-TAIL = 50  # rows at the end of a table that are looked at as text
 SUMMARY = re.compile(
     r"(?:mean|average|avg|sum|(?:sub-? ?|grand )?totals?|totale|totaal|合计|总计|合計|итого"
     r"|min(?:imum)?|max(?:imum)?|median|std\.? ?(?:dev\.?)?|stdev|sd|rms|count"
@@ -48,9 +47,9 @@ def is_cut_short(tail: list[list[str]]) -> bool:
         return len(filled) >= 3 and all(map(is_value, filled))  # they have units or colons, and it has lost its own
     endings = {_ending(other) for other in above}
     if len(endings) == 1 and endings != {""}:  # a fixed format
-        return len(_ending(cell)) < len(endings.pop()) and (cell != "0" or _fell_away(cell, above))
+        return len(_ending(cell)) < len(endings.pop()) and (cell != "0" or _lost_digits(cell, above))
     short_row = len(last) < min(len(row) for row in earlier[-3:])
-    return short_row or not cell[-1].isdigit() or _fell_away(cell, above)
+    return short_row or not cell[-1].isdigit() or _lost_digits(cell, above)
 
 
 def _ending(cell: str) -> str:
@@ -58,8 +57,8 @@ def _ending(cell: str) -> str:
     return re.sub(r"\d", "0", cell.lstrip("+-").lstrip("0123456789")).replace("-", "+")
 
 
-def _fell_away(cell: str, above: list[str]) -> bool:
-    """Whether the value jumps as no earlier one did, and yet has the digits that were due."""
+def _lost_digits(cell: str, above: list[str]) -> bool:
+    """Whether the cell is shorter than the one above, and its value jumps further than any before it."""
     decimal = "," if any("," in other for other in above) else "."
     values = np.array([read_number(other, decimal) for other in above], dtype=float).clip(-1e100, 1e100)
     value, due, step = read_number(cell, decimal), values[-1], np.abs(np.diff(values)).max()

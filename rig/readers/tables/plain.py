@@ -3,21 +3,21 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
 from rig.errors import InputError
-from rig.readers.decoding.text import Text, as_text
+from rig.readers.decoding.text import Text
 from rig.readers.notation.measures import base_of, measure, split_quantity
 from rig.readers.notation.numbers import read_number, tidy
 from rig.readers.tables import flaws
-from rig.readers.tables.block import BlockReader, ColumnReader
+from rig.readers.tables.block import TAIL, BlockReader, ColumnReader
 from rig.readers.tables.preamble import Heading, Layout, Rows, find_data, find_layout
 from rig.readers.tables.splitting import SEPARATORS, find_separator, is_declaration, sample_end, split_line, split_lines
 from rig.readers.tables.table import Column, Fault, Table
 
-_BOOT = 20_000  # the most rows that may stand above a table
+_LONGEST_PREAMBLE = 20_000  # rows
 _SETTING = re.compile(r"[^\W\d][\w ()]*[,:=] ?[-+.]?\d")
 _SPACED_NAMES = (
     re.compile(r"\S+(?: \S+)*"),  # two spaces or a tab between names
@@ -31,41 +31,35 @@ def from_rows(
     rows: Rows, form: str, layout: Layout | None = None, ends_in_mid_line: bool = False, more: Iterable[Rows] = ()
 ) -> Table:
     """The table in rows that are already split into cells. A long one comes in batches: `more` follow `rows`."""
-    layout = layout or find_layout(rows, *find_data(rows[: sample_end([" ".join(row) for row in rows[:_BOOT]])]))
-    reader = BlockReader(layout.start + 1)
-    tail: Rows = []
+    layout = layout or find_layout(
+        rows, *find_data(rows[: sample_end([" ".join(row) for row in rows[:_LONGEST_PREAMBLE]])])
+    )
+    reader = BlockReader(layout.start + 1, ends_in_mid_line)
     for batch in chain([rows[layout.start :]], more):
         reader.add_rows(batch)
-        tail = (tail + batch[-flaws.TAIL :])[-flaws.TAIL :]
-    return _assemble(reader, layout, rows, tail, form, "", ends_in_mid_line)
+    return _assemble(reader, layout, rows, form, "")
 
 
 def from_text(text: Text, exact: bool = False) -> Table:
     lines = split_lines(text.head)
-    end = sample_end(lines[:_BOOT])
+    end = sample_end(lines[:_LONGEST_PREAMBLE])
     separator = find_separator(lines[:end])
     rows = [[] if at == 0 and is_declaration(line) else split_line(line, separator) for at, line in enumerate(lines)]
     first, places = find_data(rows[:end])
     if separator == " ":
         rows[:first] = [_spaced_names(line, len(rows[first])) for line in lines[:first]]
-    blocks = text.blocks()
-    next(blocks)
-    return from_blocks(rows, blocks, find_layout(rows, first, places), separator, text, exact)
+    return from_blocks(rows, islice(text.blocks(), 1, None), find_layout(rows, first, places), separator, text, exact)
 
 
 def from_blocks(
     rows: Rows, blocks: Iterable[bytes], layout: Layout, separator: str, text: Text, exact: bool = False
 ) -> Table:
     """The table whose first block, `text.head`, is split into `rows`, and whose other blocks follow."""
-    reader = BlockReader(layout.start + 1)
+    reader = BlockReader(layout.start + 1, not text.head.endswith("\n"))
     reader.add_rows(rows[layout.start :])
-    tail, ends_in_mid_line = rows[layout.start :][-flaws.TAIL :], not text.head.endswith("\n")
-    if ending := reader.add_blocks(blocks, separator, exact):
-        last_lines = split_lines(as_text(ending))[-flaws.TAIL :]
-        tail = (tail + [split_line(line, separator) for line in last_lines])[-flaws.TAIL :]
-        ends_in_mid_line = not ending.endswith((b"\n", b"\r"))
+    reader.add_blocks(blocks, separator, exact)
     form = f"{text.form}, separated by {SEPARATORS.get(separator, separator)}"
-    return _assemble(reader, layout, rows, tail, form, separator, ends_in_mid_line)
+    return _assemble(reader, layout, rows, form, separator)
 
 
 def _spaced_names(line: str, width: int) -> list[str]:
@@ -83,15 +77,11 @@ def _letters(text: str) -> str:
     return re.sub(r'[\s,;"]', "", tidy(text))
 
 
-def _assemble(
-    reader: BlockReader, layout: Layout, rows: Rows, tail: Rows, form: str, separator: str, ends_in_mid_line: bool
-) -> Table:
-    cut = len(tail[-1]) if ends_in_mid_line and flaws.is_cut_short(tail) else 0
+def _assemble(reader: BlockReader, layout: Layout, rows: Rows, form: str, separator: str) -> Table:
+    cut = len(reader.tail[-1]) if reader.ends_in_mid_line and flaws.is_cut_short(reader.tail) else 0
     named = [at for at, heading in enumerate(layout.headings) if heading.text or heading.unit]
     width = max(named, default=layout.places[-1]) + 1
-    while len(reader.columns) < width:
-        reader.columns.append(ColumnReader())
-        reader.columns[-1].add_nothing(reader.rows)
+    reader.widen(width)
     headings = layout.headings + [Heading()] * len(reader.columns)
     columns = {
         at: _column(source, headings[at], at + 1, reader.first_line, rows[layout.start : layout.start + 2])
@@ -113,8 +103,8 @@ def _assemble(
         last = columns[layout.places[-1]]
         ragged += np.flatnonzero(np.isnan(last.values) & (last.faults == Fault.NONE)).tolist()
     for column in columns.values():
-        _strike(column, ragged, Fault.RAGGED)
-        _strike(column, list(flaws.summary_rows(tail)), Fault.SUMMARY)
+        _leave_out(column, ragged, Fault.RAGGED)
+        _leave_out(column, list(flaws.summary_rows(reader.tail)), Fault.SUMMARY)
         if column.number == cut and column.faults is not None:
             column.values[-1], column.faults[-1] = np.nan, Fault.CUT_SHORT
     notes = tuple(
@@ -127,7 +117,7 @@ def _assemble(
         [column for column in columns.values() if not _is_text(column)],
         form + (", decimal commas" if "," in reader.marks else ""),
         preamble=rows[: layout.start],
-        first_rows=rows[layout.start : layout.start + flaws.TAIL],
+        first_rows=rows[layout.start : layout.start + TAIL],
         notes=notes,
         misaligned=misaligned,
     )
@@ -148,7 +138,7 @@ def _column(source: ColumnReader, heading: Heading, number: int, first_line: int
         if other_kind or (source.bare_numbers and (source.mixed_units or own_unit)):
             raise InputError(f"{column.label} mixes units. Write plain numbers, all in the unit of the heading.")
         # Over plain numbers, "0.1 deg" is more likely their unit than the first of them.
-        cells = ["".join(row[number - 1 : number]) for row in top]
+        cells = [column.cell_in(row) for row in top]
         first, second = (split_quantity(cell) for cell in (*cells, "", "")[:2])
         step = source.bare_numbers and first and not second and read_number(first[0])
         return replace(column, unit=source.unit, unread=f'"{cells[0]}" under the heading' if step else "")
@@ -162,8 +152,8 @@ def _is_text(column: Column) -> bool:
     return bool(np.count_nonzero(column.faults == Fault.TEXT) > 4 * np.count_nonzero(~np.isnan(column.values)))
 
 
-def _strike(column: Column, rows: list[int], fault: Fault) -> None:
+def _leave_out(column: Column, rows: list[int], fault: Fault) -> None:
     if rows and column.faults is not None:
-        struck = np.array(rows)[~np.isnan(column.values[rows])]
-        if len(struck):
-            column.values[struck], column.faults[struck] = np.nan, fault
+        numeric = np.array(rows)[~np.isnan(column.values[rows])]
+        if len(numeric):
+            column.values[numeric], column.faults[numeric] = np.nan, fault

@@ -9,12 +9,13 @@ from rig.readers.notation.headers import names_time, split_header, unit_in_name
 from rig.readers.notation.measures import base_of, measure
 from rig.readers.notation.numbers import is_missing
 from rig.readers.tables.splitting import is_value
+from rig.readers.tables.table import cell_at
 
 Rows = list[list[str]]
 _NO_UNIT = frozenset(["", "-", "--", "1", "value", "sequence", "unit", "units", "a.u.", "none"])
 _AMOUNT = re.compile(r"[\d.,/ ]+ [^\W\d].*")
 _HEADER_REACH = 6  # rows that may stand between the names and the data, the names included
-_PLAINLY_NAMES = 3  # the most `_evidence`: a name for time, and a unit
+_TOP_SCORE = 3  # of `_header_score`: a name for time, and a unit
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def find_data(rows: Rows) -> tuple[int, tuple[int, ...]]:
     # A few numbers above the real header are settings: "mass,radius" over "50,24".
     for count in range(min(8, len(data) // 3), 0, -1):
         between = rows[data[count - 1] + 1 : data[count]]
-        if any(_can_name(row, places) and _evidence(row) >= 2 and row not in rows[: data[0]] for row in between):
+        if any(_can_name(row, places) and _header_score(row) >= 2 and row not in rows[: data[0]] for row in between):
             return data[count], places
     first = data[0]
     while first and places[0] in filled[first - 1] and not _can_name(rows[first - 1], places):
@@ -62,7 +63,7 @@ def find_layout(rows: Rows, first: int, places: tuple[int, ...]) -> Layout:
     """Read the header above `rows[first]`, the first row of data."""
     above = [at for at in range(first - 1, -1, -1) if any(rows[at])]
     # Flawed rows of data may stand between, so a row that is plainly the header counts from any distance.
-    above = above[:_HEADER_REACH] + [at for at in above[_HEADER_REACH:] if _evidence(rows[at]) == _PLAINLY_NAMES]
+    above = above[:_HEADER_REACH] + [at for at in above[_HEADER_REACH:] if _header_score(rows[at]) == _TOP_SCORE]
     names = _names_row(rows, above, places)
     around = above[:1] if names is None else range(min(names + _HEADER_REACH, first) - 1, max(names - 2, -1), -1)
     near = [at for at in around if at != names]
@@ -76,13 +77,13 @@ def find_layout(rows: Rows, first: int, places: tuple[int, ...]) -> Layout:
     texts = rows[names if names is not None else last]
     unit_cells = rows[units] if units is not None else []
     headings = [
-        heading_of(*_at(texts, (at,)), *_at(unit_cells, (at,))) for at in range(max(len(texts), len(unit_cells)))
+        heading_of(cell_at(texts, at), cell_at(unit_cells, at)) for at in range(max(len(texts), len(unit_cells)))
     ]
     return Layout(start, places, _with_groups(headings, rows[names - 1] if names else []))
 
 
 def _at(row: list[str], places: tuple[int, ...]) -> list[str]:
-    return [row[at] if at < len(row) else "" for at in places]
+    return [cell_at(row, at) for at in places]
 
 
 def _is_word(cell: str) -> bool:
@@ -93,13 +94,13 @@ def _can_name(row: list[str], places: tuple[int, ...]) -> bool:
     cells = _at(row, places)
     if any(is_value(cell) and not (cell.isdigit() and len(cell) < 3) for cell in cells):  # channels are called 1 and 2
         return False
-    if len(row) > 1 and _AMOUNT.fullmatch(row[1]) and not any(row[2:]) and not _evidence(row):  # "weight,20 lbf"
+    if len(row) > 1 and _AMOUNT.fullmatch(row[1]) and not any(row[2:]) and not _header_score(row):  # "weight,20 lbf"
         return False
     return any(map(_is_word, cells)) and (sum(map(bool, row)) >= min(2, len(places)) or not row[0])
 
 
-def _evidence(row: list[str]) -> int:
-    """How sure it is that `row` holds the names."""
+def _header_score(row: list[str]) -> int:
+    """How much `row` looks like a header: 2 for a name of time, and 1 for a unit."""
     split = [split_header(cell) for cell in row]
     return 2 * any(names_time(name) for name, _ in split) + any(measure(unit) for _, unit in split)
 
@@ -125,9 +126,9 @@ def _names_row(rows: Rows, above: list[int], places: tuple[int, ...]) -> int | N
     best = rest[0] if rest and _can_name(rows[rest[0]], places) else None
     for at in rest[1:]:
         if _can_name(rows[at], places) and not any(map(is_value, rows[at])):
-            evidence, to_beat = _evidence(rows[at]), 0 if best is None else _evidence(rows[best])
-            long_names = best == at + 1 and evidence == to_beat == 2 and all(_at(rows[at], places))
-            if evidence > max(to_beat, 1) or long_names:
+            score, to_beat = _header_score(rows[at]), 0 if best is None else _header_score(rows[best])
+            long_names = best == at + 1 and score == to_beat == 2 and all(_at(rows[at], places))
+            if score > max(to_beat, 1) or long_names:
                 best = at
     return best
 
@@ -148,7 +149,7 @@ def _with_groups(headings: list[Heading], above: list[str]) -> list[Heading]:
     repeats = Counter(heading.name for heading in headings if heading.name)
     grouped, group = [], ""
     for at, heading in enumerate(headings):
-        group = _at(above, (at,))[0] or group
+        group = cell_at(above, at) or group
         repeated = group and repeats[heading.name] > 1
         grouped.append(replace(heading, name=f"{group}: {heading.name}") if repeated else heading)
     names = [heading.name for heading in grouped if heading.name]

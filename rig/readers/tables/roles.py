@@ -1,6 +1,7 @@
 """What a column is, going by its name, its unit and its first values."""
 
 import re
+from typing import Literal
 
 import numpy as np
 
@@ -9,40 +10,26 @@ from rig.readers.notation.measures import COUNTS, base_of
 from rig.readers.tables.table import Column
 from rig.trace import Array
 
+Kind = Literal["acceleration", "speed", "distance", "angle", ""]
 _PROBE = 2000  # rows enough to see whether a column rises
 _PER_TIME = re.compile(r"/ ?(?:[mµ]?s|sec|min)|(?:s|min)\^?[-⁻]", re.IGNORECASE)
 
 
-def is_speed(column: Column) -> bool:
-    """Whether it is a speed or, which `is_acceleration` tells apart, the rate of one."""
-    if base_of(column.unit) == "Hz" or _PER_TIME.search(base_of(column.unit) or column.unit):
-        return True
-    return headers.names_speed(_quantity(column)) or is_acceleration(column)
-
-
-def is_acceleration(column: Column) -> bool:
+def kind_of(column: Column) -> Kind:
+    """What motion it measures; "" if it does not say."""
     base = base_of(column.unit)
-    return base.endswith("/s^2") or (not base.endswith("/s") and headers.names_acceleration(_quantity(column)))
-
-
-def is_distance(column: Column) -> bool:
-    base = base_of(column.unit)
-    if is_speed(column) or headers.names_angle(_quantity(column)):
-        return False
-    return base == "m" or (not base and headers.names_distance(_quantity(column))) or column.unit in ("px", "pixels")
-
-
-def _quantity(column: Column) -> str:
-    """A run's name stands before a colon or after the unit, and may well be "low speed"."""
+    # A run's name stands before a colon or after the unit, and may well be "low speed".
     quantity = re.split(r"[(\[]", column.heading)[0] if column.unit and column.heading else column.name
-    return quantity.rstrip(": ").rpartition(":")[2]
-
-
-def is_angle(column: Column) -> bool:
-    if is_speed(column) or headers.names_other_degrees(column.name):
-        return False
-    base = base_of(column.unit)
-    return base == "rad" or (base in ("", COUNTS) and headers.names_angle(column.name))
+    quantity = quantity.rstrip(": ").rpartition(":")[2]
+    if base.endswith("/s^2") or (not base.endswith("/s") and headers.names_acceleration(quantity)):
+        return "acceleration"
+    if base == "Hz" or _PER_TIME.search(base or column.unit) or headers.names_speed(quantity):
+        return "speed"
+    is_length = base == "m" or (not base and headers.names_distance(quantity)) or column.unit in ("px", "pixels")
+    if is_length and not headers.mentions(quantity, headers.ANGLES):
+        return "distance"
+    is_angle = base == "rad" or (base in ("", COUNTS) and headers.mentions(column.name, headers.ANGLES))
+    return "angle" if is_angle and not headers.mentions(column.name, headers.OTHER_QUANTITIES) else ""
 
 
 def is_time(column: Column) -> bool:
@@ -50,7 +37,7 @@ def is_time(column: Column) -> bool:
         return True
     base = base_of(column.unit)
     # "T" may be a temperature, and a column in seconds may be a period.
-    return (base == "s" or (not base and headers.names_time(column.name))) and _runs_on(column)
+    return (base == "s" or (not base and headers.names_time(column.name))) and _is_monotonic(column)
 
 
 def is_index(column: Column) -> bool:
@@ -62,13 +49,11 @@ def is_index(column: Column) -> bool:
 
 
 def is_clearly_time(column: Column) -> bool:
-    named = headers.names_time(column.name)
-    return column.is_time or column.is_clock or (named and base_of(column.unit) == "s")
+    return column.is_time or column.is_clock or (base_of(column.unit) == "s" and headers.names_time(column.name))
 
 
 def could_be_time(column: Column) -> bool:
-    moves = is_angle(column) or is_speed(column) or is_distance(column)
-    return not base_of(column.unit) and not moves and _runs_on(column)
+    return not base_of(column.unit) and not kind_of(column) and _is_monotonic(column)
 
 
 def first_steps(column: Column) -> Array:
@@ -76,7 +61,7 @@ def first_steps(column: Column) -> Array:
     return np.diff(values[np.isfinite(values)])
 
 
-def _runs_on(column: Column) -> bool:
+def _is_monotonic(column: Column) -> bool:
     """Whether it moves one way, as time does, allowing for restarts and for stamps that repeat."""
     steps = first_steps(column)
     up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)

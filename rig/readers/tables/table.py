@@ -7,12 +7,13 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.readers.notation.leftovers import unread_part
 from rig.readers.notation.measures import read_setting
+from rig.readers.notation.scale_factors import unread_part
 from rig.readers.notation.settings import stated_quantity
-from rig.trace import Array, CalibrationDoubt, ClockDoubt, Weight
+from rig.trace import Array, Trace
 
 Faults = NDArray[np.uint8]
+BLANK = Trace("", np.empty(0), np.empty(0))
 
 
 class Fault(IntEnum):
@@ -24,26 +25,6 @@ class Fault(IntEnum):
     CUT_SHORT = 3
     RAGGED = 4
     SUMMARY = 5
-
-
-@dataclass(frozen=True)
-class Origin:
-    """What is known of a drop besides its samples."""
-
-    simulated: bool = False
-    weight: Weight | None = None
-    mass: float | None = None  # or only one part of it
-    radius: float | None = None
-    load: str = ""
-    clipped: int = 0
-    calibration: CalibrationDoubt | None = None
-    notes: tuple[str, ...] = ()
-    torque: float | None = None
-    spring: float | None = None
-    spring_uncertainty: float | None = None
-    coast: bool = False
-    switched: float | None = None
-    clock: ClockDoubt | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +39,7 @@ class Column:
     faults: Faults | None = None
     first_line: int = 0  # of values[0]; 0 in a binary file
     sheet: str = ""  # a time column serves only the signals of its own sheet
-    origin: Origin = Origin()
+    origin: Trace = BLANK  # all that the file says of the drop besides its samples
     unread: str = ""  # quotes what the file says, outside the heading, that may change its scale
     is_joined: bool = False  # a time to which the next column added its fractions
 
@@ -78,6 +59,13 @@ class Column:
 
     def place(self, row: int) -> str:
         return f"line {self.first_line + row}" if self.first_line else f"sample {row + 1}"
+
+    def cell_in(self, row: list[str]) -> str:
+        return cell_at(row, self.number - 1)
+
+    def renamed(self, name: str, unit: str = "") -> Self:
+        """This column without its heading, which the dialect knows to be no name."""
+        return replace(self, name=name, heading="", unit=unit)
 
     def as_time(self, unit: str = "s") -> Self:
         """This column, known to be time; in `unit` unless it has its own."""
@@ -109,6 +97,9 @@ class Table:
     def names(self) -> list[str]:
         return [column.name.casefold() for column in self.columns]
 
+    def read_as(self, dialect: str, columns: list[Column], *notes: str) -> Self:
+        return replace(self, dialect=dialect, columns=columns, notes=(*self.notes, *notes))
+
     def setting(self, *keys: str) -> list[str]:
         """The cells that follow the first of `keys` in the preamble, written `key,value` or `# key: value`."""
         for key in keys:
@@ -132,6 +123,10 @@ class Table:
 
     def mentions(self, text: str) -> bool:
         return any(text in cell.casefold() for row in self.preamble for cell in row)
+
+
+def cell_at(row: list[str], index: int) -> str:
+    return row[index] if 0 <= index < len(row) else ""
 
 
 def sample_numbers(columns: list[Column]) -> Array:

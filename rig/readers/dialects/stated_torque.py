@@ -5,7 +5,7 @@ from dataclasses import replace
 from rig import units
 from rig.errors import InputError
 from rig.readers.notation.numbers import read_number
-from rig.readers.tables.table import Table
+from rig.readers.tables.table import BLANK, Table
 from rig.trace import Weight
 
 # Not "mass": in other people's files, that is as often the wheel's own.
@@ -18,7 +18,7 @@ _LINES = {
 }
 
 
-def apply_acting(table: Table) -> Table:
+def apply_stated_torque(table: Table) -> Table:
     """A line that cannot be used is noted. With nothing else to go by, `fit` then asks what acted."""
     stated, notes = _values(table) if table.dialect != "tubrig export" else ({}, [])
     if not stated and not notes:
@@ -30,23 +30,17 @@ def apply_acting(table: Table) -> Table:
     usable = {} if notes else acting
     mass, radius = usable.get("weight"), None if notes else stated.get("radius") or None
     weight = Weight(mass, radius) if mass and radius else None
-    columns = [
-        replace(
-            column,
-            origin=replace(
-                column.origin,
-                weight=weight,
-                mass=None if weight else mass,
-                radius=None if weight else radius,
-                torque=usable.get("torque"),
-                spring=usable.get("spring"),
-                spring_uncertainty=stated.get("spring uncertainty") if "spring" in usable else None,
-                coast=bool(causes) and not acting and not notes,
-            ),
-        )
-        for column in table.columns
-    ]
-    return replace(table, columns=columns, notes=(*table.notes, *notes))
+    origin = replace(
+        BLANK,
+        weight=weight,
+        mass=None if weight else mass,
+        radius=None if weight else radius,
+        torque=usable.get("torque"),
+        spring=usable.get("spring"),
+        spring_uncertainty=stated.get("spring uncertainty") if "spring" in usable else None,
+        coast=bool(causes) and not acting and not notes,
+    )
+    return table.read_as(table.dialect, [replace(column, origin=origin) for column in table.columns], *notes)
 
 
 def _values(table: Table) -> tuple[dict[str, float], list[str]]:

@@ -1,4 +1,4 @@
-"""A workbook with its wide gaps closed up. Calamine makes room for every cell up to the farthest, however stray."""
+"""Closing the wide gaps in a workbook. Calamine allocates every cell up to the farthest, even if that is a stray."""
 
 import io
 import re
@@ -9,12 +9,12 @@ from pathlib import Path
 from rig.errors import InputError
 
 _WIDEST_GAP = {"rows": 1000, "columns": 50}  # up to here, lines and columns keep their numbers
-_ROOM = 10**6  # cells that may stand empty
+_EMPTY_CELLS = 10**6  # that cost too little memory to matter
 _PLACE = re.compile(rb"""(\sr=["'])([A-Z]{0,3})(\d{1,9})(?=["'])""")
 _REPEATS = re.compile(rb'(number-(rows|columns)-repeated=")(\d{3,12})')
 
 
-def closed_up(path: Path) -> io.BytesIO | None:
+def without_wide_gaps(path: Path) -> io.BytesIO | None:
     """None if the xlsx or ods file can be read as it is."""
     with zipfile.ZipFile(path) as archive:
         names = archive.namelist()
@@ -44,7 +44,7 @@ def _may_be_sparse(sheet: bytes) -> bool:
     while letters < 3 and re.search(rb""" r=["'][A-Z]{%d}""" % (letters + 1), sheet):
         letters += 1
     width = 26**letters
-    return bool(last) and int(last[0][2]) * width > _ROOM + 26 * sheet.count(b"v>")
+    return bool(last) and int(last[0][2]) * width > _EMPTY_CELLS + 26 * sheet.count(b"v>")
 
 
 def _renumbered(sheet: bytes) -> bytes:
@@ -54,14 +54,14 @@ def _renumbered(sheet: bytes) -> bytes:
         letters.add(place[2])
         count += 1
     numbers = {name: sum((sign - 64) * 26**at for at, sign in enumerate(name[::-1])) for name in letters}
-    new_rows, new_columns = _nearer(rows, _WIDEST_GAP["rows"]), _nearer(numbers.values(), _WIDEST_GAP["columns"])
-    if max(new_rows.values()) * max(new_columns.values()) > 20 * _ROOM + 26 * count:
+    new_rows, new_columns = _compacted(rows, _WIDEST_GAP["rows"]), _compacted(numbers.values(), _WIDEST_GAP["columns"])
+    if max(new_rows.values()) * max(new_columns.values()) > 20 * _EMPTY_CELLS + 26 * count:
         raise InputError("its cells are scattered over too large a sheet. Copy the table alone into a new workbook.")
     names = {name: _letters(new_columns[number]) for name, number in numbers.items()}
     return _PLACE.sub(lambda place: b"%s%s%d" % (place[1], names[place[2]], new_rows[int(place[3])]), sheet)
 
 
-def _nearer(places: Iterable[int], widest: int) -> dict[int, int]:
+def _compacted(places: Iterable[int], widest: int) -> dict[int, int]:
     moved, old, new = {}, 0, 0
     for place in sorted(places):
         moved[place] = new = new + min(place - old, widest)

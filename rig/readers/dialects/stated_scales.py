@@ -1,12 +1,12 @@
-"""Lines around the header that may state a scale. Only a known maker's are known to have been applied already."""
+"""Lines around the header that may state a scale. In a known maker's file, any such scale is already applied."""
 
 import re
 from dataclasses import replace
 
 from rig.readers.notation import headers
-from rig.readers.notation.leftovers import arithmetic_in, other_unit_in, unread_part
 from rig.readers.notation.measures import base_of
 from rig.readers.notation.numbers import NUMBER, read_number
+from rig.readers.notation.scale_factors import arithmetic_in, other_unit_in, unread_part
 from rig.readers.tables.roles import is_time
 from rig.readers.tables.table import Column, Table
 
@@ -17,7 +17,8 @@ _COLUMN_WORDS = frozenset(
 )
 
 
-def with_unread_remarks(table: Table) -> Table:
+def flag_stated_scales(table: Table) -> Table:
+    """Quote in each column's `unread` the first line that may scale it."""
     if table.dialect != "table":
         return table
     headings = {column.heading for column in table.columns if column.heading}
@@ -26,21 +27,19 @@ def with_unread_remarks(table: Table) -> Table:
     above += [" ".join(row) for row in table.first_rows[:3] if row and _SCALE_KEY.search(row[0].casefold())]
     lines = [(line, _states_scale(line)) for line in dict.fromkeys(line[:400] for line in above)]
     below = table.preamble[names + 1 :]
-    return replace(
-        table,
-        columns=[replace(column, unread=column.unread or _remark(column, lines, below)) for column in table.columns],
-    )
+    columns = [replace(column, unread=column.unread or _scaling_line(column, lines, below)) for column in table.columns]
+    return replace(table, columns=columns)
 
 
-def _remark(column: Column, lines: list[tuple[str, bool]], below: list[list[str]]) -> str:
-    for cell in (cell for row in below for cell in row[column.number - 1 : column.number]):
+def _scaling_line(column: Column, lines: list[tuple[str, bool]], below: list[list[str]]) -> str:
+    for cell in filter(None, map(column.cell_in, below)):
         if cell.strip("()[] ") != column.unit and (arithmetic_in(cell) or other_unit_in(cell, column.unit)):
             return f'"{cell}" under the heading'
     timed = is_time(column) if lines else False
     for line, scales in lines:
         words = headers.words(line)
         own = bool(column.name) and column.name.casefold() in words
-        of_time, of_signal = "times" in words[:2] or not headers.TIME_WORDS.isdisjoint(words), _names_signal(line)
+        of_time, of_signal = "times" in words[:2] or headers.mentions(line, headers.TIMES), _names_signal(line)
         named = own or (of_time if timed else of_signal)
         if (scales and (named or not (timed or of_time))) or (named and _restates(line, column)):
             return f'the line "{line}"'
@@ -51,7 +50,7 @@ def _restates(line: str, column: Column) -> bool:
     """Whether a line that names the column multiplies it, or gives it another unit."""
     if _OTHER_SCALES.search(line.casefold()) or column.is_clock or not column.number:
         return False
-    # What follows a setting's number is that setting's own affair: "Angle sensor 2e-3 kg m^2".
+    # Cut the line at a setting's own value, which is no factor: "Angle sensor 2e-3 kg m^2".
     said = re.sub(r"(?<![\w^*×/.-])(?<![x×*\d] )(?<!by )(?<!in )(?<!of )[-+]?\d.*", "", line, flags=re.IGNORECASE)
     if arithmetic_in(re.sub("(?i)every", "", said)):
         return True
@@ -60,8 +59,8 @@ def _restates(line: str, column: Column) -> bool:
 
 
 def _names_signal(line: str) -> bool:
-    named = headers.names_angle(line) or headers.names_speed(line) or headers.names_distance(line)
-    return named or not _COLUMN_WORDS.isdisjoint(headers.words(line))
+    named = headers.names_motion(line) or headers.names_distance(line)
+    return named or headers.mentions(line, _COLUMN_WORDS)
 
 
 def _states_scale(line: str) -> bool:

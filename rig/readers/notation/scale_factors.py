@@ -1,6 +1,7 @@
-"""What a heading says besides its name and its unit. Any part that could be a scale must not be passed over."""
+"""Finding the parts of a heading, besides its name and unit, that could be a scale factor."""
 
 import re
+from collections.abc import Iterator
 
 from rig.readers.notation import headers
 from rig.readers.notation.clock import DATE
@@ -35,18 +36,15 @@ _HARMLESS = re.compile(rf"{DATE}|\d+:\d\d(?::\d\d)?|(?<![\w/])(?:1/s|s\^?-1|s⁻
 _ALSO_WORDS = frozenset(["rot", "turn", "tr", "tour", "in", "second", "volt", "volts"])  # no units, unless in brackets
 _PREFIXED = re.compile(r"(?:deci|centi|milli|micro|nano|kilo)(?:deg|rad|sec|turn|rev|rpm|volt|met)\w*")
 _LONE_SIGN = re.compile(r"[(\[]([kKmMµu])[)\]]|(?<![\d ]) ?[%‰]")
-_PREFIX_APART = re.compile(r"(?<![^\W_])[munµkcd][ _.-](?=[^\W\d]|°)")
+_PREFIX_APART = re.compile(r"(?<![^\W_])[munµkcd][ _.-](?=[^\W\d]|°)")  # "t_m_sec"
 _HOURS_AND_MINUTES = re.compile(r"\bh+:m+(?:in)?\b(?!:)", re.IGNORECASE)
 
 
 def arithmetic_in(text: str) -> str:
     """The first sign or word in `text` that multiplies or divides, or ""."""
-    found = _ARITHMETIC.search(re.sub(DATE, " ", text))
-    return (
-        found[0]
-        if found
-        else next((word for word in headers.words(text) if _SCALE_WORDS.fullmatch(word.removeprefix("x"))), "")
-    )
+    if found := _ARITHMETIC.search(re.sub(DATE, " ", text)):
+        return found[0]
+    return next((word for word in headers.words(text) if _SCALE_WORDS.fullmatch(word.removeprefix("x"))), "")
 
 
 def other_unit_in(text: str, unit: str) -> str:
@@ -64,51 +62,48 @@ def unread_part(heading: str, unit: str) -> str:
     """The part of a column's heading that may change its scale, and that `unit` does not account for; or ""."""
     text = headers.without_tolerance(" ".join(tidy(heading).split())[:400])
     if not measure(unit):
-        text += f" {unit}" * (unit not in text)
+        text = text if unit in text else f"{text} {unit}"
     elif not unit.isalpha() and unit != "°":
         text = text.replace(unit, " ", 1)
-    text, base = _HARMLESS.sub(" ", text), base_of(unit)
-    if found := _HOURS_AND_MINUTES.search(text):  # a clock of two parts is read as minutes and seconds
-        return found[0]
-    if part := arithmetic_in(text) or other_unit_in(text, unit):
-        return part
-    if base != "s" and (part := next((word for word in headers.words(text) if word in _ANGLE_SCALE_WORDS), "")):
-        return part
-    if part := next((word for word in headers.words(text) if _PREFIXED.fullmatch(word) and not measure(word)), ""):
-        return part
-    if part := next((sign[0].strip() for sign in _LONE_SIGN.finditer(text) if sign[1] != unit and sign.start()), ""):
-        return part
-    for prefix in _PREFIX_APART.finditer(text):  # "t_m_sec"
-        if prefix.start() and text[prefix.end() :] == unit:
-            return text[prefix.start() :]
-    # A run's name stands before a colon, and may hold any number.
-    *runs, last = text.split(":")
-    return next(filter(None, (_odd_number(part, base) for part in (*filter(_names_quantity, runs), last))), "")
+    return next(filter(None, _suspect_parts(_HARMLESS.sub(" ", text), unit)), "")
+
+
+def _suspect_parts(text: str, unit: str) -> Iterator[str]:
+    base, words = base_of(unit), headers.words(text)
+    yield from _HOURS_AND_MINUTES.findall(text)  # a clock of two parts is read as minutes and seconds
+    yield arithmetic_in(text)
+    yield other_unit_in(text, unit)
+    yield from (word for word in words if base != "s" and word in _ANGLE_SCALE_WORDS)
+    yield from (word for word in words if _PREFIXED.fullmatch(word) and not measure(word))
+    yield from (sign[0].strip() for sign in _LONE_SIGN.finditer(text) if sign[1] != unit and sign.start())
+    yield from (text[at.start() :] for at in _PREFIX_APART.finditer(text) if at.start() and text[at.end() :] == unit)
+    *runs, last = text.split(":")  # a run's name stands before a colon, and may hold any number
+    yield from (_scaling_number(part, base) for part in (*filter(_names_quantity, runs), last))
 
 
 def _names_quantity(text: str) -> bool:
-    return any(names(text) for names in (headers.names_time, headers.names_angle, headers.names_speed))
+    return headers.names_time(text) or headers.names_motion(text)
 
 
-def _odd_number(text: str, base: str) -> str:
-    """The first number that does more than tell one channel or run from another."""
+def _scaling_number(text: str, base: str) -> str:
+    """The first number that is not just the label of a channel or a run."""
     for number in _NUMBER.finditer(text):
         glued, digits, after = number["glued"], number["digits"], number["next"]
         before = text[: number.start("digits")]
         if digits == "1" or (digits.isdigit() and _LABELS.search(before)):
             continue
         if glued:  # "CH12" and "AS5600", but not "deg100"
-            odd = not digits.isdigit() or (len(digits) > 1 and bool(measure(glued) or _names_quantity(glued)))
-            odd = odd and (len(glued) > 1 or not digits.isdigit() or glued in "stθ")
+            scales = not digits.isdigit() or (len(digits) > 1 and bool(measure(glued) or _names_quantity(glued)))
+            scales = scales and (len(glued) > 1 or not digits.isdigit() or glued in "stθ")
         elif after in UNITS or (len(after) > 1 and after.casefold() in ANY_CASE):  # "5 ms", but not "500 g"
-            odd = base_of(after) in ((base, base.partition("/")[0]) if base else ("s", "rad", "rad/s", "V", "m"))
-            odd = odd or (after == "t" and not before.strip())
+            scales = base_of(after) in ((base, base.partition("/")[0]) if base else ("s", "rad", "rad/s", "V", "m"))
+            scales = scales or (after == "t" and not before.strip())
         elif not before.strip():  # "2θ", but not "101 (VDC)"
-            odd = _names_quantity(after) or (
+            scales = _names_quantity(after) or (
                 len(digits) > 1 and (_names_quantity(text) or digits.endswith("0") or not digits.isdigit())
             )
         else:
-            odd = len(digits) > 1 or after in ("k", "M")
-        if odd:
+            scales = len(digits) > 1 or after in ("k", "M")
+        if scales:
             return f"{number[0]}{after}".strip(" _-")
     return ""

@@ -29,7 +29,7 @@ _KINDS = (
 )
 
 
-def refuse_foreign(start: bytes) -> None:
+def refuse_unsupported(start: bytes) -> None:
     for signature, kind, advice in _KINDS:
         if re.match(signature, start[:300], re.DOTALL):
             raise InputError(f"it is {kind}, which tubrig does not read. {advice}.")
