@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PACKAGES = ("drivers", "fitting", "rig", "sims", "tubrig")
+PACKAGES = ("drivers", "fitting", "rig", "sims", "tubrig", "tubrig_jit")
 SOURCES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for package in PACKAGES

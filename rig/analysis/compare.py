@@ -39,7 +39,9 @@ def compare_sources(
     """
     parts = _parts([Path(source) for source in sources], loads)
     if options is not None and all(_is_saved_fit(path) for path, _ in parts):
-        raise InputError("these fits are saved already, so --model and --terms cannot change them. Give the sessions.")
+        raise InputError(
+            "these fits are saved already, so `model=` and `terms=` cannot change them. Give the sessions."
+        )
     records = [_fit(path, load, options) for path, load in parts]
     fits = [
         ComparedFit(name, path, load, record, {})
@@ -66,13 +68,13 @@ def _parts(sources: list[Path], wanted: Sequence[str]) -> list[tuple[Path, str |
         found |= loads
         chosen = [load for load in dict.fromkeys(wanted) or loads if load in loads]
         if not chosen:
-            raise InputError(f"--load: {path} has none of these loads. Its loads are {_quoted(list(loads))}.")
+            raise InputError(f"`load=`: {path} has none of these loads. Its loads are {_quoted(list(loads))}.")
         parts += [(path, load) for load in chosen]
     if unknown := [load for load in wanted if load not in found]:
         held = f"The loads are {_quoted(list(found))}." if found else "It picks among the loads of sessions."
-        raise InputError(f"--load: no session here has a good run of {_quoted(unknown)}. {held}")
+        raise InputError(f"`load=`: no session here has a good run of {_quoted(unknown)}. {held}")
     if len(parts) < 2:
-        raise InputError("there is only one thing to compare. Add another session or fit, or capture another --load.")
+        raise InputError("there is only one thing to compare. Add another session or fit, or capture another `load=`.")
     return parts
 
 
@@ -86,8 +88,7 @@ def _fit(path: Path, load: str | None, options: FitOptions | None) -> FitRecord:
     measurements, warnings = read_sources([path], load=load)
     if any(one.acting is None for one in measurements):
         raise InputError(
-            f"{path} does not say what drove it. Fit it first, with `tubrig fit {path} --weight ... --radius ... "
-            "--out FILE.json`, and compare that."
+            f"{path} does not say what drove it. Fit it first with `tubrig fit`, save the fit, and compare that."
         )
     return fit_measurements(measurements, options, warnings)
 
@@ -135,10 +136,10 @@ def _mismatches(first: FitRecord, second: FitRecord) -> Iterator[tuple[str, str]
         yield (
             "models-differ",
             "their models or terms differ, so a parameter may not mean the same in both. "
-            "--model and --terms fit both alike.",
+            "`model=` and `terms=` fit both alike.",
         )
     if first.has_scale != second.has_scale:
-        yield "no-scale", "one has only rates, so nothing can be compared. Fit it with --inertia, and compare that."
+        yield "no-scale", "one has only rates, so nothing can be compared. Fit it with `inertia=`, and compare that."
     elif first.includes_weight_inertia != second.includes_weight_inertia:
         yield "weight-inertia", "only one I_T includes the falling weight's m r^2. Fit both with weight and radius."
     if first.simulated != second.simulated:

@@ -11,6 +11,7 @@ from rig import units
 from rig.analysis.record import KINDS, FitRecord, SavedEstimate
 from rig.files import write_text
 from rig.settings import Bounds, LimitsTable
+from rig.spelling import with_flags
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,9 @@ def _judge_value(
         inside = _within(bounds, value, value)
         marginal = inside and not _within(bounds, estimate.low, estimate.high)
         message = f"{name} is {units.show(value, kind, system)}; it must be {wanted}"
-        verdicts.append(_verdict(name, inside, message + " (marginal: its interval crosses that)" * marginal, marginal))
+        if marginal:
+            message += " (marginal: its interval crosses that)"
+        verdicts.append(_verdict(name, inside, message, marginal))
     if bounds.max_error is not None:
         error = relative_error(estimate)
         found = "unknown" if error is None else f"{error:.2%}"
@@ -95,4 +98,5 @@ def _verdict(name: str, passed: bool, message: str, marginal: bool = False) -> V
 
 
 def _legal(text: str) -> str:
-    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]", "?", text)
+    """For XML, and for whoever reads it in CI, where the commands are run."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]", "?", with_flags(text))

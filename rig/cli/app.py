@@ -3,15 +3,16 @@
 from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
-from rig import jobs
 from rig.cli.commands import command_of, with_groups
+from rig.jobs import find_job
 
-# In the order of the help. Each is the job of that name, or else the function or group in the module of that name.
+# In the order of the help. Each is the function or group of that name in rig/cli/NAME.py, or else that job.
 COMMANDS = (
     "demo",
     "web",
@@ -35,8 +36,8 @@ COMMANDS = (
 @cache
 def _load(name: str) -> Any:
     holder = typer.Typer(rich_markup_mode=None)
-    if name in jobs.MODULES and (job := jobs.jobs_of(name).get(name)):
-        holder.command(name)(command_of(job))
+    if not find_spec(f"rig.cli.{name}"):
+        holder.command(name)(command_of(find_job(name)))
     elif isinstance(command := getattr(import_module(f"rig.cli.{name}"), name), typer.Typer):
         holder.add_typer(command, name=name)
     else:

@@ -5,7 +5,7 @@ import inspect
 import re
 import shlex
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass, is_dataclass, replace
 from typing import Annotated, Any
 
 import typer
@@ -30,8 +30,16 @@ class Output:
     json: bool = switch("Print one JSON object, in SI, instead of tables.")
 
 
-def command_of(job: Job[Any, Any]) -> Command:
-    """The function that typer makes the job's command from."""
+def yes_input() -> Any:
+    return switch("Ask nothing. A simulated operator does the hand work.", aliases=("y",))
+
+
+def command_of(job: Job[Any, Any], request: type | None = None, work: Callable[..., Any] | None = None) -> Command:
+    """The function that typer makes the job's command from.
+
+    A job that needs the person at the terminal is given a longer `request`, and `work` that surrounds its own.
+    """
+    job = replace(job, request=request or job.request, run=work or job.run)
     inputs, shown = inputs_of(job.request), inputs_of(Output)
     if not job.has_details:
         del shown["verbose"]

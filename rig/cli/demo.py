@@ -117,8 +117,7 @@ def _capture(session: Path, scope: str, seed: int, system: System, tub: TubKind)
     from rig import procedure
     from rig.analysis import fit_of
     from rig.analysis.limits import relative_error
-    from rig.cli.capture_display import QuickFits
-    from rig.cli.console_operator import ConsoleOperator
+    from rig.cli.capture_display import showing_runs
     from rig.settings import load_settings
     from rig.settings.template import write_settings
 
@@ -126,8 +125,7 @@ def _capture(session: Path, scope: str, seed: int, system: System, tub: TubKind)
         session / "rig.toml", sim=True, scope=scope, seed=seed, real_tub=tub is TubKind.REAL, three_weights=True
     )
     settings = load_settings(session / "rig.toml")
-    fits = QuickFits(system, None)
-    with ConsoleOperator(present=False, show=fits.show_run) as operator:
+    with showing_runs(system, present=False) as operator:
         _step(1, f"Calibrating the transducer on a simulated bench ({settings.sim.scope})")
         calibration = procedure.calibrate(settings, operator)
         bend = math.degrees(calibration.nonlinearity)

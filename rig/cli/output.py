@@ -5,7 +5,7 @@ import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -15,9 +15,6 @@ from rich.text import Text
 from rig.spelling import with_flags
 from rig.view import Block, Curve, Line, View
 
-if TYPE_CHECKING:
-    from rig.analysis.limits import Verdict
-
 _LOG_EVERY = 5.0  # seconds between lines of progress, where there is no terminal to redraw
 _STYLES = {"heading": "bold", "good": "green", "bad": "red", "code": "cyan"}
 
@@ -25,7 +22,7 @@ _STYLES = {"heading": "bold", "good": "green", "bad": "red", "code": "cyan"}
 class _Terminal(Console):
     """Whatever it prints has its inputs spelled as flags."""
 
-    def render_str(self, text: str, **settings: Any) -> Text:  # type: ignore[override]
+    def render_str(self, text: str, **settings: Any) -> Text:
         return super().render_str(with_flags(text), **settings)
 
 
@@ -76,11 +73,6 @@ def working(activity: str) -> Iterator[Callable[[int], None]]:
                 logged = time.monotonic()
 
         yield advance
-
-
-def print_verdicts(verdicts: "Iterable[Verdict]") -> None:
-    for verdict in verdicts:
-        out.print(Text.assemble((f"{verdict.outcome.upper()} ", "green" if verdict.passed else "red"), verdict.message))
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]], title: str | None = None) -> Table:

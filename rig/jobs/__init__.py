@@ -10,7 +10,7 @@ from typing import Any
 from rig.errors import InputError
 from rig.jobs.job import Job
 
-MODULES = ("fit", "inspect")
+MODULES = ("init", "calibrate", "capture", "runs", "fit", "plan", "compare", "inspect", "export")
 
 
 def jobs_of(command: str) -> dict[str, Job[Any, Any]]:

@@ -10,11 +10,11 @@ from rig import units
 from rig.errors import InputError
 from rig.inputs import given, group, number, option, path, quantity, switch
 from rig.jobs.job import Context, Job
-from rig.jobs.shared import RIG_TOML, UNKNOWN, load_input, model_input, rig_input, terms_input
+from rig.jobs.shared import RIG_TOML, UNKNOWN, limit_lines, load_input, model_input, rig_input, settings_of, terms_input
 from rig.read_options import ReadOptions
 from rig.spelling import reference
 from rig.units import System
-from rig.view import Line, View
+from rig.view import View
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from rig.analysis import FitOptions, Measurement
     from rig.analysis.limits import Verdict
     from rig.analysis.record import FitRecord, FitWarning
+    from rig.settings import Settings
     from rig.trace import Trace
 
 
@@ -93,7 +94,7 @@ class FitRequest:
     out: Path | None = path("Save the fit as JSON; with `each=True`, the rows as CSV.")
     plot: Path | None = path("Draw data, models and residuals.")
     junit: Path | None = path("Write the verdicts as JUnit XML.")
-    rig: Path = rig_input("The settings whose limits judge the fit.")
+    rig: "Path | Settings" = rig_input("The settings whose limits judge the fit.")
 
 
 @dataclass(frozen=True)
@@ -134,13 +135,12 @@ def fit_jointly(request: FitRequest, context: Context) -> "FitRecord":
 
 def judge_fit(record: "FitRecord", request: FitRequest, context: Context) -> JudgedFit:
     """By the limits in rig.toml, if there is one."""
-    if not (request.junit or request.rig.exists() or request.rig != RIG_TOML):
+    has_settings = request.rig != RIG_TOML or RIG_TOML.exists()
+    if not (has_settings or request.junit):
         return JudgedFit(record, [])
     from rig.analysis.limits import Verdict, judge, write_junit
-    from rig.settings import load_settings
 
-    has_settings = request.rig.exists() or request.rig != RIG_TOML
-    verdicts = judge(record, load_settings(request.rig).limits, context.system) if has_settings else []
+    verdicts = judge(record, settings_of(request.rig).limits, context.system) if has_settings else []
     if request.junit:
         fitted = Verdict("best model", "pass" if record.adequate else "fail", record.best)
         write_junit([fitted, *verdicts], request.junit, simulated=record.simulated)
@@ -183,7 +183,7 @@ def _read(request: FitRequest) -> "tuple[list[Measurement], FitOptions, list[Fit
     )
     # An input that has the name of a field of FitOptions is passed on as that field.
     same = {name: value for name, value in vars(request).items() if name in FitOptions.__dataclass_fields__}
-    options = FitOptions(**same | {"terms": None if request.terms == "auto" else request.terms})
+    options = replace(FitOptions(**same), terms=None if request.terms == "auto" else request.terms)
     measurements, warnings = read_sources(request.sources, stated, request.reading, request.load, request.empty)
     for target in filter(None, (request.out, request.plot, request.junit)):
         if any(target.resolve().is_relative_to(Path(one.source).resolve()) for one in measurements):
@@ -207,9 +207,10 @@ def view(result: JudgedFit | SeparateFits, system: System) -> View:
     if isinstance(result, SeparateFits):
         return each_view(result.table, result.warnings, system)
     shown = fit_view(result.record, system)
-    limits = [Line(f"{one.outcome.upper()} {one.message}", "good" if one.passed else "bad") for one in result.verdicts]
     verdict = shown.verdict if result.passed == shown.passed else f"A LIMIT FAILS. {shown.verdict}"
-    return replace(shown, verdict=verdict, figures=[*shown.figures, *limits], passed=result.passed)
+    return replace(
+        shown, verdict=verdict, figures=[*shown.figures, *limit_lines(result.verdicts)], passed=result.passed
+    )
 
 
 def as_json(result: JudgedFit | SeparateFits) -> dict[str, Any]:

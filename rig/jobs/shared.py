@@ -1,18 +1,54 @@
 """Inputs that several jobs take."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rig.errors import InputError
-from rig.inputs import choice, option, path, text
+from rig.inputs import choice, number, option, path, text
+from rig.view import Line
+
+if TYPE_CHECKING:
+    from rig.analysis.limits import Verdict
+    from rig.settings import Settings
 
 RIG_TOML = Path("rig.toml")
 UNKNOWN = {"unknown": math.nan}
 
 
-def rig_input(help: str = "The bench's settings.") -> Any:
-    return path(help, default=RIG_TOML, envvar="TUBRIG_RIG")
+@dataclass(frozen=True, kw_only=True)
+class BenchKind:
+    scope: str = text(
+        "rigol, keysight, tektronix, siglent, rohde, a dialect of one, or serial.", "FAMILY", default="rigol"
+    )
+    seed: int | None = number("The seed of the simulated bench.", sign="not negative", whole=True, otherwise="1")
+    tub: str | None = choice(
+        ("thesis", "real"), "The simulated tub: the thesis's, or one with real contents and hum.", otherwise="thesis"
+    )
+
+    def write(self, file: Path, *, sim: bool, three_weights: bool = False) -> None:
+        from rig.settings.template import write_settings
+
+        seed, real = 1 if self.seed is None else self.seed, self.tub == "real"
+        write_settings(file, sim=sim, scope=self.scope, seed=seed, real_tub=real, three_weights=three_weights)
+
+
+def rig_input(help: str = "The bench's settings.", *, objects: bool = True) -> Any:
+    return path(help, default=RIG_TOML, envvar="TUBRIG_RIG", objects=objects)
+
+
+def settings_of(rig: "Path | Settings") -> "Settings":
+    from rig.settings import Settings, load_settings
+
+    if not isinstance(rig, Path | Settings):
+        raise InputError(f"`rig=` needs a rig.toml, or the settings read from one; got a {type(rig).__name__}.")
+    return load_settings(rig) if isinstance(rig, Path) else rig
+
+
+def limit_lines(verdicts: "Iterable[Verdict]") -> list[Line]:
+    return [Line(f"{one.outcome.upper()} {one.message}", "good" if one.passed else "bad") for one in verdicts]
 
 
 def load_input() -> Any:

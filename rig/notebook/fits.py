@@ -8,17 +8,16 @@ from numpy.typing import ArrayLike
 
 import fitting
 from rig import readers, units
-from rig.analysis import FitOptions
 from rig.analysis import record as records
-from rig.analysis.compare import SideBySide, compare_sources
+from rig.analysis.compare import SideBySide
 from rig.analysis.record import FitRecord
 from rig.analysis.sources import read_one
 from rig.errors import InputError
 from rig.inputs import path_of, read_quantity, read_request
 from rig.jobs import fit as fitting_job
+from rig.jobs.compare import COMPARE
 from rig.jobs.fit import FitRequest
-from rig.notebook import tables  # noqa: F401
-from rig.notebook.calls import Place, Quantities, issue, notebook_context, with_keywords
+from rig.notebook.calls import Place, Quantities, issue, notebook_context, result_of, with_keywords
 from rig.readers import ReadOptions
 from rig.report.fit_view import fit_view
 from rig.trace import Trace
@@ -79,10 +78,10 @@ def fit_each(sources: Sources, **options: Any) -> "pd.DataFrame":
     return fits.table
 
 
-def compare(*sources: Place, loads: Sequence[str] = (), model: str | None = None) -> SideBySide:
+@with_keywords(COMPARE)
+def compare(*sources: Place, loads: Sequence[str] = (), **options: Any) -> SideBySide:
     """Loads, sessions or saved fits side by side, with their differences from the first."""
-    wanted = [loads] if isinstance(loads, str) else loads
-    return compare_sources([path_of(source) for source in sources], wanted, FitOptions(model=model) if model else None)
+    return result_of(COMPARE, **{"sources": sources, "load": loads, **options})
 
 
 def read_trace(path: Place, options: ReadOptions | None = None, **reading: Any) -> Trace:
@@ -92,7 +91,7 @@ def read_trace(path: Place, options: ReadOptions | None = None, **reading: Any) 
 
 
 def load_fit(path: Place) -> FitRecord:
-    """A fit that `save_fit` or `tubrig fit --out` saved."""
+    """A fit that `save_fit` or `tubrig fit` saved."""
     return records.load_fit(path_of(path))
 
 
@@ -115,4 +114,4 @@ def _trace_view(trace: Trace, system: System) -> View:
     )
 
 
-VIEWS.update({FitRecord: fit_view, Trace: _trace_view})
+VIEWS.update({FitRecord: fit_view, SideBySide: COMPARE.view, Trace: _trace_view})

@@ -1,36 +1,21 @@
 """What to measure next."""
 
-from rig import units
-from rig.analysis.plan import Allowed, MeasurementPlan, make_plan, plan_from, read_travel
+from typing import Any
+
+from rig.analysis.plan import MeasurementPlan
 from rig.analysis.record import FitRecord
-from rig.errors import InputError
-from rig.notebook import tables  # noqa: F401
-from rig.notebook.given import Place, Quantity, path_of, shown_units, stated
+from rig.jobs.plan import PLAN
+from rig.notebook.calls import Place, result_of, with_keywords
 from rig.settings import Settings
+from rig.view import VIEWS
 
 
+@with_keywords(PLAN)
 def plan(
-    source: FitRecord | Settings | Place | None = None,
-    *,
-    bench: Settings | None = None,
-    load: str | None = None,
-    max_weight: Quantity | None = None,
-    travel: str | None = None,
-    slip: Quantity | None = None,
+    source: FitRecord | Settings | Place | None = None, *, bench: Settings | None = None, **options: Any
 ) -> MeasurementPlan:
-    """The next steps after a fit, a session or a FIT.json; or, before any drop, on a bench.
+    """The next steps after a fit, a session or a FIT.json; or, before any drop, on a bench."""
+    return result_of(PLAN, **{"source": source, "rig": bench, **options})
 
-    `travel` is a length or an angle, so it needs its unit.
-    """
-    limits = stated(max_weight=(max_weight, units.WEIGHT), slip=(slip, units.ANGULAR_SPEED))
-    turn, fall = read_travel(None if travel is None else str(travel))
-    allowed = Allowed(limits.get("max_weight"), turn, fall, limits.get("slip", Allowed.slip))
-    if not isinstance(source, FitRecord | Settings):
-        return plan_from(
-            None if source is None else path_of(source), bench.path if bench else None, load, shown_units(), allowed
-        )
-    if load is not None:
-        raise InputError("load chooses among the runs of a session. Give its path, or leave load out.")
-    if isinstance(source, FitRecord):
-        return make_plan(source, bench, shown_units(), allowed)
-    return make_plan(None, source, shown_units(), allowed)
+
+VIEWS[MeasurementPlan] = PLAN.view

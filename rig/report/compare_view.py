@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rig import units
+from rig import units, view
 from rig.analysis.compare import SideBySide
-from rig.analysis.compare_errors import compared_estimates
+from rig.analysis.compare_errors import Difference, compared_estimates
 from rig.analysis.inputs import turning
 from rig.analysis.record import KINDS, DropUsed
 from rig.report.evidence import gather
@@ -16,6 +16,7 @@ from rig.report.fit_tables import RATE_KINDS, Table, plus_minus
 from rig.report.thinning import envelope
 from rig.trace import Array
 from rig.units import System, label, round_to_error, scale
+from rig.view import View
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,11 +44,42 @@ class OverlayPanel:
     traces: list[OverlaidTrace]
 
 
+def comparison_view(comparison: SideBySide, system: System) -> View:
+    headers, rows = difference_table(comparison, system)
+    differences = view.Table(headers, rows, f"Differences from {comparison.fits[0].name}")
+    return View(
+        _verdict(comparison),
+        [view.Table(*value_table(comparison, system))],
+        details=[differences, *sharing_notes(comparison)] if rows else [],
+        warnings=[warning.message for warning in comparison.warnings],
+        passed=all(one.fit.adequate for one in comparison.fits),
+    )
+
+
+def _verdict(comparison: SideBySide) -> str:
+    """A line for each fit after the first, with the differences that are significant."""
+    first, *others = comparison.fits
+    if failed := [one.name for one in comparison.fits if not one.fit.adequate]:
+        return f"NO MODEL FITS {', '.join(failed)}, so do not rely on this comparison."
+    if not any(one.differences for one in others):
+        return "No parameter is determined in two of them, so there are no differences."
+    lines = []
+    for one in others:
+        clear = [_change(name, found) for name, found in one.differences.items() if found.significant]
+        lines.append(f"{one.name}, against {first.name}: {', '.join(clear) or 'no clear difference'}.")
+    return "\n".join(lines)
+
+
+def _change(name: str, found: Difference) -> str:
+    share = "" if found.relative is None else f" {abs(found.relative):.1%}"
+    return f"{name} is{share} {'higher' if found.value > 0 else 'lower'}"
+
+
 def value_table(comparison: SideBySide, system: System = System.SI) -> Table:
     records = [one.fit for one in comparison.fits]
     rows = [
         ["model", *(" + ".join([one.best, *one.terms]) if one.adequate else "NO MODEL FITS" for one in records)],
-        ["runs", *(f"{len(one.drops)}{' (SIMULATED)' * one.simulated}" for one in records)],
+        ["runs", *(_marked(str(len(one.drops)), one.simulated) for one in records)],
     ]
     for name, kind in _KINDS.items():
         estimates = [compared_estimates(record).get(name) for record in records]
@@ -61,7 +93,8 @@ def difference_table(comparison: SideBySide, system: System = System.SI) -> Tabl
     """Each fit less the first."""
     rows = []
     for one in comparison.fits[1:]:
-        rows += [[f"{one.name}:", "", "", ""]] * bool(one.differences)
+        if one.differences:
+            rows.append([f"{one.name}:", "", "", ""])
         for name, found in one.differences.items():
             numbers = [
                 scale(_KINDS[name], system) * part for part in (found.value, found.stderr, found.low, found.high)
@@ -125,10 +158,14 @@ def overlay_figure(comparison: SideBySide, panels: list[OverlayPanel]) -> "Figur
         axis.set_visible(False)
     fits = [comparison.fits[place] for place in sorted(lines)]
     # A label that starts with an underscore would be left out of the legend.
-    names = [f" {literal(one.name)}" + " (SIMULATED)" * one.fit.simulated for one in fits]
+    names = [_marked(f" {literal(one.name)}", one.fit.simulated) for one in fits]
     handles = [lines[place] for place in sorted(lines)]
     figure.legend(handles, names, loc="outside upper center", ncols=min(len(names), 3), frameon=False)
     return figure
+
+
+def _marked(text: str, simulated: bool) -> str:
+    return f"{text} (SIMULATED)" if simulated else text
 
 
 def _with_unit(name: str, system: System) -> str:

@@ -29,7 +29,9 @@ def cover_rows(record: FitRecord, evidence: Evidence, cover: Cover, system: Syst
     in_runs = {run.checksum for run in runs}
     files = [Path(drop.source).name for drop in record.drops if drop.checksum not in in_runs]
     records = [f"{count} x {what}" for what, count in Counter(acting(run, system) for run in runs).items()]
-    records += files[:_MOST_FILES] + [f"{len(files) - _MOST_FILES} more"] * (len(files) > _MOST_FILES)
+    records += files[:_MOST_FILES]
+    if len(files) > _MOST_FILES:
+        records.append(f"{len(files) - _MOST_FILES} more")
     rows = {
         "Tested": _listed([cover.title, *(drop.load for drop in record.drops)]) or "not named",
         "By": _listed([cover.operator, *(run.operator for run in runs)]) or "not recorded",

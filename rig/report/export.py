@@ -30,15 +30,15 @@ class Sheet:
 def exportable(source: Path, rejected: bool = False) -> tuple[list[store.Run], list[str]]:
     """A run, or a session's good runs and perhaps its rejected ones; and why each other is left out."""
     if store.is_run(source):
-        needless = ["--rejected is not needed: a run that is named is exported whatever its state."]
-        return [store.open_run(source)], needless * rejected
+        needless = "`rejected=True` is not needed: a run that is named is exported whatever its state."
+        return [store.open_run(source)], [needless] if rejected else []
     chosen, warnings = [], []
     for run in store.list_runs(source):
         could = run.state == "rejected" and run.intact and run.record is not None and bool(run.record.channels)
         if run.usable or (could and rejected):
             chosen.append(run)
         else:
-            state, hint = run.state if run.intact else "damaged", " Give --rejected to export it." if could else ""
+            state, hint = run.state if run.intact else "damaged", " Give `rejected=True` to export it." if could else ""
             warnings.append(f"{run.id} is {state} and was left out: {run.reason.rstrip('.')}.{hint}")
     if not chosen:
         raise InputError(f"{source} has no complete run to export. See `tubrig runs {source}`.")

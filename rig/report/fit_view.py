@@ -18,7 +18,7 @@ def fit_view(record: FitRecord, system: System) -> View:
         for model, fit in record.models.items()
         if fit.iterations
     ]
-    figures = [
+    figures: list[Block] = [
         Table(*fit_tables.parameter_table(record, system)),
         *fit_tables.law_notes(record),
         fit_tables.weight_note(record),

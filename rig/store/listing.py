@@ -22,6 +22,7 @@ class SessionSummary:
     operators: tuple[str, ...] = ()
     simulated: bool = False
     problem: str = ""  # why it cannot be read
+    masses: tuple[float, ...] = ()  # of the weights in its good runs
 
 
 def list_sessions(folder: Path) -> list[SessionSummary]:
@@ -74,6 +75,7 @@ def _summary(session: Path) -> SessionSummary:
         total=len(runs),
         loads=tuple(dict.fromkeys(run.record.load for run in runs if run.usable and run.record)),
         time=max((record.time for record in records), default=marked.time if marked else None),
+        masses=tuple(sorted({run.record.mass for run in runs if run.usable and run.record and run.record.mass})),
         operators=tuple(dict.fromkeys(record.operator for record in records if record.operator)),
         simulated=marked.simulated if marked else any(record.simulated for record in records),
     )

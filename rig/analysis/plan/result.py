@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from rig.analysis.plan.situation import PlannedDrop
 from rig.units import significant
-from rig.view import Displayed
+from rig.view import Block, Displayed, Line, Table, View
 
 Errors = dict[str, float]  # relative standard errors of I_T, C, I_w and WORKING_DRAG; infinite where unknown
 WORKING_DRAG = "working_drag"  # the torque between the tub and its contents at the working slip
@@ -63,6 +63,13 @@ class MeasurementPlan(Displayed):
         rows = [("Now", self.now), *numbered, *((f"Little gain: {_lower(s.title)}", s.after) for s in self.passed_over)]
         headers = ["standard error", *(figure_name(figure, self.slip) for figure in self.now)]
         return headers, [[title, *map(as_percent, errors.values())] for title, errors in rows]
+
+    def view(self) -> View:
+        steps: list[Block] = []
+        for place, step in enumerate(self.steps, 1):
+            steps += [Line(f"{place}. {step.title}", "heading"), step.detail]
+            steps += [Line(line, "code") for line in (*step.settings, *step.commands)]
+        return View(self.headline, [Table(*self.table()), *steps, *self.notes])
 
 
 def figure_name(figure: str, slip: float) -> str:

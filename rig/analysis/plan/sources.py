@@ -6,38 +6,42 @@ from rig import store, units
 from rig.analysis.plan.ranking import make_plan
 from rig.analysis.plan.result import MeasurementPlan
 from rig.analysis.plan.situation import Allowed
+from rig.analysis.record import FitRecord
 from rig.analysis.sources import fit_of
 from rig.errors import InputError
-from rig.settings import SETTINGS_FILE, load_settings
+from rig.settings import SETTINGS_FILE, Settings, load_settings
 from rig.units import System
 
 
 def plan_from(
-    source: Path | None, rig: Path | None, load: str | None, system: System, allowed: Allowed
+    source: Path | FitRecord | Settings | None,
+    rig: Path | Settings | None,
+    load: str | None,
+    system: System,
+    allowed: Allowed,
 ) -> MeasurementPlan:
-    """`source` is a session, a run or a saved fit. With no `rig`, the session's or this folder's is used."""
-    if source is not None and source.suffix.lower() == ".toml":
-        if rig is not None:
-            raise InputError(f"{source} and --rig both name the settings. Give one of them.")
+    """`source` is a session, a run, a fit or settings. With no `rig`, the session's or this folder's is used."""
+    if load is not None and not (isinstance(source, Path) and store.is_session(source)):
+        raise InputError("`load=` chooses among the runs of a session. Name one, or leave `load=` out.")
+    if isinstance(source, Settings) or (isinstance(source, Path) and source.suffix.lower() == ".toml"):
+        if isinstance(rig, Path):
+            raise InputError(f"{getattr(source, 'path', source)} and `rig=` both name the settings. Give one of them.")
         source, rig = None, source
-    if load is not None and not (source and store.is_session(source)):
-        raise InputError("--load chooses among the runs of a session. Name one, or leave --load out.")
-    if source is None:
-        return make_plan(None, load_settings(rig or SETTINGS_FILE), system, allowed)
-    if source.is_file() and source.suffix.lower() != ".json":
-        raise InputError(
-            f"{source} is no session or saved fit. Fit it with `tubrig fit {source} ... --out fit.json` first."
-        )
-    record = fit_of(source, load)
-    nearby = (Path(record.drops[-1].source).parent / SETTINGS_FILE, SETTINGS_FILE)
-    rig = rig or next((path for path in nearby if path.is_file()), None)
-    return make_plan(record, load_settings(rig) if rig else None, system, allowed)
+    if isinstance(source, Path):
+        if source.is_file() and source.suffix.lower() != ".json":
+            raise InputError(f"{source} is no session or saved fit. Fit it with `tubrig fit`, and save the fit first.")
+        source = fit_of(source, load)
+        nearby = (Path(source.drops[-1].source).parent / SETTINGS_FILE, SETTINGS_FILE)
+        rig = rig or next((path for path in nearby if path.is_file()), None)
+    elif source is None:
+        rig = rig or SETTINGS_FILE
+    return make_plan(source, load_settings(rig) if isinstance(rig, Path) else rig, system, allowed)
 
 
 def read_travel(text: str | None) -> tuple[float | None, float | None]:
     """As the tub's turn, or as the weight's fall."""
     if text is None:
         return None, None
-    if units.unit_factor(units.split(text, "--travel", units.LENGTH)[1], units.ANGLE):
-        return units.parse_positive(text, units.ANGLE, "--travel"), None
-    return None, units.parse_positive(text, units.LENGTH, "--travel")
+    if units.unit_factor(units.split(text, "`travel=`", units.LENGTH)[1], units.ANGLE):
+        return units.parse_positive(text, units.ANGLE, "`travel=`"), None
+    return None, units.parse_positive(text, units.LENGTH, "`travel=`")

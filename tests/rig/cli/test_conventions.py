@@ -61,7 +61,7 @@ def test_units_may_come_before_the_command(tubrig):
 def test_only_the_command_that_runs_is_loaded():
     script = "import sys; from rig.cli.main import main; main(['runs', '--help']); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
-    assert {f"rig.cli.{name}" for name in COMMANDS} & set(loaded) == {"rig.cli.runs"}
+    assert {f"rig.{layer}.{name}" for name in COMMANDS for layer in ("cli", "jobs")} & set(loaded) == {"rig.jobs.runs"}
 
 
 def test_a_misspelt_command_gets_a_suggestion(tubrig):

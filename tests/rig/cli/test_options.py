@@ -31,12 +31,7 @@ CASES = [
 SLOW = re.compile(r"demo|report|plan|compare|fit|sim serve|drive (optimize|sweep|warmup|simulate)|.*(--fit| && )")
 TIMES = re.compile(rb"\d\d:\d\d(:[\d.]+)?|\b[0-9a-f]{64}\b")  # and the checksums of records that hold them
 EVERY_OPTION = bool(os.environ.get("TUBRIG_EVERY_OPTION"))
-UNTRIED = {
-    "": {"--force", "--pool-loads", "--live"},  # two only lift a refusal, and the third never ends
-    # These show no quantity that has another unit, and TUBRIG_UNITS may set the option for every command.
-    "runs .": {"--units"},
-    "init --sim && calibrate --yes": {"--units"},
-}
+UNTRIED = {"--force", "--pool-loads", "--live"}  # two only lift a refusal, and the third never ends
 
 
 def options_of(words):
@@ -92,7 +87,7 @@ def test_every_option_is_used_or_refused(tubrig, outcome, tmp_path, monkeypatch,
                 ignored.append(f"{flag} nonsense: exit {code}")
             if code != 2:
                 continue  # it is free text or a name
-        if thorough and not (option.is_flag and flag in words) and flag not in UNTRIED[""] | UNTRIED.get(case, set()):
+        if thorough and not (option.is_flag and flag in words) and flag not in UNTRIED:
             tried = (outcome([*words, flag, *values]) for values in other_values(option, refusal))
             changed = next((one for one in tried if one != plain), None)
             if changed is None or changed[0] == 70:

@@ -147,7 +147,7 @@ def test_the_notebook_gets_the_same_plan(tubrig, saved):
     plan = door.plan(door.load_fit(saved), max_weight=20 * POUND, travel="150 deg")
     command = tubrig("plan", saved, "--max-weight", "20 lbf", "--travel", "150 deg", "--json").json
     assert [list(step.commands) for step in plan.steps] == [step["commands"] for step in command["steps"]]
-    assert '<td style="text-align: left">tubrig capture session-1' in plan._repr_html_()
+    assert "<pre>tubrig capture session-1" in plan._repr_html_()
 
 
 @pytest.mark.parametrize(
