@@ -1,4 +1,4 @@
-"""Swings on a spring: where they are in a record, how they ring, and how to cut a long one. No model is fitted."""
+"""How a free swing rings, and how to cut a long one into stretches. No model is fitted."""
 
 import math
 from dataclasses import replace
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fitting.drop import Drop
-from fitting.find.half_cycles import RINGING, Swinging, free_runs, main_run, swinging
+from fitting.half_cycles import RINGING, Swinging, free_runs, main_run, swinging
 
 _MOST_HALF_CYCLES = 32  # in a stretch
 _MOST_PHASE_LOST = 0.02  # cycles, in a stretch

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from fitting.drop import Array, Drop
-from fitting.find.legs import Legs, free_decay, legs_of
+from fitting.legs import Legs, free_decay, legs_of
 from fitting.series import integral, thinned
 from fitting.steps import resolution
 
