@@ -13,13 +13,13 @@ from functools import partial
 
 import numpy as np
 
-from sims.drive.cycle import Cycle, Problem
+from sims.drive.cycle import FIGURES, Cycle, Problem
 from sims.drive.flow import Array
 from sims.drive.optimum import DEFAULT_LIMITS, Optimum, search_ranges
 from sims.drive.parts import DEFAULT_MAX_CLUTCH, THESIS_MOTOR, THESIS_SWING, Hardware, Limits, Motor, Swing
 from sims.drive.simulation import simulate
 from sims.drive.solver import excesses
-from sims.drive.straying import EXACT_PARTS, Case, Tolerances, UncertainBasket, run_cases
+from sims.drive.tolerances import EXACT_PARTS, Case, Tolerances, UncertainBasket, run_cases
 from sims.errors import DesignError
 
 _INSIDE = 1e-4  # aim this far within the band and each limit
@@ -189,7 +189,9 @@ class _BandSearch:
         start = np.concatenate([point, more])
         bounds = [(x - 2, x + 2) for x in point] + [(None, None)] * len(more)
         bounds[2] = (point[2] - 4, self.strongest)
-        constraints = [{"type": "ineq", **part(1)}] + [{"type": "eq", **part(2)}] * bool(len(around(start)[0][2]))
+        constraints = [
+            {"type": kind, **part(k)} for k, kind in ((1, "ineq"), (2, "eq")) if np.size(around(start)[0][k])
+        ]
         options = {"maxiter": 30, "ftol": 1e-5}
         minimize(x0=start, **part(0), method="SLSQP", bounds=bounds, constraints=constraints, options=options)
         return np.frombuffer(min(seen, key=lambda key: merit(seen[key][0]))).copy()
@@ -201,8 +203,7 @@ class _BandSearch:
         excess[Problem.OUT_OF_BAND] = np.nan_to_num(abs(measured[_SWING]).max(), nan=1.0) - self.band
         excess[Problem.CLUTCH_LIMIT] = point[2] - self.strongest - 1e-9
         problems, binding = (Problem(sum(key for key in excess if excess[key] > edge)) for edge in (0, -_NEAR))
-        names = ("release_time", "period", "arc", "motor_power", "clutch_power", "max_torque", "min_motor_speed")
-        figures = {name: getattr(run, name) for name in (*names, "stall_angle")}
+        figures = {name: getattr(run, name) for name in FIGURES if hasattr(run, name)}
         lowest = float(run.cycle.angle[0]) if run.cycle else math.nan
         cycle = Cycle(**vars(hardware), **figures, lowest_angle=lowest, problems=problems)
         return Optimum(cycle, Problem(0) if problems else binding)

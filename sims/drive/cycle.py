@@ -1,6 +1,7 @@
 """What the solver returns."""
 
-from dataclasses import dataclass, fields
+import math
+from dataclasses import dataclass, field, fields
 from enum import IntFlag, auto
 from typing import Generic, TypeVar
 
@@ -46,9 +47,10 @@ class _Figures(Generic[T]):
     min_motor_speed: T
     lowest_angle: T
     stall_angle: T  # where the basket would come to rest if the clutch never let go
+    rms_torque: T = field(default=math.nan, kw_only=True)  # type: ignore[assignment]  # at the motor's shaft
 
 
-FIGURES = tuple(field.name for field in fields(_Figures))
+FIGURES = tuple(figure.name for figure in fields(_Figures))
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,9 @@ Array = NDArray[Any]  # of floats
 Mask = NDArray[np.bool_]
 Index = NDArray[Any]  # of integers
 
-# A state is (angle, speed of the driving clutch member, [speed of the contents,] speed of the basket).
-ANGLE, DRIVE, CONTENTS, SPEED = 0, 1, 2, -1
+# A state is the basket's angle, the driving clutch member's speed, each part's speed, the stretch of each wave's
+# spring, and the basket's speed.
+ANGLE, DRIVE, SPEED = 0, 1, -1
 
 _LEAST_DEPTH = 15  # a straight line across the finest rung is then good to about 1e-10
 _STEPS_IN_A_BLOCK = 8
@@ -34,10 +35,6 @@ def apply(matrix: Array, state: Array) -> Array:
 
 def identity(size: int) -> Array:
     return np.eye(size)[:, :, None]
-
-
-def spectral_radius(matrix: Array) -> Array:
-    return np.abs(np.linalg.eigvals(matrix.transpose(2, 0, 1))).max(axis=1)
 
 
 def pick(values: Array, index: Index) -> Array:
@@ -57,12 +54,9 @@ class Flow:
         return Flow(pick(self.matrix, index), self.step[index], pick(self.rungs, index))
 
 
-def ladder_depth(fastest_rate: Array, step: Array) -> int:
-    """How many halvings of `step` make it short beside the fastest motion."""
-    return max(_LEAST_DEPTH, int(np.ceil(np.log2(np.max(fastest_rate * step, initial=1.0)))) + 10)
-
-
-def make_flow(matrix: Array, step: Array, depth: int) -> Flow:
+def make_flow(matrix: Array, step: Array, fastest_rate: Array) -> Flow:
+    """The finest rung is short beside the fastest motion."""
+    depth = max(_LEAST_DEPTH, int(np.ceil(np.log2(np.max(fastest_rate * step, initial=1.0)))) + 10)
     one = identity(len(matrix))
     small = matrix * (step / 2.0**depth)
     # exp - 1 is what is doubled: squaring a matrix so near the identity would lose a bit each time.
@@ -81,6 +75,17 @@ def samples(flow: Flow, state: Array, level: int, halvings: int) -> Array:
     for rung in flow.rungs[level + halvings : level : -1]:
         states = np.concatenate([states, apply(rung, states)], axis=1)
     return np.concatenate([states, apply(flow.rungs[level], state)[:, None]], axis=1)
+
+
+def integrals(flow: Flow, state: Array) -> tuple[Array, Array]:
+    """Of x and of x x^T over one step: by Simpson's rule over the two finest rungs, then doubled up the ladder."""
+    level = len(flow.rungs) - 2
+    points, weights = samples(flow, state, level, 1), np.outer([1, 4, 1], flow.step / 6 / 2.0**level)
+    first, second = np.sum(points * weights, axis=1), np.einsum("itn,jtn->ijn", points * weights, points)
+    for rung in flow.rungs[level:0:-1]:
+        first = first + apply(rung, first)
+        second = second + np.einsum("ikn,jkn->ijn", product(rung, second), rung)
+    return first, second
 
 
 def lowest(flow: Flow, state: Array, weights: Array) -> Array:

@@ -11,9 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sims.drive.basket import Basket
 from sims.drive.cycle import OVER_A_LIMIT, Cycle, Cycles, Problem
 from sims.drive.flow import Array
-from sims.drive.parts import DEFAULT_MAX_CLUTCH, THESIS_MOTOR, THESIS_SWING, Basket, Limits, Motor, Swing
+from sims.drive.parts import DEFAULT_MAX_CLUTCH, THESIS_MOTOR, THESIS_SWING, Limits, Motor, Swing
 from sims.drive.solver import excesses, sweep
 
 DEFAULT_LIMITS = Limits(max_clutch=DEFAULT_MAX_CLUTCH)
@@ -45,6 +46,7 @@ def search_ranges(basket: Basket, motor: Motor, swing: Swing) -> tuple[tuple[flo
     resonant = basket.inertia * squared_pace + basket.damping / basket.inertia * basket.damping / 4
     speed = 2 * swing.arc / swing.period
     resonant += basket.drag * speed**basket.drag_power / swing.arc
+    resonant += sum(part.inertia for part in basket.parts if part.kind != "layer") * squared_pace
     if basket.contents_inertia:
         resonant = min(resonant, (basket.inertia + basket.contents_inertia) * squared_pace)
     resonant += (basket.friction + basket.bearing * speed) / swing.arc

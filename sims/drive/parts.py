@@ -1,4 +1,4 @@
-"""What a drive is designed for: the basket, the motor, the wanted swing and the designer's limits. All SI."""
+"""The motor, the hardware, the wanted swing and the designer's limits. All SI."""
 
 import math
 from dataclasses import dataclass
@@ -10,49 +10,6 @@ INCH_POUND = 0.0254 * 4.4482216152605  # N m; the thesis's figures are in this u
 HORSEPOWER = 6600 * INCH_POUND
 DEFAULT_MAX_CLUTCH = 200 * INCH_POUND
 DRAG_POWERS = (1.0, 3.0)
-
-
-@dataclass(frozen=True)
-class Basket:
-    """I_T, C and I_w. With no `contents_inertia` it is the one-mass basket, damped against the ground."""
-
-    inertia: float
-    damping: float
-    contents_inertia: float | None = None
-
-    # Not fields: only a `RealBasket` has these terms.
-    friction = bearing = drag = 0.0
-    drag_power = 2.0
-
-    def __post_init__(self) -> None:
-        require_positive(inertia=self.inertia)
-        if self.contents_inertia is not None:
-            require_positive(inertia_of_the_contents=self.contents_inertia)
-        other_loss = self.drag or (self.contents_inertia is None and (self.friction or self.bearing))
-        (require_not_negative if other_loss else require_positive)(damping=self.damping)
-
-    @property
-    def linear(self) -> bool:
-        """Whether its motion has a closed form."""
-        return not (self.drag or self.friction)
-
-
-@dataclass(frozen=True)
-class RealBasket(Basket):
-    """A basket with dry friction F, bearing drag B, and drag D |s|^n beside C s on its slip s through the contents."""
-
-    friction: float = 0.0
-    bearing: float = 0.0
-    drag: float = 0.0  # a torque: that at a slip of 1 rad/s
-    drag_power: float = 2.0
-
-    def __post_init__(self) -> None:
-        require_not_negative(friction=self.friction, bearing_drag=self.bearing, drag=self.drag)
-        if not DRAG_POWERS[0] <= self.drag_power <= DRAG_POWERS[1]:
-            raise DesignError(
-                "the drag's power must be from {:g} to {:g}; got {:g}.".format(*DRAG_POWERS, self.drag_power)
-            )
-        super().__post_init__()
 
 
 @dataclass(frozen=True)
@@ -82,6 +39,16 @@ class Motor:
     @property
     def no_load_speed(self) -> float:
         return -self.torque / self.slope
+
+    @property
+    def rated_speed(self) -> float:
+        """The higher speed at which it gives its rated power; if it never does, the speed of its greatest power."""
+        half = self.no_load_speed / 2
+        return half + math.sqrt(max(half**2 + self.rated_power / self.slope, 0))
+
+    @property
+    def rated_torque(self) -> float:
+        return self.torque + self.slope * self.rated_speed
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""For a basket with drag or dry friction and a given V: the motion that repeats with the wanted period.
+"""For a basket with drag or grip and a given V: the motion that repeats with the wanted period.
 
 The unknowns are the state at engagement and the release time. A lap from them gives better ones: the state that it
 ends in, and the period less the time that it spent released. Every loss grows with speed, so laps draw together, and
@@ -11,16 +11,16 @@ from dataclasses import replace
 import numpy as np
 
 from sims.drive import stepping
-from sims.drive.flow import Array, Index
+from sims.drive.flow import ANGLE, SPEED, Array, Index
 from sims.drive.mechanism import Mechanism
 from sims.drive.parts import Swing
 from sims.drive.periodic import Root
-from sims.drive.stepped import design_rows, run, state_at
+from sims.drive.stepped import design_rows, run
 from sims.drive.stepping import RELEASE_AT, TOLERANCE
 
-# The unknowns are the angle and the speeds of the drive and the contents, then the release time, all in units of the
-# swing. What a lap gives back has the arc after these.
-_TIME, _ARC = 3, 4
+# The unknowns are the release time and then the state but for its last row, in units of the swing. A lap gives back
+# new values of these, and then the arc.
+_TIME, _STATE, _ARC = 0, slice(1, None), -1
 _ROUGHEST, _NUDGE = 3e-3, 0.02
 _EARLIEST = 0.005  # share of the period; a swing back that leaves less than this leaves no time to drive
 _MOST_LAPS = 16
@@ -30,16 +30,17 @@ class Shooting:
     """Remembers each design's last two answers, and how a lap there depends on its start."""
 
     def __init__(self, mechanism: Mechanism, swing: Swing) -> None:
-        count, pace = len(mechanism), np.pi * swing.arc / swing.period
-        self.mechanism, self.swing, self.units = mechanism, swing, np.array([swing.arc, pace, pace])
-        self.unknowns = np.tile([0, 0, 0, 0.45], (count, 1))
-        self.before, self.slopes = np.full((count, 4), np.nan), np.full((count, 5, 4), np.nan)
+        count, size = len(mechanism), mechanism.size
+        self.mechanism, self.swing = mechanism, swing
+        self.units = mechanism.units(swing.arc, np.pi * swing.arc / swing.period)[:SPEED]
+        self.unknowns = np.tile(0.45 * np.eye(size)[_TIME], (count, 1))
+        self.before, self.slopes = np.full((count, size), np.nan), np.full((count, size + 1, size), np.nan)
         self.slack, self.slack_before, self.arc = np.full((3, count), np.nan)  # slack is 1 / V
 
     @np.errstate(over="ignore", invalid="ignore")  # a wild basket's laps can run away, and then end as not repeating
     def with_period(self, index: Index, clutch: Array) -> Root:
         mechanism, period = replace(self.mechanism.take(index), clutch=clutch), self.swing.period
-        rows, finest = design_rows(mechanism, np.zeros(len(index)), self.swing.arc), mechanism.tolerance
+        rows, finest = design_rows(mechanism, 0.0, self.swing.arc), mechanism.tolerance
         expected = np.nan_to_num(self.arc[index] - 1, nan=1.0) ** 2
         rows[:, TOLERANCE] = np.clip(0.1 * expected, finest, _ROUGHEST)
         unknowns, arc, results = self._converge(rows, *self._guess(index, 1 / clutch), index, finest)
@@ -48,13 +49,9 @@ class Shooting:
         self.before[index[~(self.arc[index] > 0) | (arc == 0)]] = np.nan
         found = index[arc > 0]
         self.unknowns[found], self.slack[index], self.arc[index] = unknowns[arc > 0], 1 / clutch, arc
-        start = np.zeros((mechanism.size, len(index)))
-        start[:-1] = results[:, -3:].T[: mechanism.size - 1]
-        return_time = np.minimum(
-            results[:, stepping.PERIOD] - np.minimum(results[:, stepping.TOP_TIME], period), period
-        )
-        release = state_at(results, stepping.RELEASE, mechanism.size)
-        return Root(clutch, results[:, stepping.RELEASE_TIME], return_time, arc * self.swing.arc, start, release)
+        return_time = np.minimum(results[stepping.PERIOD] - np.minimum(results[stepping.TOP_TIME], period), period)
+        release, _, start = np.split(results[stepping.STATES :], 3)
+        return Root(clutch, results[stepping.RELEASE_TIME], return_time, arc * self.swing.arc, start, release)
 
     def _guess(self, index: Index, slack: Array) -> tuple[Array, Array]:
         """Along the line through the last two answers; from one alone, scaled to the wanted arc."""
@@ -63,7 +60,7 @@ class Shooting:
             share = np.clip((slack - self.slack[index]) / (self.slack[index] - self.slack_before[index]), -1, 1)
         guess, alone = last + np.nan_to_num(share)[:, None] * (last - before), np.isnan(before[:, 0])
         guess[alone] = last[alone]
-        guess[alone & (arc > 0), :_TIME] /= arc[alone & (arc > 0), None]
+        guess[alone & (arc > 0), _STATE] /= arc[alone & (arc > 0), None]
         guess[:, _TIME] = np.clip(guess[:, _TIME], last[:, _TIME] / 2, (1 + last[:, _TIME]) / 2)
         slopes = self.slopes[index]
         slopes[alone & ~(abs(arc - 1) < 0.2)] = np.nan
@@ -73,12 +70,13 @@ class Shooting:
         self, rows: Array, unknowns: Array, slopes: Array, index: Index, finest: float
     ) -> tuple[Array, Array, Array]:
         """The unknowns; the arc, or zero where nothing repeats; and the last lap's results and start."""
-        answers, arcs, kept = unknowns.copy(), np.zeros(len(rows)), np.zeros((len(rows), stepping.COLUMNS + 3))
-        place, moved, gave = np.arange(len(rows)), np.zeros((len(rows), 4)), np.zeros((len(rows), 5))
+        count, length = unknowns.shape
+        answers, arcs, kept = unknowns.copy(), np.zeros(count), np.zeros((stepping.STATES + 3 * length, count))
+        place, moved, gave = np.arange(count), np.zeros((count, length)), np.zeros((count, length + 1))
         last_miss = np.full(len(rows), np.inf)
         for _ in range(_MOST_LAPS):
             gives, results = self._lap(rows, unknowns)
-            miss, ends = gives[:, :_ARC] - unknowns, np.isfinite(results[:, stepping.PERIOD])
+            miss, ends = gives[:, :_ARC] - unknowns, np.isfinite(results[stepping.PERIOD])
             size = np.maximum(gives[:, _ARC], 1e-9)
             missed = _norm(miss, size)
 
@@ -93,20 +91,22 @@ class Shooting:
             slopes[~ends] = np.nan
 
             step, trusted = _newton(slopes, miss)
+            # Cloth that slips one way for a whole lap has no slope, and Newton's step for it has no end.
+            step /= np.maximum(_norm(step, size) / np.maximum(3 * missed, 0.5), 1)[:, None]
             change = np.where(trusted, np.einsum("nj,nj->n", slopes[:, _ARC], step), 0)
             arc = np.maximum(size + change, size / 2)
-            error, doubt = abs(arc - 1) / np.maximum(arc, 1), np.maximum(_norm(step, size), abs(change) / size)
-            enough = trusted & (doubt < np.minimum(0.2 * error, 0.03)) | (missed < 2 * finest)
+            error, unsettled = abs(arc - 1) / np.maximum(arc, 1), np.maximum(_norm(step, size), abs(change) / size)
+            enough = trusted & (unsettled < np.minimum(0.2 * error, 0.03)) | (missed < 2 * finest)
             done = ends & enough & (rows[:, TOLERANCE] <= np.maximum(error / 3, finest))
 
             time = unknowns[:, _TIME]
             step[:, _TIME] = np.clip(step[:, _TIME], -0.7 * time, 0.7 * (1 - time))
-            kept[place] = np.hstack([results, unknowns[:, :_TIME] * self.units])
+            kept[:, place] = results
             # Under a very stiff spring the engaged basket rebounds, and laps may never repeat; but time is not lacking.
-            swings = np.where(ends & ((missed < 1e-3) | (gives[:, _TIME] > 0.5)), size, 0)
+            swings = np.where(ends & ((missed < 1e-3) | (np.minimum(time, gives[:, _TIME]) > 0.4)), size, 0)
             answers[place], arcs[place] = unknowns + step, np.where(done, arc, swings)
             self.slopes[index[place]] = slopes
-            rows[:, TOLERANCE] = np.clip(np.maximum(error, doubt) / 10, finest, rows[:, TOLERANCE])
+            rows[:, TOLERANCE] = np.clip(np.maximum(error, unsettled) / 10, finest, rows[:, TOLERANCE])
             left = np.flatnonzero(~done & (time + step[:, _TIME] > _EARLIEST) & np.isfinite(missed))
             if not len(left):
                 break
@@ -115,20 +115,22 @@ class Shooting:
         return answers, arcs, kept
 
     def _lap(self, rows: Array, unknowns: Array) -> tuple[Array, Array]:
-        period = self.swing.period
-        rows[:, RELEASE_AT] = unknowns[:, _TIME] * period
-        results = run(rows, unknowns[:, :_TIME] * self.units, period)
-        end, top = results[:, stepping.END : stepping.END + 3], results[:, stepping.TOP_ANGLE]
+        """What it gives back; and the kernel's results, followed by the state that it started from."""
+        period, start = self.swing.period, np.zeros(unknowns.shape[::-1])
+        rows[:, RELEASE_AT], start[:SPEED] = unknowns[:, _TIME] * period, (unknowns[:, _STATE] * self.units).T
+        results, _ = run(rows, start, period)
+        end, top = results[-len(start) : SPEED], results[stepping.TOP_ANGLE]
         # A basket that friction holds at its top needs a longer drive, not a shorter one.
-        finish = np.where(end[:, 0] == top, results[:, stepping.TOP_TIME], results[:, stepping.PERIOD])
+        finish = np.where(end[ANGLE] == top, results[stepping.TOP_TIME], results[stepping.PERIOD])
         time = np.maximum(1 - (finish - rows[:, RELEASE_AT]) / period, -1)
-        return np.column_stack([end / self.units, time, (top - end[:, 0]) / self.swing.arc]), results
+        gives = np.column_stack([time, end.T / self.units, (top - end[ANGLE]) / self.swing.arc])
+        return gives, np.vstack([results, start])
 
     def _slopes(self, rows: Array, unknowns: Array, gives: Array) -> Array:
         """Of what a lap gives against each unknown, by differences."""
-        slopes = np.zeros((len(rows), 5, 4))
+        slopes = np.zeros((*gives.shape, unknowns.shape[1]))
         rows[:, TOLERANCE] = _ROUGHEST
-        for axis in (0, 1, 2, _TIME) if self.mechanism.size == 4 else (0, 1, _TIME):
+        for axis in range(unknowns.shape[1]):
             nudge = _NUDGE * (unknowns[:, _TIME] if axis == _TIME else np.maximum(gives[:, _ARC], 1e-3))
             nudged = unknowns.copy()
             nudged[:, axis] += nudge
@@ -137,7 +139,7 @@ class Shooting:
 
 
 def _norm(change: Array, arc: Array) -> Array:
-    return np.maximum(abs(change[:, :_TIME]).max(axis=1) / arc, abs(change[:, _TIME]))
+    return np.maximum(abs(change[:, _STATE]).max(axis=1) / arc, abs(change[:, _TIME]))
 
 
 def _newton(slopes: Array, miss: Array) -> tuple[Array, Array]:
@@ -145,11 +147,12 @@ def _newton(slopes: Array, miss: Array) -> tuple[Array, Array]:
 
     That keeps to the latest release time, as the linear search does.
     """
-    matrix = np.eye(4) - slopes[:, :_ARC]
+    one = np.eye(miss.shape[1])
+    matrix = one - slopes[:, :_ARC]
     usable = np.isfinite(matrix).all(axis=(1, 2))
-    matrix[~usable] = np.eye(4)
+    matrix[~usable] = one
     usable &= np.linalg.det(matrix) > 1e-12
-    matrix[~usable] = np.eye(4)
+    matrix[~usable] = one
     inverse = np.linalg.inv(matrix)
     usable &= (inverse[:, _TIME, _TIME] > 0) & (inverse[:, _TIME, _TIME] < 20)
     return np.where(usable[:, None], np.einsum("nij,nj->ni", inverse, miss), miss), usable

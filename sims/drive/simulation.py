@@ -1,15 +1,18 @@
 """Given hardware, run with the real engage and release rules until the motion repeats."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from sims.drive.basket import Basket
+from sims.drive.exact import ExactMachine
 from sims.drive.flow import ANGLE, Array, pick
+from sims.drive.machine import DriveMotion, Lap, Machine
 from sims.drive.mechanism import Mechanism
-from sims.drive.parts import THESIS_MOTOR, Basket, Hardware, Motor
-from sims.drive.rules import DriveMotion, Lap, Machine
+from sims.drive.parts import THESIS_MOTOR, Hardware, Motor
 from sims.errors import DesignError
 
 SETTLED_WITHIN = 1e-3  # of the final period and arc
@@ -37,6 +40,7 @@ class Steady:
     clutch_power: Array
     max_torque: Array
     min_motor_speed: Array
+    rms_torque: Array = field(default_factory=lambda: np.array(np.nan))
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,7 @@ class Simulation:
     arcs: Array
     start_up: DriveMotion
     cycle: DriveMotion | None
+    rms_torque: float = math.nan  # at the motor's shaft
 
 
 def simulate(basket: Basket, hardware: Hardware, motor: Motor = THESIS_MOTOR) -> Simulation:
@@ -114,10 +119,19 @@ def sweep_clutch_holding_arc(
 def let_go(basket: Basket, spring: float, angle: float) -> DriveMotion:
     """The first swing of a basket that is wound to `angle` on a spring and let go, with no drive."""
     # The clutch lets go below where the basket starts, and so never acts.
-    machine = Machine.of(Mechanism.of(basket, THESIS_MOTOR, spring, 1.0, basket.inertia), np.array([angle / 2]))
+    machine = machine_of(Mechanism.of(basket, THESIS_MOTOR, spring, 1.0, basket.inertia), np.array([angle / 2]))
     start = machine.rest()
     start[ANGLE] = angle
     return machine.motion([machine.lap(start)])
+
+
+def machine_of(mechanism: Mechanism, release_angle: Array) -> Machine:
+    if mechanism.tolerance:
+        from sims.drive.stepped import SteppedMachine  # late, as it brings in numba
+
+        return SteppedMachine(mechanism, release_angle)
+    step = mechanism.quickest_swing / 4
+    return ExactMachine(mechanism, release_angle, mechanism.engaged(step), mechanism.released(step))
 
 
 def build(basket: Basket, hardware: Hardware, motor: Motor, clutch_constant: ArrayLike) -> Machine:
@@ -125,7 +139,7 @@ def build(basket: Basket, hardware: Hardware, motor: Motor, clutch_constant: Arr
     if not np.all(np.isfinite(mechanism.clutch) & (mechanism.clutch > 0)):
         raise DesignError("the clutch constant must be a number greater than zero.")
     mechanism.check_scale(hardware.release_angle)
-    return Machine.of(mechanism, np.full(len(mechanism), hardware.release_angle))
+    return machine_of(mechanism, np.full(len(mechanism), hardware.release_angle))
 
 
 def settle(
@@ -134,8 +148,7 @@ def settle(
     """Run from `start` until each cycle repeats or stops. Also return the states at the last engagement."""
     whole, count, same = machine, len(machine.mechanism), max(_REPEATS, 3 * machine.mechanism.tolerance)
     outcome = np.full(count, Outcome.WANDERS.value)
-    period, arc, release_time, *others = np.full((7, count), np.nan)
-    index, state, last = np.arange(count), start, start.copy()
+    index, state, last = np.arange(count), start, Lap(*map(np.zeros_like, (start[0], start[0], start[0], start, start)))
     for _ in range(most_laps):
         lap = machine.lap(state)
         if history is not None:
@@ -144,20 +157,19 @@ def settle(
         repeats = lap.finished & (change < same * lap.arc)
         outcome[index[~lap.finished]] = Outcome.CREEPS
         outcome[index[np.isinf(lap.release_time)]] = Outcome.STALLS
-        done = index[repeats]
-        outcome[done], last[:, done] = Outcome.SETTLES, state[:, repeats]
-        period[done], arc[done], release_time[done] = lap.period[repeats], lap.arc[repeats], lap.release_time[repeats]
+        outcome[index[repeats]] = Outcome.SETTLES
+        for name, values in vars(lap).items():
+            getattr(last, name)[..., index[repeats]] = values[..., repeats]
         left = np.flatnonzero(lap.finished & ~repeats)
         if not len(left):
             break
         index, machine, state = index[left], machine.take(left), pick(lap.end, left)
 
     done = np.flatnonzero(outcome == Outcome.SETTLES)
-    load = whole.take(done).loads(whole.take(done).lap(pick(last, done)))
-    powers = load.motor_work / period[done], load.clutch_loss / period[done]
-    for figure, values in zip(others, (*powers, load.max_torque, load.min_motor_speed), strict=True):
-        figure[done] = values
-    return Steady(whole.mechanism.clutch, outcome, period, arc, release_time, *others), last
+    figures = {figure.name: np.full(count, np.nan) for figure in fields(Steady)}
+    for name, values in whole.take(done).figures(last.take(done)).items():
+        figures[name][done] = values
+    return Steady(**figures | {"clutch_constant": whole.mechanism.clutch, "outcome": outcome}), last.start
 
 
 Motion = DriveMotion  # its released name

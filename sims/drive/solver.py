@@ -2,23 +2,27 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sims.drive.basket import Basket
 from sims.drive.cycle import FIGURES, Cycle, Cycles, Problem
+from sims.drive.exact import steps_in_period, with_period
 from sims.drive.flow import ANGLE, DRIVE, SPEED, Array, Index, pick
+from sims.drive.machine import Lap, Machine
 from sims.drive.mechanism import Mechanism
-from sims.drive.parts import NO_LIMITS, THESIS_MOTOR, THESIS_SWING, Basket, Limits, Motor, Swing
-from sims.drive.periodic import Root, find_root, steps_in_period
-from sims.drive.rules import Lap, Machine
-from sims.drive.simulation import Steady
+from sims.drive.parts import NO_LIMITS, THESIS_MOTOR, THESIS_SWING, Limits, Motor, Swing
+from sims.drive.periodic import Root, find_root
+from sims.drive.simulation import Steady, machine_of
 from sims.errors import DesignError
 
-_CHUNK = 2048  # designs solved together: enough to hide Python's overhead, few enough to stay in cache
-_STEPPED_CHUNK = 800  # about half a second's work
+_CHUNK = 32_768  # elements of the matrices solved together: enough to hide Python's overhead, and they stay in cache
+_STEPPED_CHUNK = 800  # designs; about half a second's work
 _SAME = 1e-5  # relative difference within which the mechanism has run a root
 _CAPTURED = 1e-3  # relative distance from a stable cycle within which a start-up has joined it
+_NEUTRAL = 1 + 1e-6  # a multiplier up to this cannot be told from 1, so the start-up decides
 _MOST_STARTING_LAPS = 200
 _SLOW_RETURN = 2 / 3  # share of the period beyond which the spring, more than the drive, is to blame
 
@@ -64,12 +68,11 @@ def solve_all(
     unknown = {name: np.full(len(mechanism), np.nan) for name in FIGURES}
     cycles = Cycles(**unknown, problems=np.zeros(len(mechanism), np.int64))
     cycles.spring[:], cycles.ratio[:] = mechanism.spring, mechanism.ratio
-    steps = steps_in_period(mechanism, swing.period)
-    order = np.argsort(steps, kind="stable")
-    chunk = _STEPPED_CHUNK if mechanism.tolerance else _CHUNK
+    order = np.argsort(steps_in_period(mechanism, swing.period), kind="stable")
+    chunk = _STEPPED_CHUNK if mechanism.tolerance else 1 + _CHUNK // mechanism.size**2
     for first in range(0, len(order), chunk):
         index = order[first : first + chunk]
-        _solve_chunk(mechanism.take(index), swing, int(steps[index].max()), cycles, index)
+        _solve_chunk(mechanism.take(index), swing, cycles, index)
         if progress:
             progress(len(index))
     for problem, excess in excesses(cycles, mechanism.motor, limits).items():
@@ -90,30 +93,30 @@ def excesses(cycles: Cycles | Steady, motor: Motor, limits: Limits) -> dict[Prob
     return found
 
 
-def _solve_chunk(mechanism: Mechanism, swing: Swing, steps: int, cycles: Cycles, place: Index) -> None:
+def _solve_chunk(mechanism: Mechanism, swing: Swing, cycles: Cycles, place: Index) -> None:
     """Solve these designs, and write them into `cycles` at `place`."""
-    root = find_root(mechanism, swing, steps)
+    if mechanism.tolerance:
+        from sims.drive.shooting import Shooting  # late, as it brings in numba
+
+        root = find_root(mechanism, swing, Shooting(mechanism, swing).with_period)
+    else:
+        root = find_root(mechanism, swing, partial(with_period, mechanism, swing.period))
     same = max(_SAME, 100 * mechanism.tolerance)
     short = root.arc < swing.arc * (1 - same)
     # Until the mechanism is seen to run it, a root is false: the basket passes the release angle earlier.
     cycles.problems[place] = np.where(short, _why_short(mechanism, root, swing), Problem.SPRING_TOO_STIFF)
 
     index = np.flatnonzero(~short & (root.release[SPEED] > 0))
-    machine = Machine.of(replace(mechanism, clutch=root.clutch).take(index), root.release[ANGLE, index])
+    machine = machine_of(replace(mechanism, clutch=root.clutch).take(index), root.release[ANGLE, index])
     lap = machine.lap(pick(root.start, index))
     runs = np.flatnonzero((abs(lap.period / swing.period - 1) < same) & (abs(lap.arc / swing.arc - 1) < same))
     if not len(runs):
         return
     machine, lap, place = machine.take(runs), lap.take(runs), place[index[runs]]
 
-    load = machine.loads(lap)
-    cycles.problems[place] = _start_up_problems(machine, lap)
-    cycles.clutch_constant[place] = machine.mechanism.clutch
-    cycles.release_angle[place], cycles.release_time[place] = machine.release_angle, lap.release_time
-    cycles.period[place], cycles.arc[place] = lap.period, lap.arc
-    cycles.motor_power[place] = load.motor_work / lap.period
-    cycles.clutch_power[place] = load.clutch_loss / lap.period
-    cycles.max_torque[place], cycles.min_motor_speed[place] = load.max_torque, load.min_motor_speed
+    for name, values in machine.figures(lap).items():
+        getattr(cycles, name)[place] = values
+    cycles.problems[place], cycles.release_angle[place] = _start_up_problems(machine, lap), machine.release_angle
     cycles.lowest_angle[place], cycles.stall_angle[place] = lap.start[ANGLE], machine.mechanism.stall()[ANGLE]
 
 
@@ -130,10 +133,10 @@ def _why_short(mechanism: Mechanism, locked: Root, swing: Swing) -> Index:
 
 def _start_up_problems(machine: Machine, cycle: Lap) -> Index:
     """Run each design from rest until it stalls or joins its cycle."""
-    machine = machine.rough()
+    machine = machine.within(100 * machine.mechanism.tolerance)
     multiplier = machine.multiplier(cycle)
-    problems = np.where(multiplier < 1, 0, Problem.UNSTABLE)
-    index = np.flatnonzero(multiplier < 1)
+    problems = np.where(multiplier < _NEUTRAL, 0, Problem.UNSTABLE)
+    index = np.flatnonzero(multiplier < _NEUTRAL)
     machine = machine.take(index)
     state, distance = machine.rest(), np.full(len(index), np.inf)
     for _ in range(_MOST_STARTING_LAPS):

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sims.checks import require_not_negative, require_positive
+from sims.drive.basket import Basket
 from sims.drive.flow import Array
-from sims.drive.parts import THESIS_MOTOR, Basket, Hardware, Motor
+from sims.drive.parts import THESIS_MOTOR, Hardware, Motor
 from sims.drive.simulation import Outcome, Steady, build, settle, sweep_clutch
 from sims.errors import DesignError
 

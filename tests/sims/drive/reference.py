@@ -5,11 +5,11 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.integrate import solve_ivp
+from scipy.integrate import simpson, solve_ivp
 from scipy.linalg import expm
 from scipy.optimize import fsolve
 
-from sims.drive import Basket, Hardware, Motor, RealBasket, Swing
+from sims.drive import Basket, Hardware, Motor, Part, RealBasket, Swing, WetBasket
 
 IN_LBF = 0.112984829
 HP = 6600 * IN_LBF
@@ -36,26 +36,37 @@ class Integrated:
     basket_power: float
     max_torque: float
     min_motor_speed: float
+    rms_torque: float
     drive: object  # the engaged phase as a function of time
 
 
 def rates(basket, motor, spring, ratio, clutch, state, crawl=1.0):
     """Of angle, speed, driving speed and contents' speed, then of the three works.
 
-    Friction does not switch, as the solver's does: it turns smoothly over speeds of about `crawl`.
+    A `WetBasket` leaves the contents' speed at zero, and has each part's speed and stretch at the end.
+    Friction and grip do not switch, as the solver's do: they turn smoothly over speeds of about `crawl`.
     """
     angle, speed, drive, contents = state[:4]
     torque, slip = clutch * (drive - speed), speed - contents
     drag = basket.damping * slip + math.copysign(basket.drag * abs(slip) ** basket.drag_power, slip)
+    wet = isinstance(basket, WetBasket)
+    drag, on_parts, lost, more = 0.0 if wet else drag, 0.0, 0.0, []
+    for part, own, stretch in zip(basket.parts if wet else (), state[7::2], state[8::2], strict=True):
+        past = speed - own
+        loss = part.damping * past + math.copysign(part.drag * abs(past) ** basket.drag_power, past)
+        loss += part.grip * math.tanh(past / (10 * crawl))
+        on_parts, lost = on_parts + loss + part.stiffness * stretch, lost + loss * past
+        more += [(loss + part.stiffness * stretch) / part.inertia, past if part.stiffness else 0.0]
     rubbing = basket.bearing * speed + basket.friction * math.tanh(speed / crawl)
     return [
         speed,
-        (torque - drag - rubbing - spring * angle) / basket.inertia,
+        (torque - drag - on_parts - rubbing - spring * angle) / basket.inertia,
         (motor.torque + motor.slope * ratio * drive - torque / ratio) / (motor.flywheel * ratio),
         drag / basket.contents_inertia if basket.contents_inertia else 0.0,
         torque * drive,
         torque * (drive - speed),
-        drag * slip + rubbing * speed,
+        drag * slip + lost + rubbing * speed,
+        *more,
     ]
 
 
@@ -63,7 +74,8 @@ def integrate_from_rest(basket, motor, hardware, patience, tolerance=1e-11):
     """The cycle that the mechanism settles into, or None if a phase outlasts `patience` or it never settles."""
     idle = -motor.torque / motor.slope / hardware.ratio
     work = hardware.spring * hardware.release_angle**2
-    sizes = np.array([hardware.release_angle, idle, idle, idle, work, work, work])
+    extra = [idle, hardware.release_angle] * len(basket.parts) if isinstance(basket, WetBasket) else []
+    sizes = np.array([hardware.release_angle, idle, idle, idle, work, work, work, *extra])
     crawl = 1e-8 * idle
     still = 5 * crawl * bool(basket.friction)
 
@@ -76,7 +88,7 @@ def integrate_from_rest(basket, motor, hardware, patience, tolerance=1e-11):
         options = {"rtol": tolerance, "atol": 1e-2 * tolerance * sizes, "max_step": patience / 600}
         return solve_ivp(equations, (0, patience), state, "LSODA", events=event, dense_output=True, **options)
 
-    state = np.array([0, 0, idle, 0, 0, 0, 0.0])
+    state = idle * np.eye(len(sizes))[2]
     for _ in range(600):
         drive = phase(hardware.clutch_constant, state, lambda _, y: y[0] - hardware.release_angle, 1)
         if drive.status != 1:
@@ -86,12 +98,17 @@ def integrate_from_rest(basket, motor, hardware, patience, tolerance=1e-11):
         if rise.status != 1 or fall.status != 1 or abs(fall.y[0, -1]) < 1e-9 * hardware.release_angle:
             return None
         end, previous = fall.y[:, -1], state
-        state = np.array([end[0], 0, end[2], end[3], 0, 0, 0])
+        state = np.array([end[0], 0, end[2], end[3], 0, 0, 0, *end[7:]])
         if np.max(np.abs(state - previous) / sizes) < 100 * tolerance:
             period = drive.t[-1] + rise.t[-1] + fall.t[-1]
             _, speed, driving, *_ = drive.sol(np.union1d(drive.t, np.linspace(0, drive.t[-1], 4001)))
             peaks = hardware.clutch_constant * np.max(driving - speed), hardware.ratio * driving.min()
-            return Integrated(period, rise.y[0, -1] - end[0], drive.t[-1], *(end[4:] / period), *peaks, drive.sol)
+            squares = 0.0
+            for run in (drive, rise, fall):
+                times = np.linspace(0, 1, 4001) ** 2 * run.t[-1]
+                squares += simpson((motor.torque + motor.slope * hardware.ratio * run.sol(times)[2]) ** 2, x=times)
+            figures = *(end[4:7] / period), *peaks, math.sqrt(squares / period)
+            return Integrated(period, rise.y[0, -1] - end[0], drive.t[-1], *figures, drive.sol)
     return None
 
 
@@ -201,6 +218,25 @@ def random_real_design(seed):
     return replace(design, basket=real)
 
 
+def random_wet_design(seed):
+    """The same, with up to three layers, and perhaps a wave and cloth. A third of them are linear."""
+    design, rng = random_real_design(seed), np.random.default_rng([seed, 2])
+    basket, pace = design.basket, 2 * math.pi / design.swing.period
+    if linear := seed % 3 == 0:
+        basket = random_design(seed).basket
+    contents = basket.contents_inertia or 20 * basket.inertia
+    inertias, couplings = rng.dirichlet([2] * rng.integers(1, 4), 2)
+    parts = [Part(contents * a, basket.damping * b, basket.drag * b) for a, b in zip(inertias, couplings, strict=True)]
+    if rng.random() < 0.6:
+        inertia, frequency = basket.inertia * rng.uniform(0.1, 1.5), pace * rng.uniform(0.5, 4)
+        parts.append(Part(inertia, 2 * rng.uniform(0.03, 0.4) * frequency * inertia, stiffness=inertia * frequency**2))
+    for _ in range(0 if linear else rng.integers(3)):
+        inertia = basket.inertia * rng.uniform(0.2, 2)
+        parts.append(Part(inertia, grip=inertia * pace**2 * design.swing.arc / 2 * rng.uniform(0.1, 2)))
+    wet = WetBasket(basket.inertia, tuple(rng.permutation(parts)), basket.friction, basket.bearing, basket.drag_power)
+    return replace(design, basket=wet)
+
+
 def shoot(design, guess, tolerance=1e-8):
     """A root of the periodic equations by fsolve over solve_ivp, and its motor power; None if it does not converge.
 
@@ -249,7 +285,7 @@ def disagreement(design, cycle, tolerance=1e-10):
     run = integrate_from_rest(design.basket, design.motor, cycle.hardware, 30 * design.swing.period, tolerance)
     if run is None:
         return math.inf
-    names = ("release_time", "motor_power", "clutch_power", "max_torque", "min_motor_speed")
+    names = ("release_time", "motor_power", "clutch_power", "max_torque", "min_motor_speed", "rms_torque")
     pairs = [(getattr(cycle, name), getattr(run, name)) for name in names]
     pairs += [(design.swing.period, run.period), (design.swing.arc, run.arc)]
     pairs += [(cycle.motor_power - cycle.clutch_power, run.basket_power)]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sims.drive.straying import run_cases
+from sims.drive.tolerances import run_cases
 
 
 def grid_search(design, cells=24):

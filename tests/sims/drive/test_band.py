@@ -20,8 +20,8 @@ from sims.drive import (
     simulate,
     stray,
 )  # fmt: skip
-from sims.drive.straying import run_cases
-from sims.drive.uncertainty import BasketDoubt
+from sims.drive.tolerances import run_cases
+from sims.drive.uncertainty import Covariance
 from tests.sims.drive.reference import HP, IN_LBF, ONE_MASS, TWO_MASS
 
 BUILT = Hardware(112 * IN_LBF, 16, 166.488 * IN_LBF, 4.19953)
@@ -45,7 +45,7 @@ def test_the_extremes_of_a_fit_are_the_quantiles_of_its_draws():
     covariance = np.array([[1, -0.6, 0.2], [-0.6, 1, -0.5], [0.2, -0.5, 1]]) * np.outer(errors, errors)
     built = Hardware(250 * IN_LBF, 16, 358.524 * IN_LBF, 4.15154)
     found = stray(UncertainBasket(TWO_MASS, covariance).extremes(built), built)
-    drawn = run_cases(Tolerances().cases(BasketDoubt(TWO_MASS, covariance).draws()), Motor(), *vars(built).values())
+    drawn = run_cases(Tolerances().cases(Covariance.of(TWO_MASS, covariance).draws()), Motor(), *vars(built).values())
     for name in ("period", "arc", "motor_power"):
         low, high = np.quantile(getattr(drawn, name), [0.025, 0.975])
         assert getattr(found, name) == approx((low, high), abs=0.05 * (high - low))

@@ -1,19 +1,19 @@
-"""How far the period and arc of fixed hardware stray: over loads, the doubt in each, and the parts' tolerances."""
+"""The range of period and arc that fixed hardware gives: over loads, their uncertainty, and the tolerances."""
 
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sims.drive.basket import Basket
 from sims.drive.flow import Array
-from sims.drive.mechanism import Mechanism
-from sims.drive.parts import THESIS_MOTOR, Basket, Hardware, Motor, Swing
-from sims.drive.rules import Machine
-from sims.drive.simulation import MOST_LAPS, Outcome, Steady, settle
-from sims.drive.uncertainty import BasketDoubt
+from sims.drive.mechanism import Mechanism, layout
+from sims.drive.parts import THESIS_MOTOR, Hardware, Motor, Swing
+from sims.drive.simulation import MOST_LAPS, Outcome, Steady, machine_of, settle
+from sims.drive.uncertainty import Covariance
 from sims.errors import DesignError
 
 Range = tuple[float, float]
@@ -45,10 +45,10 @@ EXACT_PARTS = Tolerances()
 
 @dataclass(frozen=True)
 class UncertainBasket:
-    """One load: its basket, a covariance as `BasketDoubt` takes it, and any other baskets that it may really be."""
+    """One load: its basket, a covariance as `Covariance.of` takes it, and any other baskets that it may really be."""
 
     basket: Basket
-    covariance: ArrayLike | None = None
+    covariance: Covariance | ArrayLike | None = None
     others: tuple[Basket, ...] = ()
 
     def extremes(self, hardware: Hardware, motor: Motor = THESIS_MOTOR) -> list[Basket]:
@@ -56,15 +56,15 @@ class UncertainBasket:
         found = [self.basket, *self.others]
         if self.covariance is None:
             return found
-        doubt = BasketDoubt(self.basket, self.covariance)
-        axes = _SIGMAS * np.eye(len(doubt.values))[:, doubt.root.any(axis=0)]
-        probes = doubt.at(np.hstack([axes, -axes]))
+        covariance = Covariance.of(self.basket, self.covariance)
+        axes = _SIGMAS * np.eye(len(covariance.table))[:, covariance.root.any(axis=0)]
+        probes = covariance.at(np.hstack([axes, -axes]))
         runs = run_cases(EXACT_PARTS.cases(probes), motor, *vars(hardware).values())
         found += [probe for probe, period in zip(probes, runs.period, strict=True) if math.isnan(period)]
         for figure in (runs.period, runs.arc, runs.motor_power):
             slope = np.nan_to_num(np.subtract(*np.split(figure, 2)))
             if slope.any():
-                found += doubt.at(np.outer(axes @ slope / np.linalg.norm(slope), [1, -1]))
+                found += covariance.at(np.outer(axes @ slope / np.linalg.norm(slope), [1, -1]))
         return found
 
 
@@ -78,6 +78,7 @@ class Stray:
     max_torque: Range
     min_motor_speed: Range
     failures: tuple[Outcome, ...]  # of the cases that do not
+    rms_torque: Range = (math.nan, math.nan)
 
     def band(self, swing: Swing) -> float:
         """The greatest share by which the period or the arc is off."""
@@ -91,10 +92,10 @@ def stray(
 ) -> Stray:
     """Run each basket from rest, at each corner of the tolerances."""
     runs = run_cases(tolerances.cases(baskets), motor, *vars(hardware).values())
-    figures = [getattr(runs, field.name) for field in fields(Stray)[:-1]]
-    ranges = [(float(np.fmin.reduce(figure)), float(np.fmax.reduce(figure))) for figure in figures]
+    figures = {field.name: getattr(runs, field.name) for field in fields(Stray) if field.name != "failures"}
+    ranges = {name: (float(np.fmin.reduce(values)), float(np.fmax.reduce(values))) for name, values in figures.items()}
     failures = tuple(outcome for outcome in Outcome if outcome is not Outcome.SETTLES and outcome in runs.outcome)
-    return Stray(*ranges, failures=failures)  # type: ignore[arg-type, misc]
+    return Stray(**ranges, failures=failures)
 
 
 def run_cases(
@@ -110,16 +111,14 @@ def run_cases(
     """Where each case ends up from rest, on each set of hardware. The cases add a last axis."""
     hardware = [part[..., None] for part in np.broadcast_arrays(spring, ratio, clutch, release_angle)]
     shape = (*hardware[0].shape[:-1], len(cases))
-    found = {field.name: np.full(shape, np.nan) for field in fields(Steady)} | {
-        "outcome": np.full(shape, Outcome.WANDERS.value)
-    }
-    kinds = [(basket.contents_inertia is None, basket.linear) for basket, _, _ in cases]
+    found = {field.name: np.full(shape, np.nan) for field in fields(Steady)}
+    found["outcome"] = np.full(shape, Outcome.WANDERS.value)
+    kinds = [(layout(basket), basket.linear) for basket, _, _ in cases]
     for kind in set(kinds):
         place = [k for k, other in enumerate(kinds) if other == kind]
         baskets, on_spring, on_clutch = zip(*(cases[k] for k in place), strict=True)
         mechanism = Mechanism.of_each(baskets, motor, hardware[0] * on_spring, hardware[1], hardware[2] * on_clutch)
-        mechanism = replace(mechanism, tolerance=mechanism.tolerance and tolerance)
-        machine = Machine.of(mechanism, np.repeat(hardware[3], len(place)).astype(float))
+        machine = machine_of(mechanism, np.repeat(hardware[3], len(place)).astype(float)).within(tolerance)
         for name, values in vars(settle(machine, machine.rest(), most_laps=most_laps)[0]).items():
             found[name][..., place] = values.reshape(*shape[:-1], len(place))
     return Steady(**found)
