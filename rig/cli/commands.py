@@ -25,7 +25,7 @@ Command = Callable[..., None]
 class Output:
     """The inputs that the terminal adds to a job's own."""
 
-    verbose: bool = switch("Show the evidence too.")
+    verbose: bool = switch("Show the details too.")
     units: System = choice(System, "Units of the tables and plots.", default="si", envvar="TUBRIG_UNITS")
     json: bool = switch("Print one JSON object, in SI, instead of tables.")
 
@@ -65,6 +65,8 @@ def conclude(answer: Answer[Any], output: Output) -> None:
         print_view(answer.view, verbose=output.verbose)
     for warning in answer.warnings:
         warn(warning)
+    if err.is_terminal and any(answer.view.details) and not (output.json or output.verbose):
+        err.print("--verbose shows more.", style="dim")
     if not answer.passed:
         raise typer.Exit(ExitCode.NO)
 

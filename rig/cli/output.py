@@ -37,7 +37,8 @@ def warn(message: str) -> None:
 
 def print_view(view: View, *, verbose: bool = False) -> None:
     """All but its warnings, which go to stderr."""
-    out.print(view.verdict, style="bold red" if not view.passed else "bold yellow" if view.doubtful else "bold green")
+    colour = "red" if not view.passed else "yellow" if view.doubtful else "green"
+    out.print(view.verdict, style=f"bold {colour}", soft_wrap=not out.is_terminal)
     print_blocks([*view.figures, *view.advice, *(view.details if verbose else ())])
 
 

@@ -1,12 +1,11 @@
 """What to measure next, and how much each step would gain.
 
-`situation` gathers what is known, and `experiments` lays out drops that the bench can run. `more_drops` and `finer`
-offer steps in the words of `phrases`. `outlook` forecasts the errors after each, and `ranking` puts them in order.
+`situation` gathers what is known, and `bench` says which drops are safe. `candidates` lists the possible steps,
+`forecast` gives the errors after each, and `planner` puts them in order.
 """
 
-from rig.analysis.plan.ranking import make_plan
+from rig.analysis.plan.planner import make_plan, plan_from
 from rig.analysis.plan.result import MeasurementPlan, RankedStep
-from rig.analysis.plan.situation import Allowed
-from rig.analysis.plan.sources import plan_from, read_travel
+from rig.analysis.plan.situation import Allowed, read_travel
 
 __all__ = ["Allowed", "MeasurementPlan", "RankedStep", "make_plan", "plan_from", "read_travel"]

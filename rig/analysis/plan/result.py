@@ -1,31 +1,13 @@
 """A plan and its steps."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from rig.analysis.plan.situation import PlannedDrop
 from rig.units import significant
 from rig.view import Block, Displayed, Line, Table, View
 
 Errors = dict[str, float]  # relative standard errors of I_T, C, I_w and WORKING_DRAG; infinite where unknown
 WORKING_DRAG = "working_drag"  # the torque between the tub and its contents at the working slip
 UNKNOWN = 1.0  # a relative error beyond this says nothing
-
-
-@dataclass(frozen=True)
-class PossibleStep:
-    """One way of doing a kind of step, before its gain is known."""
-
-    kind: str
-    title: str
-    detail: str
-    effort: float  # the work, in drops
-    commands: tuple[str, ...] = ()
-    settings: tuple[str, ...] = ()
-    added: tuple[PlannedDrop, ...] = ()
-    spread: bool = False  # whether those drops are to start at their own angles
-    sizes: Mapping[str, float] = field(default_factory=dict)  # the sources of error that it changes
 
 
 @dataclass(frozen=True)
@@ -59,17 +41,24 @@ class MeasurementPlan(Displayed):
     simulated: bool
 
     def table(self) -> tuple[list[str], list[list[str]]]:
-        numbered = [(f"{place}. {step.title}", step.after) for place, step in enumerate(self.steps, 1)]
-        rows = [("Now", self.now), *numbered, *((f"Little gain: {_lower(s.title)}", s.after) for s in self.passed_over)]
+        rows = [
+            ("Now", self.now),
+            *((f"{place}. {step.title}", step.after) for place, step in enumerate(self.steps, 1)),
+        ]
+        rows += [(f"Little gain: {lowered(step.title)}", step.after) for step in self.passed_over]
         headers = ["standard error", *(figure_name(figure, self.slip) for figure in self.now)]
         return headers, [[title, *map(as_percent, errors.values())] for title, errors in rows]
 
     def view(self) -> View:
-        steps: list[Block] = []
-        for place, step in enumerate(self.steps, 1):
-            steps += [Line(f"{place}. {step.title}", "heading"), step.detail]
-            steps += [Line(line, "code") for line in (*step.settings, *step.commands)]
-        return View(self.headline, [Table(*self.table()), *steps, *self.notes])
+        """Only the first step is spelled out, since the plan should be made again after it."""
+        (headers, rows), shown = self.table(), 1 + len(self.steps)
+        first, *later = [_instructions(place, step) for place, step in enumerate(self.steps, 1)] or [[]]
+        return View(
+            f"SIMULATED. {self.headline}" if self.simulated else self.headline,
+            [Table(headers, rows[:shown])],
+            [*first, " ".join(self.notes)],
+            [*(block for step in later for block in step), Table(headers, rows[shown:]) if self.passed_over else None],
+        )
 
 
 def figure_name(figure: str, slip: float) -> str:
@@ -77,12 +66,14 @@ def figure_name(figure: str, slip: float) -> str:
 
 
 def as_percent(error: float) -> str:
-    return (
-        "unknown"
-        if not error < UNKNOWN
-        else f"{100 * error:.{max(1 - math.floor(math.log10(100 * error + 1e-7)), 0)}f} %"
-    )
+    return f"{100 * error:#.2g}".rstrip(".") + " %" if error < 0.99 * UNKNOWN else "unknown"
 
 
-def _lower(title: str) -> str:
+def lowered(title: str) -> str:
     return title[0].lower() + title[1:]
+
+
+def _instructions(place: int, step: RankedStep) -> list[Block]:
+    detail = f"{step.detail} Set in rig.toml:" if step.settings else step.detail
+    lines = [Line(line, "code") for line in (*step.settings, *step.commands)]
+    return [Line(f"{place}. {step.title}", "heading"), detail, *lines]

@@ -1,28 +1,26 @@
-"""What a plan starts from: a tub, the drops made so far, and what the bench allows. All in SI."""
+"""What a plan starts from: a tub, the records made so far, their errors, and what the bench allows. All in SI."""
 
 import math
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 import fitting
-from rig import store
-from rig.analysis.inputs import seen_by_the_fit
-from rig.analysis.record import DropUsed, FitRecord
+from rig import store, units
+from rig.analysis.record import DropUsed, FitRecord, ModelFit
 from rig.calibration import Calibration, load_calibration
 from rig.calibration.fit import fit_calibration
 from rig.errors import InputError
 from rig.settings import Settings
-from rig.trace import Array, CalibrationDoubt
-from rig.units import GRAVITY
+from rig.trace import Array
+from rig.units import GRAVITY, System
 
 _THESIS_TUB, _THESIS_TORQUE, _THESIS_TIME = {"I_T": 0.184, "C": 6.24, "I_w": 3.425}, 7.48, 0.7
 _USUAL_START = math.radians(80)
-_ALIKE = 1.1  # torques closer than this ratio count as one
+_TYPICAL_NOISE = 0.002  # of the turn: a 10-bit converter, with some noise from the transducer
 
 
 @dataclass(frozen=True)
@@ -43,60 +41,52 @@ class PlannedDrop:
     radius: float | None  # None where only the torque is known
     duration: float  # of the fall, the swing or the coast
     start: float = 0.0  # the angle at the release
+    landed: float = 0.0  # the seconds recorded after the weight has landed
     spring: float = 0.0
     wind: float = 0.0  # how far it is wound against the spring
     speeds: tuple[float, float] = (0.0, 0.0)  # of the tub and its contents, at the start of a coast
-    landed: float = 0.0  # the seconds recorded after the weight has landed
-    # Known only once it is made.
-    samples: int | None = None
-    scope_range: str | None = None
+    samples: int | None = None  # known only once it is made
 
     @property
     def recorded(self) -> float:
         return self.duration + self.landed
-
-    def again(self, torque: float, duration: float, landed: float = 0.0) -> "PlannedDrop":
-        """Another fall on the same pulley, from the same place."""
-        return PlannedDrop(torque, self.radius, duration, self.start, landed=landed)
-
-    @property
-    def conditions(self) -> dict[str, float]:
-        """As `fitting.motion` takes them."""
-        return {
-            "torque": self.torque + self.spring * self.wind,
-            "added_inertia": self.added_inertia,
-            "spring": self.spring,
-            "landing": self.duration if self.landed else math.inf,
-            "speed": self.speeds[0],
-            "contents_speed": self.speeds[1],
-        }
 
     @property
     def mass(self) -> float | None:
         return self.torque / GRAVITY / self.radius if self.radius else None
 
     @property
-    def added_inertia(self) -> float:
-        return self.torque / GRAVITY * (self.radius or 0.0)
+    def conditions(self) -> dict[str, float]:
+        """As `fitting.motion` takes them."""
+        return {
+            "torque": self.torque + self.spring * self.wind,
+            "added_inertia": self.torque / GRAVITY * (self.radius or 0.0),
+            "spring": self.spring,
+            "landing": self.duration if self.landed else math.inf,
+            "speed": self.speeds[0],
+            "contents_speed": self.speeds[1],
+        }
 
 
 @dataclass(frozen=True)
 class Situation:
-    model: str
-    tub: Mapping[str, float]  # by the names in KINDS
+    record: FitRecord | None
+    settings: Settings | None
+    allowed: Allowed
+    system: System
+    tub: Mapping[str, float]
     done: tuple[PlannedDrop, ...]  # before any drop, the one that rig.toml describes
     proven: tuple[PlannedDrop, ...]  # the falls really made, or that one: a planned fall shows nothing safe
-    allowed: Allowed
-    record: FitRecord | None = None
-    settings: Settings | None = None
-    calibration: Calibration | None = None
+    calibration: Calibration | None  # None for files, and for an encoder that has none yet
+    errors: Mapping[str, float]  # the noise of a sample; and the relative errors of the weight, radius and gain
+    samples: int  # in the reference's record
+    before: float  # seconds of rest in it
     session: Path | None = None  # where `capture` adds to these drops
     direction: int = 1
-    samples: int = 10_000  # in the reference's record
-    before: float = 0.2  # seconds of rest in it
-    sees_speed: bool = False
-    notes: tuple[str, ...] = ()
-    _turns: dict[PlannedDrop, float] = field(default_factory=dict)  # each is asked for many times
+
+    @property
+    def model(self) -> str:
+        return self.record.best if self.record else "two-mass"
 
     @property
     def reference(self) -> PlannedDrop:
@@ -107,99 +97,90 @@ class Situation:
         return [drop for drop in self.done if drop.torque]
 
     @property
-    def torques(self) -> list[float]:
-        """Those that differ enough to tell anything apart, lightest first."""
-        kept: list[float] = []
-        for torque in sorted(drop.torque for drop in self.falls):
-            kept += [torque] * (not kept or torque > _ALIKE * kept[-1])
-        return kept
-
-    @property
     def at_bench(self) -> bool:
         """Whether `tubrig capture` makes the records, as opposed to files from elsewhere."""
         return self.record is None or self.session is not None
-
-    @property
-    def on_a_scope(self) -> bool:
-        if self.calibration or self.record or not self.settings:
-            return self.calibration is not None and self.calibration.unit == "V"
-        return not (self.settings.serial.port or (self.settings.sim.enabled and self.settings.sim.scope == "serial"))
-
-    @cached_property
-    def doubt(self) -> CalibrationDoubt:
-        return (self.calibration or typical_calibration()).doubt()
 
     def motion(self, drop: PlannedDrop, elapsed: Array) -> fitting.Motion:
         return fitting.motion(self.model, {"C": 0.0, **self.tub}, elapsed=elapsed, **drop.conditions)
 
     def turn(self, drop: PlannedDrop) -> float:
         """From the lowest angle of the record to the highest."""
-        if drop not in self._turns:
-            self._turns[drop] = float(np.ptp(self.motion(drop, np.linspace(0, drop.duration, 60)).angle))
-        return self._turns[drop]
+        return float(np.ptp(self.motion(drop, np.linspace(0, drop.duration, 60)).angle))
 
     def slip(self, drop: PlannedDrop) -> float:
         motion = self.motion(drop, np.linspace(0, drop.duration, 200))
         return float(np.abs(motion.speed - motion.contents_speed).max())
 
 
-def before_any_drop(settings: Settings, allowed: Allowed) -> Situation:
+def read_travel(text: str | None) -> tuple[float | None, float | None]:
+    """As the tub's turn, or as the weight's fall."""
+    if text is None:
+        return None, None
+    if units.unit_factor(units.split(text, "`travel=`", units.LENGTH)[1], units.ANGLE):
+        return units.parse_positive(text, units.ANGLE, "`travel=`"), None
+    return None, units.parse_positive(text, units.LENGTH, "`travel=`")
+
+
+def before_any_drop(settings: Settings, allowed: Allowed, system: System) -> Situation:
     """The tub is taken to be the thesis's, scaled to turn as far as rig.toml expects."""
     weight, capture = settings.weight, settings.capture
     drop = PlannedDrop(weight.weight * GRAVITY * weight.radius, weight.radius, capture.duration, _USUAL_START)
     typical = fitting.motion("two-mass", _THESIS_TUB, _THESIS_TORQUE, [_THESIS_TIME], 0.064).angle[0]
     size, slowness = drop.torque / _THESIS_TORQUE * typical / capture.swing, capture.duration / _THESIS_TIME
     tub = {name: value * size * slowness ** (1 if name == "C" else 2) for name, value in _THESIS_TUB.items()}
-    calibration = None
-    with suppress(InputError):
-        calibration = load_calibration(settings.calibration_path)
+    errors = {
+        "noise": _TYPICAL_NOISE * capture.swing,
+        "weight": weight.weight_uncertainty or 0.0,
+        "radius": (weight.radius_uncertainty or 0.0) / weight.radius,
+    }
+    samples = round(capture.duration * 1000) if settings.serial.port else settings.scope.points
+    calibration = _expected_calibration(settings)
     return Situation(
-        "two-mass",
-        tub,
-        (drop,),
-        (drop,),
-        allowed,
-        settings=settings,
-        calibration=calibration,
-        samples=round(capture.duration * 1000) if settings.serial.port else settings.scope.points,
-        before=capture.before,
+        None, settings, allowed, system, tub, (drop,), (drop,), calibration, errors, samples, capture.before
     )
 
 
-def after_drops(record: FitRecord, settings: Settings | None, allowed: Allowed) -> Situation:
-    used = [index for index, drop in enumerate(record.drops) if drop.acting != "step"]
-    runs = {index: _run_of(record.drops[index]) for index in used}
-    done = {index: _as_planned(record, index, runs[index]) for index in used}
-    index = max(index for index in used if done[index].torque)
-    last, run = record.drops[index], runs[index]
-    session = Path(last.source).parent
-    situation = Situation(
-        record.best,
-        _tub_of(record),
-        tuple(done.values()),
-        tuple(drop for drop in done.values() if drop.torque),
-        allowed,
+def after_drops(record: FitRecord, settings: Settings | None, allowed: Allowed, system: System) -> Situation:
+    fit, runs = record.chosen, [_run_of(drop) for drop in record.drops]
+    done = {at: _as_planned(record, at, runs[at]) for at, drop in enumerate(record.drops) if drop.acting != "step"}
+    at = max(at for at, drop in done.items() if drop.torque)
+    last, run = record.drops[at], runs[at]
+    calibration, session = run.calibration if run else None, Path(last.source).parent
+    if run and (replacement := record.options.get("reading", {}).get("calibration")):
+        with suppress(InputError):
+            calibration = load_calibration(Path(replacement))
+    errors = {source: _relative_error(fit, source) for source in ("weight", "radius", "gain")}
+    return Situation(
         record,
         settings,
-        calibration=_calibration_used(record, run),
+        allowed,
+        system,
+        _tub_of(fit),
+        tuple(done.values()),
+        tuple(drop for drop in done.values() if drop.torque),
+        calibration,
+        errors | {"noise": math.sqrt(fit.sse / sum(drop.samples for drop in record.drops)) or 1e-9},
+        last.samples,
+        before=max(fit.release_times[at] - last.window[0], 0.0),
         session=session if run and store.is_session(session) else None,
         direction=last.direction,
-        samples=last.samples,
-        before=max(record.chosen.release_times[index] - last.window[0], 0.0),
-        sees_speed=seen_by_the_fit(last.seen) == "speed",
     )
-    if run is None and last.name.rpartition("/")[2].startswith("run-"):
-        moved = f"The runs are no longer in {session}, so start angles and the calibration are not planned."
-        return replace(situation, notes=(moved,))
-    return situation
 
 
-@cache
-def typical_calibration() -> Calibration:
-    """A fair potentiometer, with its marks set to a twentieth of a degree."""
+def _expected_calibration(settings: Settings) -> Calibration | None:
+    """The bench's own, or else that of a fair potentiometer whose marks are set to a twentieth of a degree."""
+    with suppress(InputError):
+        return load_calibration(settings.calibration_path)
+    if settings.serial.encoder:
+        return None
     marks = np.radians(np.arange(0, 341, 10.0))
     true = marks + np.random.default_rng(1).normal(0, math.radians(0.05), len(marks))
-    return fit_calibration(marks, true + 0.01 * np.sin(true) + 0.004 * np.sin(2 * true))
+    typical = fit_calibration(marks, true + 0.01 * np.sin(true) + 0.004 * np.sin(2 * true))
+    is_serial = settings.serial.port or (settings.sim.enabled and settings.sim.scope == "serial")
+    return typical.model_copy(
+        update={"unit": "count"} if is_serial else {"range_gain": settings.scope.range_uncertainty}
+    )
 
 
 def _run_of(drop: DropUsed) -> store.RunRecord | None:
@@ -208,42 +189,40 @@ def _run_of(drop: DropUsed) -> store.RunRecord | None:
     return run if run and run.checksum == drop.checksum else None
 
 
-def _calibration_used(record: FitRecord, run: store.RunRecord | None) -> Calibration | None:
-    if run and (other := record.options.get("reading", {}).get("calibration")):
-        with suppress(InputError):
-            return load_calibration(Path(other))
-    return run.calibration if run else None
-
-
 def _as_planned(record: FitRecord, index: int, run: store.RunRecord | None) -> PlannedDrop:
     drop, fit = record.drops[index], record.chosen
     fitted = fit.conditions[index] if fit.conditions else {}
-    whole = run.duration if run and drop.acting != "coast" else drop.window[1] - fit.release_times[index]
-    # A record that is cut short ends where the weight landed.
-    seen = drop.window[1] - fit.release_times[index]
-    recorded = whole if seen > 0.97 * whole else seen
-    duration = min(fitted.get("landing", math.inf), recorded)
-    rate = fitted.get("spring", drop.spring or 0.0)
+    recorded = drop.window[1] - fit.release_times[index]
+    if run and drop.acting != "coast" and recorded > 0.97 * run.duration:  # otherwise it ends where the weight landed
+        recorded = run.duration
+    duration, rate = min(fitted.get("landing", math.inf), recorded), fitted.get("spring", drop.spring or 0.0)
     return PlannedDrop(
         drop.torque or 0.0,
         drop.radius if drop.mass else None,
         duration,
         start=float(run.calibration.angle(np.array([run.rest]))[0]) if run else 0.0,
+        landed=recorded - duration,
         spring=rate,
         wind=fitted["torque"] / rate if rate else 0.0,
         speeds=(fitted.get("speed", 0.0), fitted.get("contents_speed", 0.0)),
-        landed=recorded - duration,
         samples=drop.samples,
-        scope_range=f"{run.channels['angle'].gain:.6g}" if run else None,
     )
 
 
-def _tub_of(record: FitRecord) -> dict[str, float]:
+def _tub_of(fit: ModelFit) -> dict[str, float]:
     """The optimum. An inertia that the data only bound is taken at its bound, if the optimum is no use."""
-    fit = record.chosen
     tub = {name: fit.optimum.get(name) or estimate.value or 0.0 for name, estimate in fit.estimates.items()}
     if fit.I_T.value is None and fit.I_T.high:
         tub["I_T"] = max(tub["I_T"], fit.I_T.high / 2)
     if "I_w" in tub and fit.I_w.value is None:
         tub["I_w"] = fit.I_w.low or tub["I_w"] or tub["I_T"]
     return tub
+
+
+def _relative_error(fit: ModelFit, source: str) -> float:
+    """The fitted values are in proportion to the weight, the radius and the gain, so they show those errors' sizes."""
+    for name in ("C", "I_w", "I_T"):
+        if name in fit.parameters and (value := getattr(fit, name).value):
+            shifts = [moved[name] for key, moved in fit.shifts.items() if key.startswith(source)]
+            return abs(sum(shifts) or getattr(fit, name).budget.get(source) or 0.0) / value
+    return 0.0

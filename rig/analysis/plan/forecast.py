@@ -1,0 +1,132 @@
+"""The standard errors that a set of records would give, before they are made."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+import fitting
+from rig.analysis.plan.result import WORKING_DRAG, Errors
+from rig.analysis.plan.situation import PlannedDrop, Situation
+from rig.trace import Array
+
+_POINTS = 150  # that stand for a record's samples
+_FIGURES = ("I_T", "C", "I_w")
+_TERMS = {"undamped": ("friction",), "one-mass": ("friction", "drag"), "two-mass": ("friction", "bearing", "drag")}
+
+
+def forecast_errors(situation: Situation, drops: Sequence[PlannedDrop], halved: str = "") -> Errors:
+    """With every term free that the fit would look for, as in its own intervals. `halved` is a source of error."""
+    asked = situation.record.options.get("terms") if situation.record else None
+    terms = {term: 0.0 for term in _TERMS[situation.model] if asked is None or term in asked}
+    found = _forecast(situation, terms | dict(situation.tub), drops, halved)
+    return {name: _error(slope, found.covariance) for name, slope in _slopes(situation, found.parameters).items()}
+
+
+def fitted_errors(situation: Situation) -> Errors:
+    """The fit's own, unless they leave out terms that the plan allows for."""
+    record = situation.record
+    if record is None or (record.options.get("terms") is None and record.chosen.I_T.budget.get("terms") is None):
+        return {}
+    estimates = {name: getattr(record.chosen, name) for name in _FIGURES if situation.tub.get(name)}
+    return {name: one.stderr / one.value for name, one in estimates.items() if one.value and one.stderr}
+
+
+def with_fitted_noise(situation: Situation) -> Situation:
+    """Scale the noise so that a forecast of the records already made gives the noise and scatter of their fit."""
+    if situation.record is None:
+        return situation
+    tub = {name: value for name, value in situation.tub.items() if (name, value) != ("drag_power", 2)}  # 2 was held
+    found = _forecast(situation, tub, situation.done)
+    fitted = expected = 0.0
+    for name, slope in _slopes(situation, found.parameters).items():
+        estimate, error = situation.record.chosen.estimates.get(name), _error(slope, found.budget["noise"])
+        if estimate and estimate.value and 0 < error < math.inf:
+            fitted += sum((estimate.budget.get(line) or 0.0) ** 2 for line in ("noise", "scatter")) / estimate.value**2
+            expected += error**2
+    noise = situation.errors["noise"] * (math.sqrt(fitted / expected) if fitted else 1.0)
+    return replace(situation, errors={**situation.errors, "noise": noise})
+
+
+def _forecast(
+    situation: Situation, values: dict[str, float], drops: Sequence[PlannedDrop], halved: str = ""
+) -> fitting.Forecast:
+    counts = Counter(drops)  # alike drops are one with less noise
+    records = [_record(situation, drop, halved) for drop in counts]
+    noises = [_noise(situation, drop) / math.sqrt(count) for drop, count in counts.items()]
+    return fitting.forecast(values, records, noises, [drop.conditions for drop in counts])
+
+
+def _record(situation: Situation, drop: PlannedDrop, halved: str) -> fitting.Drop:
+    coasts = not (drop.torque or drop.spring)
+    sees_speed = situation.record is not None and situation.record.drops[-1].seen.endswith("speed")
+    time = np.linspace(0.0 if coasts else -situation.before, drop.recorded, _POINTS)
+    motion = situation.motion(drop, time)
+    return fitting.Drop(
+        time,
+        motion.speed if sees_speed else motion.angle,
+        drop.torque,
+        drop.conditions["added_inertia"],
+        errors=tuple(_systematic_errors(situation, drop, halved)),
+        spring=drop.spring,
+        acting="coast" if coasts else "torque",
+        seen="speed" if sees_speed else "angle",
+        landing=drop.duration if drop.landed else None,
+    )
+
+
+def _noise(situation: Situation, drop: PlannedDrop) -> float:
+    """Of one point. A scope spreads its samples over any record, and its codes over any swing; others do neither."""
+    known, samples, size = situation.reference, float(situation.samples), situation.errors["noise"]
+    if situation.calibration and situation.calibration.unit == "V":
+        size *= max(situation.turn(drop) / situation.turn(known), 1.0)
+    else:
+        samples *= (situation.before + drop.recorded) / (situation.before + known.recorded)
+    return size * math.sqrt(_POINTS / (drop.samples or samples))
+
+
+def _systematic_errors(situation: Situation, drop: PlannedDrop, halved: str) -> Iterator[fitting.SystematicError]:
+    error, calibration, way = fitting.SystematicError, situation.calibration, situation.direction
+    share = {source: 0.5 if source == halved else 1.0 for source in ("weight", "radius", "marks", "ranges")}
+    if drop.torque:  # beside these, a spring's rate is fitted
+        weight, radius = (situation.errors[source] * share[source] for source in ("weight", "radius"))
+        inertia = drop.conditions["added_inertia"]
+        yield error("weight", f"{drop.mass or drop.torque:.5g}", weight * drop.torque, weight * inertia)
+        yield error("radius", f"{drop.radius}", radius * drop.torque, 2 * radius * inertia)
+    if calibration is None:
+        yield error("gain", "", angle=partial(np.multiply, situation.errors.get("gain", 0.0)))
+        return
+    doubt = calibration.doubt()
+    marks = share["marks"] * math.sqrt(max(doubt.gain**2 - calibration.range_gain**2, 0.0))
+    yield error("gain", "marks", angle=partial(np.multiply, marks))
+    # The scope is calibrated on one range, and takes another for each doubling of the swing. Two differ by range_gain.
+    for key in ("calibration", round(math.log2(situation.turn(drop) / situation.turn(situation.reference)))):
+        size = share["ranges"] * calibration.range_gain / math.sqrt(2)
+        yield error("gain", f"range {key}", angle=partial(np.multiply, size))
+
+    def bend(shape: Array, turned: Array) -> Array:
+        return way * share["marks"] * np.interp(drop.start + way * turned, doubt.angles, shape)
+
+    for index, shape in enumerate(doubt.shapes):
+        yield error("nonlinearity", str(index), angle=partial(bend, shape))
+
+
+def _slopes(situation: Situation, parameters: Sequence[str]) -> dict[str, Array]:
+    """The derivatives of each figure's logarithm by the parameters."""
+    tub, slip = situation.tub, situation.allowed.slip
+    slopes = {name: {name: 1 / tub[name]} for name in _FIGURES if tub.get(name)}
+    rise = slip ** tub.get("drag_power", 2.0)
+    drag = tub.get("drag", 0.0) * rise
+    if total := tub.get("C", 0.0) * slip + drag:
+        by = {"C": slip, "drag": rise, "drag_power": drag * math.log(slip)}
+        slopes[WORKING_DRAG] = {name: slope / total for name, slope in by.items()}
+    return {figure: np.array([by.get(name, 0.0) for name in parameters]) for figure, by in slopes.items()}
+
+
+def _error(slope: Array, covariance: Array) -> float:
+    used = np.flatnonzero(slope)
+    part = covariance[np.ix_(used, used)]
+    return math.sqrt(max(float(slope[used] @ part @ slope[used]), 0.0)) if np.isfinite(part).all() else math.inf

@@ -1,0 +1,184 @@
+"""The step that must come first, if there is one, and then the others by their gain for the work."""
+
+import math
+import statistics
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from rig import store
+from rig.analysis.plan import bench
+from rig.analysis.plan.candidates import Candidate, candidates, first_capture, listed
+from rig.analysis.plan.forecast import fitted_errors, forecast_errors, with_fitted_noise
+from rig.analysis.plan.result import UNKNOWN, Errors, MeasurementPlan, RankedStep, as_percent, figure_name, lowered
+from rig.analysis.plan.situation import Allowed, Situation, after_drops, before_any_drop
+from rig.analysis.record import FitRecord
+from rig.analysis.sources import fit_of
+from rig.errors import InputError
+from rig.settings import SETTINGS_FILE, Settings, load_settings
+from rig.units import System
+
+_WORTH = 1.2  # a step must shrink some error by this factor
+
+
+def plan_from(
+    source: Path | FitRecord | Settings | None,
+    rig: Path | Settings | None,
+    load: str | None,
+    system: System,
+    allowed: Allowed,
+) -> MeasurementPlan:
+    """`source` is a session, a run, a fit or settings. With no `rig`, the session's or this folder's is used."""
+    if load is not None and not (isinstance(source, Path) and store.is_session(source)):
+        raise InputError("`load=` chooses among the runs of a session. Name one, or leave `load=` out.")
+    if isinstance(source, Settings) or (isinstance(source, Path) and source.suffix.lower() == ".toml"):
+        if isinstance(rig, Path):
+            raise InputError(f"{getattr(source, 'path', source)} and `rig=` both name the settings. Give one of them.")
+        source, rig = None, source
+    elif isinstance(source, Path):
+        if source.is_file() and source.suffix.lower() != ".json":
+            raise InputError(f"{source} is no session or saved fit. Fit it with `tubrig fit`, and save the fit first.")
+        source = fit_of(source, load)
+        nearby = (Path(source.drops[-1].source).parent / SETTINGS_FILE, SETTINGS_FILE)
+        rig = rig or next((path for path in nearby if path.is_file()), None)
+    elif source is None:
+        rig = rig or SETTINGS_FILE
+    return make_plan(source, load_settings(rig) if isinstance(rig, Path) else rig, system, allowed)
+
+
+def make_plan(
+    record: FitRecord | None, settings: Settings | None, system: System = System.SI, allowed: Allowed | None = None
+) -> MeasurementPlan:
+    """What to measure after the drops of `record`; or, if there are none, on the bench of `settings`."""
+    situation = later = _situation(record, settings, allowed or Allowed(), system)
+    made = situation.done if situation.record else ()
+    expected, fitted = forecast_errors(situation, situation.done), fitted_errors(situation)
+    steps: list[RankedStep] = []
+    if made and math.isfinite(expected["I_T"]):
+        now = before = expected | fitted
+        correction = {name: error / expected[name] for name, error in fitted.items() if 0 < expected[name] < math.inf}
+    else:  # the errors are unknown until several weights have been dropped
+        now = before = dict.fromkeys(expected, math.inf) | fitted
+        correction = {}
+        ways = (way for way in candidates(situation) if way.kind == "weights") if made else first_capture(situation)
+        for first, step in _best_of_each_kind(replace(situation, done=made), ways, now, {}):
+            steps.append(replace(step, needed=True, gain=math.inf))
+            later, before = replace(situation, done=made + first.added), step.after
+    others = [step for _, step in _best_of_each_kind(later, candidates(later), before, correction)]
+    steps += filter(_helps, others)
+    return MeasurementPlan(
+        _headline(situation, steps, known=math.isfinite(before["I_T"])),
+        now,
+        tuple(steps),
+        tuple(step for step in others if not _helps(step)),
+        tuple(_notes(situation, record, steps)),
+        situation.allowed.slip,
+        record.simulated if record else bool(settings and settings.sim.enabled),
+    )
+
+
+def _situation(record: FitRecord | None, settings: Settings | None, allowed: Allowed, system: System) -> Situation:
+    if record is None or not any(drop.torque for drop in record.drops):
+        if settings is None:
+            raise InputError(
+                "there is no drop of a known weight to plan from, so such drops come next. To plan them, describe the "
+                "bench in a rig.toml: `tubrig init` writes one."
+            )
+        return before_any_drop(settings, allowed, system)
+    situation = after_drops(record, settings, allowed, system)
+    if situation.reference.radius is None and (allowed.max_mass or allowed.max_fall):
+        limit = "`max_weight=`" if allowed.max_mass else "`travel=` as a length"
+        raise InputError(f"{limit} needs the radius, and this fit has only torques. Fit with `weight=` and `radius=`.")
+    return with_fitted_noise(situation)
+
+
+def _best_of_each_kind(
+    situation: Situation, ways: Iterable[Candidate], before: Errors, correction: Errors
+) -> list[tuple[Candidate, RankedStep]]:
+    """By gain for the work, which counts as its root: that is how more of it pays.
+
+    `correction` has the factors that make a forecast of the records so far agree with their fit.
+    """
+    tried = []
+    for way in ways:
+        errors = forecast_errors(situation, situation.done + way.added, way.halves)
+        after = {name: error * correction.get(name, 1.0) for name, error in errors.items()}
+        tried.append((way, _ranked(way, before, after, situation.allowed.slip)))
+    best: dict[str, tuple[Candidate, RankedStep]] = {}
+    for way, step in sorted(tried, key=lambda pair: -math.log(pair[1].gain) / math.sqrt(pair[0].effort)):
+        best.setdefault(way.kind, (way, step))
+    return list(best.values())
+
+
+def _gains(before: Errors, after: Errors) -> Errors:
+    return {name: min(before[name], UNKNOWN) / max(min(error, UNKNOWN), 1e-12) for name, error in after.items()}
+
+
+def _helps(step: RankedStep) -> bool:
+    return step.gain > 1 and max(_gains(step.before, step.after).values()) >= _WORTH
+
+
+def _ranked(way: Candidate, before: Errors, after: Errors, slip: float) -> RankedStep:
+    gains = _gains(before, after)
+    changes = [
+        f"{figure_name(name, slip)} {as_percent(before[name])} -> {as_percent(after[name])}"
+        for name, gain in gains.items()
+        if gain > 1.05
+    ]
+    kinds = list({(drop.torque, drop.spring): drop for drop in way.added}.values())
+    return RankedStep(
+        kind=way.kind,
+        title=way.title,
+        detail=way.detail,
+        commands=way.commands,
+        settings=way.settings,
+        needed=False,
+        before=before,
+        after=after,
+        gain=statistics.geometric_mean(gains.values()),
+        gain_text="; ".join(changes) or "next to none",
+        drops=len(way.added) // max(len(kinds), 1),
+        masses=tuple(drop.mass for drop in kinds if drop.mass),
+        durations=tuple(round(drop.recorded, 6) for drop in kinds),
+        starts=tuple(drop.start for drop in way.added) if way.spread else (),
+        spring=next((drop.spring for drop in kinds if drop.spring), None),
+    )
+
+
+def _headline(situation: Situation, steps: Sequence[RankedStep], known: bool) -> str:
+    if not known and not steps:
+        return "Friction and drag need several weights, and this bench's limits leave room for no others."
+    if not steps:
+        return "No step that this bench can take would gain much."
+    action = lowered(steps[0].title)
+    if situation.record is None:
+        return f"First {action}."
+    return f"One weight cannot show friction or drag. Next, {action}." if steps[0].needed else f"Next, {action}."
+
+
+def _notes(situation: Situation, record: FitRecord | None, steps: Sequence[RankedStep]) -> Iterator[str]:
+    allowed = situation.allowed
+    if record is None or situation.record is None:
+        yield "These figures are rough: they are for a typical tub and instruments, scaled to rig.toml's swing."
+        if record:
+            yield "The fit holds no drop of a known weight, so this plan starts from rig.toml alone."
+    elif not record.adequate or any(warning.code == "model-incomplete" for warning in record.warnings):
+        yield "The model does not describe these drops, which more of them will not cure. Heed the fit's warnings."
+    elif "terms" not in record.model_fields_set:
+        yield "An earlier tubrig saved this fit, and did not look for drag. Fit the drops again for a better plan."
+    if record and situation.calibration is None and (last := Path(record.drops[-1].source)).name.startswith("run-"):
+        yield f"The runs are no longer in {last.parent}, so start angles and the calibration are not planned."
+    if steps and steps[0].needed:
+        yield "Plan again after the first step: drag, if it shows, leaves C several times less certain than this."
+    elif len(steps) > 1:
+        yield "The figures are for each step alone. Plan again after taking one."
+    if not (allowed.max_turn or allowed.max_fall):
+        turn = math.degrees(bench.turned_so_far(situation))
+        yield f"No drop here turns the tub more than {turn:.0f} deg. If the weight has room for more, give `travel=`."
+    elif not bench.safe_falls(situation, [min(drop.torque for drop in situation.falls) / 2]):
+        yield "No weight can be recorded within these limits. Check `travel=` and `max_weight=`."
+    if situation.model == "undamped" and allowed.slip != Allowed.slip:
+        yield "This tub shows no drag, so `slip=` changes nothing."
+    sources = ("weight", "radius") if situation.reference.radius else ("weight",)
+    if unstated := [source for source in sources if not situation.errors[source]]:
+        yield f"No uncertainty is stated for the {listed(unstated)}, so the figures leave that out."
