@@ -23,12 +23,11 @@ from unittest import mock
 import numpy as np
 from scipy.stats import trim_mean
 
-from drivers import InstrumentError
+from drivers import InstrumentError, open_scope
 from drivers.errors import ReplyError, Silence
 from rig.cli.console_operator import ConsoleOperator
 from rig.cli.output import err
 from rig.procedure import BenchState, Request, calibrate, capture
-from rig.procedure.scope import connect_scope
 from rig.procedure.simulation import start_simulation
 from rig.settings import load_settings
 from rig.settings.template import write_settings
@@ -161,8 +160,8 @@ def soak(folder, instrument, drops, seed, relay="lcus", real_tub=False, direct=F
     settings = load_settings(path)
     with start_simulation(settings) as bench, at_a_terminal(bench) as typist, ExitStack() as stack:
         if direct:
-            connect = partial(connect_scope, port=DirectPort(bench))
-            stack.enter_context(mock.patch("rig.procedure.bench.connect_scope", connect))
+            connect = partial(open_scope, port=DirectPort(bench))
+            stack.enter_context(mock.patch("drivers.open_scope", connect))
         calibrate(settings, simulation=bench)
         bench.faults.update(CHANCES)
         with Witness(bench, session, seed) as witness:

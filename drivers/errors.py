@@ -24,5 +24,5 @@ class ScopeMismatch(ReplyError):
 
     remedy = (
         "Check [scope] in rig.toml against this model, and press its Default Setup key. "
-        "If that does not help, send us the file from `tubrig doctor --transcript FILE`."
+        "If that does not help, send us the file from `tubrig doctor` with `transcript=FILE`."
     )

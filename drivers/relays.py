@@ -14,6 +14,8 @@ from drivers.serial_port import SerialPort
 _TRIES = 3
 _PAUSE, _MOST_PAUSES = 0.1, 150  # a solenoid can knock a USB board off the bus for seconds
 _LCUS_READS = 5
+_BOOT = 2.5  # opening a local port resets an Arduino, which then takes up to 2 s to start
+_LONGEST_REPLY = 128  # bytes
 ALARM = "THE RELAY MAY STILL BE ON: cut its power."
 
 
@@ -26,13 +28,14 @@ class Relay(ABC):
     answers = True  # whether the board reports its state, so that "off" is known and not merely sent
 
     def __init__(self, port: str, channel: int = 1, clock: Clock = WALL_CLOCK) -> None:
-        self._port = SerialPort("relay", port, self.baud, self.timeout)
+        self._port = SerialPort("relay", port, self.baud, self.timeout, clock)
         self._channel, self._clock = channel, clock
         self.may_be_on = False
+        self._local = not port.startswith("socket://")
         self.identity = f"{self.maker} channel {channel} on {port}"
         try:
             self.switch_off()
-            self._greet()
+            self._probe()
         except BaseException:
             self._port.close()
             raise
@@ -40,7 +43,7 @@ class Relay(ABC):
     @abstractmethod
     def _switch(self, on: bool) -> None: ...
 
-    def _greet(self) -> None:  # noqa: B027
+    def _probe(self) -> None:  # noqa: B027
         """Find out what this board can do. It has just been switched off."""
 
     def pulse(
@@ -65,7 +68,7 @@ class Relay(ABC):
     ) -> None:
         """If it may be on, keep trying for a quarter of a minute: tell `alarm`, and pass the time in `wait`."""
         # On a thread of its own, as a paused terminal blocks whoever writes to it.
-        siren = threading.Thread(target=alarm, args=(ALARM,), daemon=True)
+        alarm_thread = threading.Thread(target=alarm, args=(ALARM,), daemon=True)
         with hold_interrupts():
             for tries in range(1, _TRIES + _MOST_PAUSES):
                 try:
@@ -78,11 +81,11 @@ class Relay(ABC):
                     self.may_be_on = False
                     break
                 if tries == _TRIES:
-                    siren.start()
+                    alarm_thread.start()
                 if tries >= _TRIES:
                     (wait or self._clock.sleep)(_PAUSE)
-            if siren.is_alive():
-                siren.join(1.0)
+            if alarm_thread.is_alive():
+                alarm_thread.join(1.0)
             if self.may_be_on:
                 raise InstrumentError(f"{ALARM} The {failure}") from failure
 
@@ -119,16 +122,26 @@ class Lcus(Relay):
         elif not on and self._readable:
             self._port.read(256)  # a write to a board that has just gone may succeed; a read does not
 
-    def _greet(self) -> None:
-        state = None
+    def _probe(self) -> None:
+        state, unasked = None, b""
         with suppress(InstrumentError):
-            state = self._state()
+            for _ in range(round(_BOOT / self.timeout) if self._local else _LCUS_READS):
+                unasked += self._port.read(256)
+            state = None if len(unasked) > _LONGEST_REPLY else self._state()
             self._readable = True
+        if len(unasked) > _LONGEST_REPLY:
+            raise InstrumentError(
+                f"{self._port.label} talks without being asked, so it is no LCUS board. It may be the encoder box: "
+                "check release.port against the ports that `tubrig doctor` lists."
+            )
         self.answers = state is not None
         if state is not None:
             self._require(state, "off")
 
     def _state(self) -> str | None:
+        return self._ask() and self._ask()  # the first reply is often stale
+
+    def _ask(self) -> str | None:
         """The reply is a byte for each channel, or a line such as "CH1: OFF" for each."""
         self._port.read(256)  # the board needs a pause between commands, and some echo them
         self._port.write(b"\xff")
@@ -145,6 +158,8 @@ class Lcus(Relay):
 
 
 class Numato(Relay):
+    """The USB boards of 1 to 32 channels, which name a relay by one character."""
+
     maker, baud = "Numato", 19200
 
     def _switch(self, on: bool) -> None:
@@ -152,7 +167,9 @@ class Numato(Relay):
         name = str(index) if index < 10 else chr(ord("A") + index - 10)
         wanted = "on" if on else "off"
         self._ask(f"relay {wanted} {name}")
-        self._require(self._ask(f"relay read {name}"), wanted)
+        if (state := self._ask(f"relay read {name}")) not in ("on", "off"):
+            raise self._unknown()
+        self._require(state, wanted)
 
     def _ask(self, command: str) -> str:
         self._port.discard_input()
@@ -160,8 +177,14 @@ class Numato(Relay):
         reply = self._port.read_until(b">").decode("ascii", "replace")
         _, echo, answer = reply.partition(command)  # the echo itself may hold "on"
         if not (echo and answer.endswith(">")):
-            raise InstrumentError(f"{self._port.label} does not answer as a Numato board. Check the port and the kind.")
+            raise self._unknown()
         return answer.removesuffix(">").strip()
+
+    def _unknown(self) -> InstrumentError:
+        return InstrumentError(
+            f"{self._port.label} does not answer as a Numato board. Check release.port, release.kind and "
+            "release.channel. The boards of 1 to 32 channels work; the 64-channel, LEO and UR boards do not."
+        )
 
 
 RELAYS: dict[str, type[Relay]] = {"lcus": Lcus, "numato": Numato}

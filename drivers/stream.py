@@ -1,6 +1,8 @@
 """A microcontroller or encoder box that streams lines of time and reading, in place of a scope."""
 
+import math
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,11 +17,17 @@ from drivers.timing import Stretch, clock_rate
 
 MISSED_AT = "missed_at"  # in a recording's settings: the time from which the device may have lost count
 _READ_TIME = 0.02
-_SILENCE = 4.0  # opening the port resets an Arduino, which then takes up to 2 s to start
+_SILENCE = 6.0  # opening the port resets an Arduino, which then takes up to 2 s to start
 _SNAPSHOT = 0.1
 _GREETING = 0.5  # long enough to meet an "#id" line
 _MARGIN = 0.1
-_PAUSE = 0.3  # a stream that has been quiet so long has stopped
+# FTDI's driver may hold a steady stream back until it has 3968 bytes, which takes up to 1.03 s.
+_PAUSE = 1.2  # a stream that has been quiet so long has stopped
+_LUMPY = 0.2  # the usual time between arrivals, beyond which they are too few to time the device's clock
+_LUMPS = (
+    "the lines come in lumps, so the device's clock cannot be timed well. If its USB chip is FTDI's, set the port's "
+    "Latency Timer to 1 ms: in Windows' Device Manager, under Port Settings, Advanced."
+)
 _STRETCHES = 12  # that are remembered, to time the device's clock over more than one drop
 
 
@@ -38,20 +46,19 @@ class SerialTransducer:
 
     def __init__(self, port: str, line_format: LineFormat | None = None, clock: Clock = WALL_CLOCK) -> None:
         self._format, self._clock = line_format or LineFormat(), clock
-        self._now = getattr(clock, "perf_counter", clock.monotonic)  # on Windows, `monotonic` may move in 16 ms steps
-        self._port = SerialPort("transducer", port, self._format.baud, _READ_TIME)
+        self._port = SerialPort("transducer", port, self._format.baud, _READ_TIME, clock)
         self._reading_wrap = self._format.reading_wrap or 2**32
         self._inbox = Inbox(self._format.time_wrap, self._reading_wrap)
         self._stretches: deque[Stretch] = deque(maxlen=_STRETCHES)
         self._plan = Plan(0, 0, 0, 0)
         self._rest = 0  # samples taken before the weight could have been released
-        self._began = 0.0  # when the first line in the inbox was asked for
         self._forced: int | None = None  # the place in the inbox
         self._last_reading: float | None = None
         self._switch: float | None = None
         self._failure: InstrumentError | None = None
         try:
-            self._check_tick(self._listen_afresh(_GREETING))
+            self._listen_afresh(_GREETING)
+            self._check_tick()
         except BaseException:
             self.close()
             raise
@@ -76,38 +83,31 @@ class SerialTransducer:
         self._rest = len(self._listen_afresh(plan.before + _MARGIN).ticks)
 
     def is_armed(self) -> bool:
-        self.idle(_READ_TIME)
-        samples = self._inbox.samples
+        flowing, samples = self._catch_up(), self._inbox.samples
         unmoved = samples.switch is None or bool((samples.switch == samples.switch[0]).all())
-        flowing = bool(self._inbox.arrivals) and self._now() - self._inbox.arrivals[-1][1] < _PAUSE
-        return self._failure is None and self._forced is None and flowing and unmoved and not samples.restarted
+        return flowing and self._forced is None and unmoved and not samples.restarted
 
     def force(self) -> None:
         """Take now for time zero, whatever the switch does."""
-        self.idle(_READ_TIME)
+        self._catch_up()
         self._forced = self._inbox.end
 
     def idle(self, seconds: float) -> None:
         """Keep reading: the port's buffer holds only a fraction of a second. A failure is kept for later."""
         end = self._clock.monotonic() + seconds
-        while self._clock.monotonic() < end:
-            if self._failure is not None:
-                self._clock.sleep(max(end - self._clock.monotonic(), 0.0))
-                return
-            try:
-                self._inbox.add(self._port.read(1 << 16), self._now())
-            except InstrumentError as error:
-                self._failure = error
+        self._listen(seconds)
+        if self._failure is not None:
+            self._clock.sleep(max(end - self._clock.monotonic(), 0.0))
 
     def wait(self, seconds: float) -> bool:
-        deadline = self._clock.monotonic() + seconds
-        enough = 4 * len(self._inbox.data)
+        enough, polls = 4 * len(self._inbox.data), math.ceil(seconds / _MARGIN)
         while self._trigger() is None:
-            if self._failure is not None or self._clock.monotonic() > deadline:
+            if self._failure is not None or (polls := polls - 1) < -1:
                 return False
             self._inbox.keep_last(enough)  # or a long wait would make parsing slower than the stream
-            self.idle(_MARGIN)
+            self._listen(_MARGIN)
         self.idle(self._plan.after + _MARGIN)
+        self._catch_up()
         return True
 
     def download(self) -> Recording:
@@ -133,6 +133,7 @@ class SerialTransducer:
             dropped_lines=samples.dropped,
             broken_lines=samples.broken,
             clock=clock,
+            notes=(_LUMPS,) if np.median(np.diff(stretches[-1].arrived, prepend=-math.inf)) > _LUMPY else (),
         )
 
     def recover(self) -> None:
@@ -141,29 +142,42 @@ class SerialTransducer:
     def close(self) -> None:
         self._port.close()
 
+    def _listen(self, seconds: float, until: Callable[[], bool] = lambda: False) -> bool:
+        """Read for so long, unless the port fails first. True if `until` ended it."""
+        end = math.inf
+        while self._failure is None and self._port.time < end:
+            try:
+                self._inbox.add(self._port.read(1 << 16), self._port.time)
+            except InstrumentError as error:
+                self._failure = error
+            if until():
+                return True
+            end = min(end, self._port.time + seconds - 1.001 * _READ_TIME)
+        return False
+
+    def _catch_up(self) -> bool:
+        """Wait for whatever the adapter holds back. False if the stream has stopped."""
+        known = self._inbox.end
+        return self._listen(_PAUSE, lambda: self._inbox.end > known)
+
     def _listen_afresh(self, seconds: float) -> Samples:
-        """A board that its port's opening resets sends the last of its old lines, nothing, and then starts anew."""
+        """A board that is reset by the opening of its port sends some old lines, then nothing, and starts anew."""
         if not self._inbox.samples.restarted:
             self._stretches.append(self._inbox.stretch(self._format.tick))
         self._failure = self._forced = None
         self._port.discard_input()
-        deadline, heard = self._clock.monotonic() + _SILENCE, b""
-        while True:
-            self.idle(_READ_TIME)  # old lines may have been waiting in the adapter or the device
+        deadline, heard = self._port.time + _SILENCE, b""
+        while self._port.time < deadline:
+            self._listen(_READ_TIME)  # old lines may have been waiting in the device, and then in the adapter
+            self._catch_up()
             self._inbox = inbox = Inbox(self._format.time_wrap, self._reading_wrap)
-            self._began = self._clock.monotonic()
-            while not len(inbox.samples.ticks) and self._failure is None and self._clock.monotonic() < deadline:
-                self._began = self._clock.monotonic()
-                self.idle(_READ_TIME)
-            self.idle(seconds)
+            self._listen(deadline - self._port.time, lambda: len(self._inbox.samples.ticks) > 0)
+            self._listen(seconds - _READ_TIME)
+            if self._catch_up() and len(inbox.samples.ticks) >= 3 and not inbox.samples.restarted:
+                return inbox.samples
             if self._failure is not None:
                 raise self._failure
             heard = bytes(inbox.data[-30:]) or heard
-            steady = len(inbox.samples.ticks) >= 3 and not inbox.samples.restarted
-            if steady and self._now() - inbox.arrivals[-1][1] < _PAUSE:
-                return inbox.samples
-            if self._clock.monotonic() >= deadline:
-                break
         if not heard:
             raise InstrumentError(f"{self._port.label} sent nothing in {_SILENCE:g} s. Check its power and the port.")
         raise InstrumentError(
@@ -171,12 +185,13 @@ class SerialTransducer:
             "Check its baud rate, its line format and its power."
         )
 
-    def _check_tick(self, samples: Samples) -> None:
+    def _check_tick(self) -> None:
         """A clock that is a little off is corrected in each record. One that is far off has been misdescribed."""
-        claimed = float(samples.ticks[-1] - samples.ticks[0]) * self._format.tick
-        if not _GREETING / 5 < claimed < 3 * (self._clock.monotonic() - self._began):
+        stretch = self._inbox.stretch(self._format.tick)
+        claimed, elapsed = float(np.ptp(stretch.stamped)), float(np.ptp(stretch.arrived))
+        if not _GREETING / 4 < claimed < 3 * elapsed:
             raise InstrumentError(
-                f"{self._port.label} counted {claimed:.3g} s in about {_GREETING:g} s. Correct the length of its tick."
+                f"{self._port.label} counted {claimed:.3g} s in {elapsed:.2g} s. Correct the length of its tick."
             )
 
     def _first_missed(self, numbers: np.typing.NDArray[np.intp]) -> int | None:

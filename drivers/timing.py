@@ -37,22 +37,22 @@ def clock_rate(stretches: Sequence[Stretch], wrap: float) -> tuple[float, float]
     points = _earliest(latest)
     if len(np.unique(points[0])) < 4:
         return 1.0, _TOLERANCE
-    rate, doubt = _slope(points, latest.step)
+    rate, sigma = _slope(points, latest.step)
     for stretch in reversed(stretches[:-1]):
         older = _earliest(stretch)
         if not older.size or points[1, -1] - older[1, -1] > _MEMORY:
             continue
         gap = points[1].mean() - older[1].mean()
-        if 8 * doubt * gap > wrap:  # too long ago to count the wraps since
+        if 8 * sigma * gap > wrap:  # too long ago to count the wraps since
             break
         older[0] += wrap * round((points[0].mean() - gap / rate - older[0].mean()) / wrap)
         joined = np.hstack([older, points])
-        new_rate, new_doubt = _slope(joined, latest.step)
-        if abs(new_rate - rate) <= 4 * doubt and new_doubt < 1.5 * doubt:
-            points, rate, doubt = joined, new_rate, new_doubt
-    if doubt > _TOLERANCE and abs(rate - 1) < 3 * doubt:  # the computer was too busy to tell us anything new
+        new_rate, new_sigma = _slope(joined, latest.step)
+        if abs(new_rate - rate) <= 4 * sigma and new_sigma < 1.5 * sigma:
+            points, rate, sigma = joined, new_rate, new_sigma
+    if sigma > _TOLERANCE and abs(rate - 1) < 3 * sigma:  # the computer was too busy to tell us anything new
         return 1.0, _TOLERANCE
-    return round(rate, 9), math.hypot(doubt / rate, _FLOOR)
+    return round(rate, 9), math.hypot(sigma / rate, _FLOOR)
 
 
 def _earliest(stretch: Stretch) -> Array:

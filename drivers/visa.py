@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from drivers import transcript
+from drivers import replay, transcript
 from drivers.errors import InstrumentError, ReplyError, Silence
 from drivers.visa_port import BytePort, VisaPort
 
@@ -26,7 +26,7 @@ class VisaLink:
         self, address: str, timeout: float = 2.0, library: str = "@py", *, port: BytePort | None = None
     ) -> None:
         self.address, self.timeout = address, timeout
-        self._port = port or VisaPort(address, timeout, library)
+        self._port = port or replay.current.get() or VisaPort(address, timeout, library)
         self._messages = False
         self._buffer = bytearray()
         self._identity = b""

@@ -117,7 +117,8 @@ class VisaPort:
         if self._address.upper().startswith("USB"):
             vendor = re.match(r"USB\d*::(?:0X([0-9A-F]{1,4})|(\d+))::", self._address.upper())
             number = f"{int(vendor[1], 16) if vendor[1] else int(vendor[2]):04x}" if vendor else "<vendor id>"
-            needs = _USB_NEEDS.get(sys.platform, "It needs libusb.").format(vendor=number) * (self._library == "@py")
+            needs = _USB_NEEDS.get(sys.platform, "It needs libusb.") if self._library == "@py" else ""
+            needs = needs.format(vendor=number)
             remedy = f"Check its cable, and its address against those that `tubrig doctor` lists. {needs}"
             return ReplyError(f"it cannot be opened over USB ({_first_line(error)})", remedy.strip())
         if isinstance(cause, socket.gaierror):

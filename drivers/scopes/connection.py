@@ -11,6 +11,7 @@ T = TypeVar("T")
 
 _TRIES = 4
 _PAUSE = 0.1
+_BETWEEN_CONNECTIONS = 2.0  # quick ones have hung a Rigol DS2202 until it was switched off
 _SILENT_SOCKET = (
     "Check the port's number, and that no other program or its web page is using it. "
     "A Siglent falls silent after many connections: switch it off and on, and use TCPIP::<host>::INSTR."
@@ -20,14 +21,19 @@ _SILENT_SOCKET = (
 class ScopeConnection:
     def __init__(self, link: VisaLink, clock: Clock) -> None:
         self._link, self._clock = link, clock
-        self._adrift = False  # a failure may have left replies on their way
+        self._connected = False  # ever
+        self._out_of_step = False  # a failure may have left replies on their way
         self.identity = self._identify()
 
     def _identify(self) -> str:
         failures: list[ReplyError] = []
         for _ in range(2):
+            if self._connected:
+                self._link.close()
+                self._clock.sleep(_BETWEEN_CONNECTIONS)
             try:
                 self._link.connect()
+                self._connected = True
                 return self._link.identify()
             except ReplyError as error:
                 failures.append(error)
@@ -36,18 +42,18 @@ class ScopeConnection:
             failures[0].remedy = _SILENT_SOCKET
         raise self._failure(failures)
 
-    def persist(self, operation: Callable[[], T], before_retry: Callable[[], None]) -> T:
+    def retrying(self, operation: Callable[[], T], before_retry: Callable[[], None]) -> T:
         """Do something that is safe to repeat."""
         failures: list[ReplyError] = []
         for _ in range(_TRIES):
-            if self._adrift:
+            if self._out_of_step:
                 self._catch_up()
                 before_retry()
             try:
                 return operation()
             except ReplyError as error:
                 failures.append(error)
-                self._adrift = True
+                self._out_of_step = True
                 self._clock.sleep(_PAUSE * len(failures))
         raise self._failure(failures)
 
@@ -60,7 +66,7 @@ class ScopeConnection:
                 self._link.close()
                 message = f'scope at {self._link.address} is now "{identity}". Give it a fixed address.'
                 raise InstrumentError(message) from None
-        self._adrift = False
+        self._out_of_step = False
 
     def _failure(self, failures: list[ReplyError]) -> InstrumentError:
         # A fault of the link may come first, by chance; it is the one that kept coming back that matters.

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from drivers.errors import ScopeMismatch
 from drivers.recorder import Waveform
-from drivers.scopes.dialect import Dialect, State, Wiring, unclipped
+from drivers.scopes.dialect import Dialect, State, unclipped
 from drivers.scopes.scpi import number
 
 _RUNNING = 8  # in the operation register
@@ -26,41 +26,24 @@ def decode(preamble: str, codes: NDArray[Any]) -> Waveform:
 class Keysight(Dialect):
     name = "keysight"
     identities = r"(KEYSIGHT|AGILENT) TECHNOLOGIES,\s*(DSO|MSO|EDU)-?X ?\d"
-    plain = {
+    address = "TCPIP::<host>::5025::SOCKET"
+    starting, sampling = (":RUN",), {":ACQ:TYPE": "HRES"}
+    defaults = {
         ":CHAN{}:INV": "0", ":CHAN{}:IMP": "ONEM", ":TRIG:COUP": "DC", ":TRIG:HOLD": 1e-6, ":ACQ:MODE": "RTIM",
     }  # fmt: skip
+    showing, probe = {":CHAN{}:DISP": "1", ":CHAN{}:COUP": "DC"}, ":CHAN{}:PROB"
+    scale, offset = ":CHAN{}:SCAL", ":CHAN{}:OFFS"
+    time_mode, time_scale, time_centre = {":TIM:MODE": "MAIN", ":TIM:REF": "CENT"}, ":TIM:SCAL", ":TIM:POS"
+    edge_trigger = {":TRIG:MODE": "EDGE", ":TRIG:SWE": "NORM"}
+    source, slope, level, forcing = ":TRIG:EDGE:SOUR", ":TRIG:EDGE:SLOP", ":TRIG:EDGE:LEV", ":TRIG:FORC"
     free_running, stopping = (":TRIG:SWE AUTO", ":RUN"), ":STOP"
     points = (100, 62_500)  # of the smoothed record; the raw one drops the high resolution
     _points = 10_000
     # The arm and trigger events clear when they are read, so they are remembered here.
     _armed = _triggered = False
 
-    def begin(self) -> None:
-        self.send(":RUN")
-        self.set_word(":ACQ:TYPE", "HRES")
-
-    def switch_on(self, channel: int, probe: float) -> None:
-        self.set_word(f":CHAN{channel}:DISP", "1")
-        self.set_word(f":CHAN{channel}:COUP", "DC")
-        self.set_exactly(f":CHAN{channel}:PROB", probe)
-
-    def set_range(self, channel: int, scale: float, centre: float) -> tuple[float, float]:
-        return self.set_number(f":CHAN{channel}:SCAL", scale), self.set_number(f":CHAN{channel}:OFFS", centre)
-
-    def set_timebase(self, scale: float, before: float, points: int) -> tuple[float, float]:
+    def set_depth(self, points: int) -> None:
         self._points = min(max(points, self.points[0]), self.points[1])
-        self.set_word(":TIM:MODE", "MAIN")
-        self.set_word(":TIM:REF", "CENT")
-        scale = self.set_number(":TIM:SCAL", scale)
-        half = scale * self.divisions / 2
-        return scale, half - self.set_number(":TIM:POS", half - before)
-
-    def set_trigger(self, wiring: Wiring) -> None:
-        self.set_word(":TRIG:MODE", "EDGE")
-        self.set_word(":TRIG:SWE", "NORM")
-        self.set_word(":TRIG:EDGE:SOUR", f"CHAN{wiring.switch_channel}" if wiring.switch_channel else "EXT")
-        self.set_word(":TRIG:EDGE:SLOP", "POS" if wiring.switch_rises else "NEG")
-        self.set_exactly(":TRIG:EDGE:LEV", wiring.switch_level, tolerance=0.1)
 
     def start_single(self) -> None:
         self.send(":STOP")  # without it, a second single shot raises no arm event
@@ -68,9 +51,6 @@ class Keysight(Dialect):
         self._event(":TER?")
         self._armed = self._triggered = False
         self.send(":SING")
-
-    def force_trigger(self) -> None:
-        self.send(":TRIG:FORC")
 
     def state(self) -> State:
         self._armed = self._armed or self._event(":AER?")

@@ -1,18 +1,22 @@
 """Rigol DS1000Z/MSO1000Z, DS2000, MSO5000 and DHO800/900."""
 
+import re
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.errors import ScopeMismatch
+from drivers.errors import ReplyError, ScopeMismatch
 from drivers.recorder import Waveform
 from drivers.scopes.dialect import Dialect, State, Wiring, unclipped
 from drivers.scopes.scpi import first_at_least, number
 
-_STATES = {"WAIT": State.READY, "STOP": State.STOPPED, "RUN": State.BUSY, "TD": State.BUSY, "AUTO": State.FREE}
-_PLAIN: dict[str, str | float] = {":CHAN{}:INV": "OFF", ":TRIG:COUP": "DC", ":TRIG:HOLD": 1e-6, ":TIM:DEL:ENAB": "OFF"}
+_DEFAULTS: dict[str, str | float] = {
+    ":CHAN{}:INV": "OFF", ":TRIG:COUP": "DC", ":TRIG:HOLD": 1e-6, ":TIM:DEL:ENAB": "OFF",
+}  # fmt: skip
+_ONE_MEGOHM = {":CHAN{}:IMP": "OMEG"}
 
 
 def decode(preamble: str, codes: NDArray[Any]) -> Waveform:
@@ -24,6 +28,17 @@ def decode(preamble: str, codes: NDArray[Any]) -> Waveform:
 
 
 class _Rigol(Dialect):
+    address = "TCPIP::<host>::5555::SOCKET"
+    starting = ":TRIG:SWE AUTO", ":RUN"  # the depth can be set only while running
+    # High resolution would be cut back to 8 bits, without the noise that lets an average see between codes.
+    sampling = {":ACQ:TYPE": "NORM"}
+    showing, probe = {":CHAN{}:DISP": "ON", ":CHAN{}:COUP": "DC"}, ":CHAN{}:PROB"
+    scale, offset, offset_sign = ":CHAN{}:SCAL", ":CHAN{}:OFFS", -1
+    time_mode, time_scale, time_centre = {":TIM:MODE": "MAIN"}, ":TIM:MAIN:SCAL", ":TIM:MAIN:OFFS"
+    edge_trigger = {":TRIG:MODE": "EDGE"}
+    source, slope, level = ":TRIG:EDGE:SOUR", ":TRIG:EDGE:SLOP", ":TRIG:EDGE:LEV"
+    single, forcing, status = (":STOP", ":SING"), ":TFOR", ":TRIG:STAT"
+    states = {"WAIT": State.READY, "STOP": State.STOPPED, "RUN": State.BUSY, "TD": State.BUSY, "AUTO": State.FREE}
     form, dtype = "BYTE", "u1"
     _points = Dialect.page  # in the last record
 
@@ -32,7 +47,7 @@ class _Rigol(Dialect):
         return [first_at_least(points, (1000, 10_000, 100_000, 1_000_000, 10_000_000))]
 
     def set_depth(self, points: int) -> None:
-        """A new depth may show late, or never. Any will do: the record's span is checked when it comes."""
+        """A new depth may show late, or never."""
         depths = self.depths(points)
         if self.ask(":ACQ:MDEP") != "AUTO" and number(self.read_back[":ACQ:MDEP"]) in depths:
             return
@@ -49,42 +64,9 @@ class _Rigol(Dialect):
             return round(number(reply))
         return round(self.ask_number(":ACQ:SRAT") * self.ask_number(":TIM:MAIN:SCAL") * self.divisions)
 
-    def begin(self) -> None:
-        self.send(":TRIG:SWE AUTO", ":RUN")  # the depth can be set only while running
-        # High resolution would be cut back to 8 bits, without the noise that lets an average see between codes.
-        self.set_word(":ACQ:TYPE", "NORM")
-
     def switch_on(self, channel: int, probe: float) -> None:
-        self.set_word(f":CHAN{channel}:DISP", "ON")
-        self.set_word(f":CHAN{channel}:COUP", "DC")
-        self.set_exactly(f":CHAN{channel}:PROB", probe)
+        super().switch_on(channel, probe)
         self.send(f":CHAN{channel}:VERN ON")
-
-    def set_range(self, channel: int, scale: float, centre: float) -> tuple[float, float]:
-        return self.set_number(f":CHAN{channel}:SCAL", scale), -self.set_number(f":CHAN{channel}:OFFS", -centre)
-
-    def set_timebase(self, scale: float, before: float, points: int) -> tuple[float, float]:
-        self.set_word(":TIM:MODE", "MAIN")
-        scale = self.set_number(":TIM:MAIN:SCAL", scale)
-        half = scale * self.divisions / 2
-        centre = self.set_number(":TIM:MAIN:OFFS", half - before)
-        self.set_depth(points)
-        return scale, half - centre
-
-    def set_trigger(self, wiring: Wiring) -> None:
-        self.set_word(":TRIG:MODE", "EDGE")
-        self.set_word(":TRIG:EDGE:SOUR", f"CHAN{wiring.switch_channel}" if wiring.switch_channel else "EXT")
-        self.set_word(":TRIG:EDGE:SLOP", "POS" if wiring.switch_rises else "NEG")
-        self.set_exactly(":TRIG:EDGE:LEV", wiring.switch_level, tolerance=0.1)
-
-    def start_single(self) -> None:
-        self.send(":STOP", ":SING")
-
-    def force_trigger(self) -> None:
-        self.send(":TFOR")
-
-    def state(self) -> State:
-        return self.state_from(":TRIG:STAT?", _STATES)
 
     def fetch(self, channel: int) -> Waveform:
         self.send(f":WAV:SOUR CHAN{channel}", ":WAV:MODE NORM", ":WAV:MODE RAW", f":WAV:FORM {self.form}")
@@ -107,33 +89,31 @@ class RigolDho(_Rigol):
     name = "rigol-dho"
     identities = r"RIGOL TECHNOLOGIES,\s*DHO\d"
     form, dtype = "WORD", "<u2"
-    plain = _PLAIN | {":REC:WREC:ENAB": "OFF"}
+    sampling = _Rigol.sampling | {":TIM:ROLL": "0"}  # by default it rolls from 50 ms/div, and then never triggers
+    defaults = _DEFAULTS | {":REC:WREC:ENAB": "OFF"}
 
-    def tidy(self, wiring: Wiring) -> None:
+    def restore_defaults(self, wiring: Wiring) -> None:
         if "DHO4" in self.identity:  # the one line with 50 ohm inputs
-            self.plain = self.plain | {":CHAN{}:IMP": "OMEG"}
-        super().tidy(wiring)
-
-    def begin(self) -> None:
-        super().begin()
-        self.set_word(":TIM:ROLL", "0")  # by default it rolls from 50 ms/div, and then never triggers
+            self.defaults = self.defaults | _ONE_MEGOHM
+        super().restore_defaults(wiring)
 
 
 class RigolMso5000(_Rigol):
     name = "rigol-mso5000"
     identities = r"RIGOL TECHNOLOGIES,\s*MSO5\d{3}"
-    plain = _PLAIN | {":REC:ENAB": "OFF"}
+    defaults = _DEFAULTS | {":REC:ENAB": "OFF"}
 
 
 class RigolDs1000z(_Rigol):
     name = "rigol-ds1000z"
     identities = r"RIGOL TECHNOLOGIES,\s*(DS|MSO)1\d{3}Z"
     divisions = 12
-    plain = _PLAIN | {":FUNC:WREC:ENAB": "OFF"}
+    defaults = _DEFAULTS | {":FUNC:WREC:ENAB": "OFF"}
 
-    def tidy(self, wiring: Wiring) -> None:
-        super().tidy(wiring)
-        self.send(*(f":CHAN{channel}:DISP OFF" for channel in (1, 2, 3, 4) if channel not in wiring.channels))
+    def restore_defaults(self, wiring: Wiring) -> None:
+        super().restore_defaults(wiring)
+        count = 2 if re.search(r",\s*[A-Z]+\d{3}2", self.identity) else 4  # the last digit of the model's number
+        self.send(*(f":CHAN{channel}:DISP OFF" for channel in range(1, count + 1) if channel not in wiring.channels))
 
     def depths(self, points: int) -> list[int]:
         # The memory is shared among the channels in use, and only their own depths are accepted.
@@ -145,26 +125,39 @@ class RigolDs2000(RigolDs1000z):
     name = "rigol-ds2000"
     identities = r"RIGOL TECHNOLOGIES,\s*(DS|MSO)2\d{3}A?(-S)?,"
     divisions = 14
-    plain = _PLAIN | {":CHAN{}:IMP": "OMEG"}
+    address = Dialect.address
+    socket_fault = "on its raw socket, this model may answer each query with the reply to the one before."
+    defaults = _DEFAULTS | {":FUNC:WRM": "OFF"}
+
+    def restore_defaults(self, wiring: Wiring) -> None:
+        if re.search(r",\s*[A-Z]+\d{4}A", self.identity):  # the others have no 50 ohms, and unknown commands upset them
+            self.defaults = self.defaults | _ONE_MEGOHM
+        super().restore_defaults(wiring)
 
     def fetch(self, channel: int) -> Waveform:
         """It copies its memory to a buffer, from which we read what has arrived."""
         self._points = points = self.depth()
-        pieces = []
-        self.send(f":WAV:SOUR CHAN{channel}", ":WAV:MODE RAW", ":WAV:FORM BYTE", f":WAV:POIN {points}")
+        self.send(f":WAV:SOUR CHAN{channel}", ":WAV:MODE RAW", ":WAV:FORM BYTE")
+        self.send(":WAV:STAR 1", f":WAV:STOP {points}", f":WAV:POIN {points}")  # firmwares differ on which counts
         self.send(":WAV:RES", ":WAV:BEG")
-        for _ in range(50 + points // 10_000):
-            self.clock.sleep(0.1)
-            status, _, waiting = self.link.query(":WAV:STAT?").partition(",")
-            if status == "IDLE" or number(waiting) >= self.page:
-                pieces.append(self.read_codes(":WAV:DATA?", self.dtype))
-            if status == "IDLE":
-                break
-        self.send(":WAV:END")
-        if (sent := sum(map(len, pieces))) != points:
-            raise ScopeMismatch(f"it sent {sent} of {points} points")
+        try:
+            codes = self._read_buffer(points)
+        finally:
+            with suppress(ReplyError):
+                self.send(":WAV:END")
         preamble = self.link.query(":WAV:PRE?")
-        waveform = decode(preamble, np.concatenate(pieces))
+        waveform = decode(preamble, codes)
         # Its guide goes by the channel's offset, and not by the preamble's origin, whose unit is in doubt.
         middle = number(preamble.split(",")[9])
         return replace(waveform, zero=-middle * waveform.gain - self.ask_number(f":CHAN{channel}:OFFS"))
+
+    def _read_buffer(self, points: int) -> NDArray[Any]:
+        codes = np.zeros(0, self.dtype)
+        for _ in range(50 + points // 10_000):
+            self.clock.sleep(0.1)
+            status, _, count = self.link.query(":WAV:STAT?").partition(",")
+            if number(count or "1") >= (1 if status == "IDLE" else self.page):  # it may be idle with nothing copied yet
+                codes = np.concatenate([codes, self.read_codes(":WAV:DATA?", self.dtype)])
+            if len(codes) == points:
+                return codes
+        raise ScopeMismatch(f"it sent {len(codes)} of {points} points")

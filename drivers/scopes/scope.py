@@ -24,7 +24,7 @@ _POLL = 0.1  # faster polling has halted scopes
 _ARMING_MARGIN = 0.2  # beyond the pre-trigger time, in case "ready" is reported early
 _PATIENCE = 5.0  # for a change of state that is overdue
 _SNAPSHOT = 0.1
-_HANDS_OFF = 3.0  # seconds in which the panel is taken to be untouched
+_PANEL_UNTOUCHED = 3.0  # seconds in which the panel is taken to be untouched
 
 
 class Scope:
@@ -67,28 +67,28 @@ class Scope:
                 self._plan, self._can_force = None, None
                 raise ScopeMismatch("it ignored a forced trigger")
 
-        if self._clock.monotonic() > self._last_poll + _HANDS_OFF:
+        if self._clock.monotonic() > self._last_poll + _PANEL_UNTOUCHED:
             self._plan = None
-        self._persist(acquire)
-        waveform = self._persist(self._fetch_angle)
+        self._retrying(acquire)
+        waveform = self._retrying(self._fetch_angle)
         return replace(waveform, codes=waveform.codes[: round(_SNAPSHOT / waveform.interval)])
 
     def switch_now(self) -> float | None:
         channel = self._wiring.switch_channel
-        return None if channel is None else float(np.median(self._persist(lambda: self._fetch(channel)).volts))
+        return None if channel is None else float(np.median(self._retrying(lambda: self._fetch(channel)).volts))
 
     def arm(self, plan: Plan) -> None:
         def set_up_and_arm() -> None:
             self._configure(plan)  # always afresh: someone may have turned a knob
             self._arm(_ARMING_MARGIN)
 
-        self._persist(set_up_and_arm)
+        self._retrying(set_up_and_arm)
 
     def is_armed(self) -> bool:
-        return self._persist(self._state) is State.READY
+        return self._retrying(self._state) is State.READY
 
     def force(self) -> None:
-        self._persist(self._force)
+        self._retrying(self._force)
 
     def idle(self, seconds: float) -> None:
         self._clock.sleep(seconds)
@@ -98,12 +98,12 @@ class Scope:
 
     def download(self) -> Recording:
         """Fetch the finished record. A failure is retried without arming again, so the record is not lost."""
-        triggered = self._persist(self.dialect.was_triggered) or self._swept
-        angle = self._persist(self._fetch_angle)
+        triggered = self._retrying(self.dialect.was_triggered) or self._swept
+        angle = self._retrying(self._fetch_angle)
         switch, settings, notes = None, dict(self.dialect.read_back), list(self.dialect.notes)
         if channel := self._wiring.switch_channel:
             try:
-                switch = self._persist(lambda: self._fetch(channel))
+                switch = self._retrying(lambda: self._fetch(channel))
             except InstrumentError as error:  # it only checks time zero, and the angle cost a drop
                 settings["switch"] = f"not downloaded: {error}"
                 notes.append(f"the switch's channel is missing, so time zero is unchecked: {error}")
@@ -111,13 +111,13 @@ class Scope:
 
     def recover(self) -> Recording | None:
         self._plan = None
-        return self.download() if self._persist(self._state) is State.STOPPED else None
+        return self.download() if self._retrying(self._state) is State.STOPPED else None
 
     def close(self) -> None:
         self._link.close()
 
-    def _persist(self, operation: Callable[[], T]) -> T:
-        return self._connection.persist(operation, self.dialect.reconnected)
+    def _retrying(self, operation: Callable[[], T]) -> T:
+        return self._connection.retrying(operation, self.dialect.reconnected)
 
     def _prepare(self, plan: Plan) -> None:
         """In a quick run of snapshots nobody has had time to turn a knob, so only the range is set."""
@@ -147,7 +147,7 @@ class Scope:
     def _force(self) -> None:
         dialect = self.dialect
         if self._can_force is not False:
-            dialect.force_trigger()
+            dialect.send(dialect.forcing)
         if self._can_force is None:
             self._can_force = not dialect.free_running or any(self._state() is not State.READY for _ in range(10))
         if not self._can_force:
@@ -162,7 +162,7 @@ class Scope:
         dialect.begin()
         for channel in wiring.channels:
             dialect.switch_on(channel, wiring.probe)
-        dialect.tidy(wiring)
+        dialect.restore_defaults(wiring)
         self._screen = self._cover(wiring.channel, plan.low, plan.high)
         if wiring.switch_channel is not None:
             reach = max(1.5 * abs(wiring.switch_level), 1.0)
@@ -210,7 +210,7 @@ class Scope:
 
     def _reaches(self, state: State, seconds: float) -> bool:
         """Polls are counted, and not timed, so that a transcript replays alike at any speed."""
-        return any(self._persist(self._state) is state for _ in range(math.ceil(seconds / _POLL) + 2))
+        return any(self._retrying(self._state) is state for _ in range(math.ceil(seconds / _POLL) + 2))
 
     def _fetch(self, channel: int) -> Waveform:
         waveform = self.dialect.fetch(channel)

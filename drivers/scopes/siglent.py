@@ -50,22 +50,17 @@ class SiglentNew(Dialect):
     name = "siglent-new"
     identities = r"SIGLENT( TECHNOLOGIES)?,\s*SDS(\d+X[ _-]?(HD|PLUS)|2\d{3}X ?\+|[567]\d{3})"
     pause = 0.02
-    plain = {
+    defaults = {
         ":CHAN{}:INV": "OFF", ":CHAN{}:IMP": "ONEM", ":TRIG:EDGE:COUP": "DC", ":TRIG:EDGE:HOLD": "OFF",
         ":TIM:WIND": "OFF", ":ACQ:SEQ": "OFF",
     }  # fmt: skip
-
-    def begin(self) -> None:
-        self.send(":TRIG:MODE NORM", ":TRIG:RUN", ":WAV:BYT LSB")
-        self.set_word(":ACQ:TYPE", "NORM")
-
-    def switch_on(self, channel: int, probe: float) -> None:
-        self.set_word(f":CHAN{channel}:SWIT", "ON")
-        self.set_word(f":CHAN{channel}:COUP", "DC")
-        self.set_exactly(f":CHAN{channel}:PROB", probe, prefix="VAL,")
-
-    def set_range(self, channel: int, scale: float, centre: float) -> tuple[float, float]:
-        return self.set_number(f":CHAN{channel}:SCAL", scale), -self.set_number(f":CHAN{channel}:OFFS", -centre)
+    starting, sampling = (":TRIG:MODE NORM", ":TRIG:RUN", ":WAV:BYT LSB"), {":ACQ:TYPE": "NORM"}
+    showing, probe, probe_prefix = {":CHAN{}:SWIT": "ON", ":CHAN{}:COUP": "DC"}, ":CHAN{}:PROB", "VAL,"
+    scale, offset, offset_sign = ":CHAN{}:SCAL", ":CHAN{}:OFFS", -1
+    edge_trigger = {":TRIG:TYPE": "EDGE"}
+    source, channel_name, external = ":TRIG:EDGE:SOUR", "C{}", "EX5"  # EX reaches only 0.6 V
+    slope, rising, falling, level = ":TRIG:EDGE:SLOP", "RIS", "FALL", ":TRIG:EDGE:LEV"
+    single, forcing, status, states = (":TRIG:STOP", ":TRIG:MODE SING"), ":TRIG:MODE FTRIG", ":TRIG:STAT", _STATES
 
     def set_timebase(self, scale: float, before: float, points: int) -> tuple[float, float]:
         scale = self.set_number(":TIM:SCAL", scale)
@@ -84,21 +79,6 @@ class SiglentNew(Dialect):
         self.set_word(":ACQ:MODE", "YT")  # and so may Auto
         self.errors()  # any depth will do; the record's span is checked when it comes
         return scale, half - centre
-
-    def set_trigger(self, wiring: Wiring) -> None:
-        self.set_word(":TRIG:TYPE", "EDGE")
-        self.set_word(":TRIG:EDGE:SOUR", _source(wiring))
-        self.set_word(":TRIG:EDGE:SLOP", "RIS" if wiring.switch_rises else "FALL")
-        self.set_exactly(":TRIG:EDGE:LEV", wiring.switch_level, tolerance=0.1)
-
-    def start_single(self) -> None:
-        self.send(":TRIG:STOP", ":TRIG:MODE SING")
-
-    def force_trigger(self) -> None:
-        self.send(":TRIG:MODE FTRIG")
-
-    def state(self) -> State:
-        return self.state_from(":TRIG:STAT?", _STATES)
 
     def errors(self) -> list[str]:
         first = self.ask_if_known(":SYST:ERR")  # only some firmware has a queue
@@ -125,33 +105,19 @@ class SiglentLegacy(Dialect):
     divisions = 14
     pause = 0.05
     page = 20_000
-    plain = {"C{}:INVS": "OFF"}
+    socket_fault = "this model never frees a session on its raw socket, and falls silent until it is restarted."
+    # Depth and sampling apply only while it runs. In Auto, a slow timebase would start it rolling.
+    starting, defaults = ("CHDR OFF", "TRMD NORM", "ACQW SAMPLING"), {"C{}:INVS": "OFF"}
+    showing, probe = {"C{}:TRA": "ON", "C{}:CPL": "D1M"}, "C{}:ATTN"
+    scale, offset, offset_sign = "C{}:VDIV", "C{}:OFST", -1
+    channel_name, external = SiglentNew.channel_name, SiglentNew.external
+    single = "STOP", "TRMD SINGLE"  # never ARM as well: that gives untriggered records
+    forcing, status, states = "FRTR", "SAST", _STATES
     free_running, stopping = ("TRMD AUTO",), "STOP"
 
-    def begin(self) -> None:
-        # Depth and sampling apply only while it runs. In Auto, a slow timebase would start it rolling.
-        self.send("CHDR OFF", "TRMD NORM", "ACQW SAMPLING")
-
-    def tidy(self, wiring: Wiring) -> None:
-        super().tidy(wiring)
-        self.send(f"TRSE EDGE,SR,{_source(wiring)},HT,OFF")  # here, since some firmware obeys it but flags an error
-
-    def advice(self) -> str:
-        if not self.link.address.upper().endswith("::SOCKET"):
-            return ""
-        host = self.link.address.split("::")[1]
-        return (
-            "this model never frees a session on its raw socket, and falls silent until it is switched off and on. "
-            f'Set scope.address = "TCPIP::{host}::INSTR".'
-        )
-
-    def switch_on(self, channel: int, probe: float) -> None:
-        self.set_word(f"C{channel}:TRA", "ON")
-        self.set_word(f"C{channel}:CPL", "D1M")
-        self.set_exactly(f"C{channel}:ATTN", probe)
-
-    def set_range(self, channel: int, scale: float, centre: float) -> tuple[float, float]:
-        return self.set_number(f"C{channel}:VDIV", scale), -self.set_number(f"C{channel}:OFST", -centre)
+    def restore_defaults(self, wiring: Wiring) -> None:
+        super().restore_defaults(wiring)
+        self.send(f"TRSE EDGE,SR,{self.source_of(wiring)},HT,OFF")  # here, as some firmware obeys but flags an error
 
     def set_timebase(self, scale: float, before: float, points: int) -> tuple[float, float]:
         scale = self.set_number("TDIV", scale)
@@ -168,7 +134,7 @@ class SiglentLegacy(Dialect):
         return scale, scale * self.divisions / 2
 
     def set_trigger(self, wiring: Wiring) -> None:
-        source = _source(wiring)
+        source = self.source_of(wiring)
         self.set_word("TRSE", f"EDGE,SR,{source}")
         _, held, seconds = self.read_back["TRSE"].partition(",HV,")
         if held and "HT,OFF" not in self.read_back["TRSE"] and number(seconds) > 1e-4:
@@ -176,15 +142,6 @@ class SiglentLegacy(Dialect):
         self.set_word(f"{source}:TRCP", "DC")
         self.set_word(f"{source}:TRSL", "POS" if wiring.switch_rises else "NEG")
         self.set_exactly(f"{source}:TRLV", wiring.switch_level, tolerance=0.1)
-
-    def start_single(self) -> None:
-        self.send("STOP", "TRMD SINGLE")  # never ARM as well: that gives untriggered records
-
-    def force_trigger(self) -> None:
-        self.send("FRTR")
-
-    def state(self) -> State:
-        return self.state_from("SAST?", _STATES)
 
     def errors(self) -> list[str]:
         codes = {register: number(self.link.query(f"{register}?")) for register in ("CMR", "EXR", "*ESR")}
@@ -203,10 +160,6 @@ class SiglentLegacy(Dialect):
     def _rolls(self) -> bool:
         lamps = re.search(r"\b(?:0x)?([0-9a-f]+)$", self.ask_if_known("LED") or "", re.IGNORECASE)
         return bool(int(lamps[1], 16) & _ROLL_LAMP) if lamps else False
-
-
-def _source(wiring: Wiring) -> str:
-    return f"C{wiring.switch_channel}" if wiring.switch_channel else "EX5"  # EX reaches only 0.6 V
 
 
 def _with_prefix(points: int) -> str:

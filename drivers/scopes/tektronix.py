@@ -12,11 +12,7 @@ from drivers.scopes.scpi import REFUSED, first_at_least, number
 
 # Asked for one by one: their order in the whole preamble changes with model and firmware.
 FIELDS = ("XINCR", "XZERO", "PT_OFF", "YMULT", "YOFF", "YZERO")
-_STATES = {
-    "READY": State.READY, "ARMED": State.BUSY, "TRIGGER": State.BUSY, "SAVE": State.STOPPED,
-    "AUTO": State.FREE, "SCAN": State.FREE,
-}  # fmt: skip
-_PLAIN: dict[str, str | float] = {"CH{}:INV": "OFF", "TRIG:A:EDGE:COUP": "DC", "TRIG:A:HOLDOFF:TIM": 1e-6}
+_DEFAULTS: dict[str, str | float] = {"CH{}:INV": "OFF", "TRIG:A:EDGE:COUP": "DC", "TRIG:A:HOLDOFF:TIM": 1e-6}
 _FAST: dict[str, str | float] = {"CH{}:TER": 1e6, "TRIG:B:STATE": "OFF", "ACQ:FASTA:STATE": "OFF"}  # on faster models
 
 
@@ -29,54 +25,40 @@ class TektronixTbs(Dialect):
     name = "tektronix-tbs"
     identities = r"TEKTRONIX,\s*(TDS ?[12]\d{3}|TPS ?2\d{3}|TBS ?1\d{3}(?!C))"
     time_steps: tuple[float, ...] = (1, 2.5, 5)
-    trigger, external, preamble = "TRIG:MAI", "EXT5", "WFMP"  # EXT reaches only 1.6 V
-    sampling, width = "SAM", 1
-    plain: Mapping[str, str | float] = {
+    address = "USB0::0x0699::<product>::<serial number>::INSTR"
+    starting, sampling = ("HEAD OFF", "VERB ON"), {"ACQ:MOD": "SAM"}
+    defaults: Mapping[str, str | float] = {
         "CH{}:INV": "OFF", "TRIG:MAI:EDGE:COUP": "DC", "TRIG:MAI:HOLDO:VAL": 1e-6, "HOR:VIEW": "MAIN",
     }  # fmt: skip
-
-    def begin(self) -> None:
-        self.send("HEAD OFF", "VERB ON")
-        self.set_word("ACQ:MOD", self.sampling)
+    showing, scale, time_scale, time_centre = {"SEL:CH{}": "ON"}, "CH{}:SCA", "HOR:MAI:SCA", "HOR:MAI:POS"
+    edge_trigger = {"TRIG:MAI:TYP": "EDGE", "TRIG:MAI:MOD": "NORM"}  # in Auto, a slow timebase scans
+    source, channel_name, external = "TRIG:MAI:EDGE:SOU", "CH{}", "EXT5"  # EXT reaches only 1.6 V
+    slope, rising, falling, level = "TRIG:MAI:EDGE:SLO", "RIS", "FALL", "TRIG:MAI:LEV"
+    single, forcing, status = ("ACQ:STATE 0", "ACQ:STOPA SEQ", "ACQ:STATE 1"), "TRIG FORC", "TRIG:STATE"
+    states = {
+        "READY": State.READY, "ARMED": State.BUSY, "TRIGGER": State.BUSY, "SAVE": State.STOPPED,
+        "AUTO": State.FREE, "SCAN": State.FREE,
+    }  # fmt: skip
+    preamble, width = "WFMP", 1
 
     def switch_on(self, channel: int, probe: float) -> None:
-        self.show(channel, probe)
+        self.set_words(self.showing, channel)
+        self.set_probe(channel, probe)
         self.set_word(f"CH{channel}:COUP", "DC")
 
-    def show(self, channel: int, probe: float) -> None:
-        self.set_word(f"SEL:CH{channel}", "ON")
+    def set_probe(self, channel: int, probe: float) -> None:
         self.set_exactly(f"CH{channel}:PROBE", probe)
 
     def set_range(self, channel: int, scale: float, centre: float) -> tuple[float, float]:
-        scale = self.set_number(f"CH{channel}:SCA", scale)
+        if self.offset:
+            return super().set_range(channel, scale, centre)
+        scale = self.set_number(self.scale.format(channel), scale)
         if scale <= 0:
             raise ScopeMismatch(f"it reports {scale:g} V per division")
         return scale, -scale * self.set_number(f"CH{channel}:POS", -centre / scale)
 
-    def set_timebase(self, scale: float, before: float, points: int) -> tuple[float, float]:
-        scale = self.set_number("HOR:MAI:SCA", scale)
-        half = scale * self.divisions / 2
-        return scale, half - self.set_number("HOR:MAI:POS", half - before)
-
-    def set_trigger(self, wiring: Wiring) -> None:
-        source = f"CH{wiring.switch_channel}" if wiring.switch_channel else self.external
-        self.set_word(f"{self.trigger}:TYP", "EDGE")
-        self.set_word(f"{self.trigger}:MOD", "NORM")  # in Auto, a slow timebase scans
-        self.set_word(f"{self.trigger}:EDGE:SOU", source)
-        self.set_word(f"{self.trigger}:EDGE:SLO", "RIS" if wiring.switch_rises else "FALL")
-        self.set_exactly(self.level_header(source), wiring.switch_level, tolerance=0.1)
-
-    def level_header(self, source: str) -> str:
-        return f"{self.trigger}:LEV"
-
-    def start_single(self) -> None:
-        self.send("ACQ:STATE 0", "ACQ:STOPA SEQ", "ACQ:STATE 1")
-
-    def force_trigger(self) -> None:
-        self.send("TRIG FORC")
-
     def state(self) -> State:
-        state = self.state_from("TRIG:STATE?", _STATES)
+        state = super().state()
         return State.BUSY if state is State.STOPPED and number(self.link.query("BUSY?")) else state
 
     def errors(self) -> list[str]:
@@ -99,19 +81,16 @@ class TektronixMdo(TektronixTbs):
     name = "tektronix-mdo"
     identities = r"TEKTRONIX,\s*(MDO ?[34]|(MSO|DPO) ?[34]\d{3})"
     time_steps = (1, 2, 4)
-    trigger, external, preamble = "TRIG:A", "AUX", "WFMO"
-    sampling, width = "HIR", 2
+    address = "TCPIP::<host>::4000::SOCKET"
+    sampling, preamble, width = {"ACQ:MOD": "HIR"}, "WFMO", 2
+    defaults = _DEFAULTS | _FAST | {"ZOO:STATE": "OFF"}
+    offset, position = "CH{}:OFFS", "CH{}:POS"
+    edge_trigger = {"TRIG:A:TYP": "EDGE", "TRIG:A:MOD": "NORM"}
+    source, external, slope = "TRIG:A:EDGE:SOU", "AUX", "TRIG:A:EDGE:SLO"
     depths: tuple[int, ...] = (1000, 10_000, 100_000, 1_000_000, 10_000_000)
-    plain = _PLAIN | _FAST | {"ZOO:STATE": "OFF"}
 
-    def show(self, channel: int, probe: float) -> None:
-        self.set_word(f"SEL:CH{channel}", "ON")
+    def set_probe(self, channel: int, probe: float) -> None:
         self.set_exactly(f"CH{channel}:PROBE:GAIN", 1 / probe)
-
-    def set_range(self, channel: int, scale: float, centre: float) -> tuple[float, float]:
-        scale = self.set_number(f"CH{channel}:SCA", scale)
-        position = self.set_number(f"CH{channel}:POS", 0)
-        return scale, self.set_number(f"CH{channel}:OFFS", centre) - position * scale
 
     def set_timebase(self, scale: float, before: float, points: int) -> tuple[float, float]:
         self.send(f"HOR:RECO {first_at_least(points, self.depths)}")
@@ -123,8 +102,8 @@ class TektronixMdo(TektronixTbs):
         percent = min(-(-round(1e4 * before / span) // 100), 100)  # rounded up: it takes whole numbers
         return scale, span * self.set_number("HOR:POS", percent) / 100
 
-    def level_header(self, source: str) -> str:
-        return f"TRIG:A:LEV:{source}"
+    def level_header(self, wiring: Wiring) -> str:
+        return f"TRIG:A:LEV:{self.source_of(wiring)}"
 
     def record_length(self) -> int:
         return round(self.ask_number("HOR:RECO"))
@@ -134,13 +113,13 @@ class TektronixTbs2000(TektronixMdo):
     name = "tektronix-tbs2000"
     identities = r"TEKTRONIX,\s*TBS ?(2\d{3}|1\d{3}C)"
     divisions = 15
-    sampling, width = "SAM", 1
+    sampling, width = TektronixTbs.sampling, 1
     depths = (2000, 20_000, 200_000, 2_000_000, 20_000_000)
-    plain = _PLAIN | {"ZOO:STATE": "OFF"}
+    defaults = _DEFAULTS | {"ZOO:STATE": "OFF"}
 
-    def level_header(self, source: str) -> str:
-        """No source confirms which form this line takes, so try one and see whether it is refused."""
-        header = super().level_header(source)
+    def level_header(self, wiring: Wiring) -> str:
+        """No document confirms which form this line takes, so try one and see whether it is refused."""
+        header = super().level_header(wiring)
         self.send(f"{header} 0")
         return "TRIG:A:LEV" if self.errors() else header
 
@@ -148,9 +127,10 @@ class TektronixTbs2000(TektronixMdo):
 class TektronixDpo2000(TektronixMdo):
     name = "tektronix-dpo2000"
     identities = r"TEKTRONIX,\s*(DPO|MSO) ?2\d{3}"
-    sampling, width = "SAM", 1
+    sampling, width = TektronixTbs.sampling, 1
+    address = Dialect.address  # it has no socket server
     depths = (100_000, 1_000_000)
-    plain = _PLAIN | {"ZOO:STATE": "OFF"}
+    defaults = _DEFAULTS | {"ZOO:STATE": "OFF"}
 
     def record_length(self) -> int:
         """Ask for the samples as taken: it may send a filtered record, or pairs of least and greatest values."""
@@ -163,19 +143,15 @@ class TektronixDpo2000(TektronixMdo):
 class TektronixMso(TektronixMdo):
     name = "tektronix-mso"
     identities = r"TEKTRONIX,\s*MSO ?[2456]\d(?!\d)"
-    plain = _PLAIN | _FAST | {"HOR:FAST:STATE": "OFF"}
+    defaults = _DEFAULTS | _FAST | {"HOR:FAST:STATE": "OFF"}
+    sampling, showing = TektronixMdo.sampling | {"HOR:MODE": "MAN"}, {"DIS:GLO:CH{}:STATE": "ON"}
 
-    def begin(self) -> None:
-        super().begin()
-        self.set_word("HOR:MODE", "MAN")
-
-    def show(self, channel: int, probe: float) -> None:
-        self.set_word(f"DIS:GLO:CH{channel}:STATE", "ON")
+    def set_probe(self, channel: int, probe: float) -> None:
         # It multiplies this by the ratio of a probe that it senses.
         self.set_exactly(f"CH{channel}:PROBEF:EXTA", probe * self.ask_number(f"CH{channel}:PROBE:GAIN"))
 
-    def level_header(self, source: str) -> str:
-        return "TRIG:AUXL" if source == self.external else super().level_header(source)
+    def level_header(self, wiring: Wiring) -> str:
+        return super().level_header(wiring) if wiring.switch_channel else "TRIG:AUXL"
 
     def set_timebase(self, scale: float, before: float, points: int) -> tuple[float, float]:
         # In manual mode the scale follows from the length and the rate.

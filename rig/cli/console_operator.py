@@ -12,8 +12,8 @@ from rich.text import Text
 from rig.cli import keyboard
 from rig.cli.output import err, warn
 from rig.errors import InputError
+from rig.procedure.next_drop import NextDrop
 from rig.procedure.operator import Answer, BenchState, Operator, Question, Quit
-from rig.procedure.orders import NextDrop
 from rig.store import Run
 
 RELEASE_WORD = "drop"

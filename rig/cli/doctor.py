@@ -35,7 +35,7 @@ def doctor(
         Path | None, typer.Option(metavar="FILE", help="Save rig.toml and every byte that the checks exchange.")
     ] = None,
     replay: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Check the scope's driver against a saved transcript instead.")
+        Path | None, typer.Option(metavar="FILE", help="Check the drivers against a saved transcript instead.")
     ] = None,
 ) -> None:
     """Check every instrument, rehearse a drop, and list this computer's ports.
@@ -48,8 +48,7 @@ def doctor(
       tubrig doctor --live
     """
     from drivers.attached import serial_ports, usb_instruments
-    from rig.procedure import doctor_transcript
-    from rig.procedure.doctor import Diagnosis, diagnose
+    from rig.procedure import doctor as checks
     from rig.settings import load_settings
 
     seconds = parse_positive(duration, TIME, "--for") if duration else float("inf")
@@ -63,19 +62,19 @@ def doctor(
         }
         for option in filter(given.get, given):
             raise InputError(f"--replay takes everything from its file, so {option} would do nothing. Leave it out.")
-        raise typer.Exit(_report(doctor_transcript.replay(replay), as_json, {}))
+        raise typer.Exit(_report(checks.replay(replay), as_json, {}))
     try:
         settings = load_settings(rig)
     except InputError as error:
-        unwritten = " No transcript was made." * bool(transcript)
-        found = [Diagnosis("settings", "setting", f"{error}{unwritten}")]
+        unwritten = " No transcript was made." if transcript else ""
+        found = [checks.Diagnosis("settings", "setting", f"{error}{unwritten}")]
     else:
-        found = [Diagnosis("settings", "ok", str(rig))]
+        found = [checks.Diagnosis("settings", "ok", str(rig))]
         if transcript:
-            found += doctor_transcript.diagnose_and_transcribe(settings, transcript, switch, err.print)
+            found += checks.diagnose_and_transcribe(settings, transcript, switch, err.print)
             err.print(f"Wrote {transcript}.")
         else:
-            found += diagnose(settings, switch, err.print)
+            found += checks.diagnose(settings, switch, err.print)
     code = _report(found, as_json, {"serial_ports": serial_ports(), "usb_instruments": usb_instruments()})
     if live or duration:
         if any(one.part in ("scope", "transducer") and one.status == "ok" for one in found):
@@ -94,6 +93,10 @@ def _report(found: "list[Diagnosis]", as_json: bool, attached: dict[str, dict[st
         checks = [asdict(one) | {"finding": one.finding, "remedy": one.remedy or None} for one in found]
         print_json({"ok": not code, "checks": checks, **attached})
         return code
+    wrong = [one.part for one in found if one.status in ("fault", "setting")]
+    to_do = [one.part for one in found if one.status == "warning"]
+    verdict = f"Not ready. Put right: {', '.join(wrong)}." if wrong else "No fault was found."
+    out.print(f"{verdict} Still to do: {', '.join(to_do)}." if to_do else verdict, style="bold")
     out.print(table(["Part", "State", "Finding"], [(one.part, _WORDS[one.status], one.message) for one in found]))
     for title, entries in zip(("Serial ports", "USB instruments"), attached.values(), strict=False):
         out.print(
@@ -107,7 +110,7 @@ def _report(found: "list[Diagnosis]", as_json: bool, attached: dict[str, dict[st
 def _show_live(settings: "Settings", seconds: float) -> None:
     from rich.live import Live
 
-    from rig.procedure.doctor_live import watch
+    from rig.procedure.doctor import watch
 
     with closing(watch(settings)) as readings, Live(console=err) as line:
         show = line.update if err.is_interactive else err.print

@@ -1,7 +1,7 @@
 """Connecting to the instruments that rig.toml names."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,9 +11,8 @@ import drivers
 from drivers.clock import WALL_CLOCK
 from rig.errors import InputError
 from rig.procedure.lock import Usage, is_loopback, lock_bench, lock_instruments
-from rig.procedure.scope import connect_scope
 from rig.procedure.simulation import operate_served_bench, start_simulation
-from rig.settings import Settings, instrument_name
+from rig.settings import Settings
 from rig.trace import Array
 from sims.bench import SimulatedBench
 from sims.bench.bench import SERIAL_PREFIX
@@ -51,10 +50,17 @@ class Bench:
             }
         return setup | {"kind": "encoder" if settings.serial.encoder else "potentiometer"}
 
+    @property
+    def switch_level(self) -> float:
+        return self.settings.scope.switch_level if self.recorder.unit == "V" else 0.5
+
     @cached_property
     def usage(self) -> Usage:
         address = self.settings.scope.address or self.settings.serial.port
         return Usage(address if is_loopback(address) else self.recorder.identity, self.simulation)
+
+    def note_use(self) -> None:
+        self.usage.note()
 
     def simulate_hands(self, instruction: str) -> None:
         """On a simulated bench, do the hand work. On a real one, a person has just done it."""
@@ -67,8 +73,15 @@ class Bench:
         """The signal now, on a range that shows all of the transducer's."""
         low, high = self.settings.transducer.low, self.settings.transducer.high
         span = high - low
-        self.usage.note()
+        self.note_use()
         return self.recorder.snapshot(low + (shift - _OVERSCAN) * span, high + (shift + _OVERSCAN) * span)
+
+    def switch_released(self) -> bool | None:
+        """In the latest snapshot. None if the switch is not recorded."""
+        level, scope = self.recorder.switch_now(), self.settings.scope
+        if level is None:
+            return None
+        return (level > self.switch_level) == (scope.switch_edge == "rising" or self.recorder.unit != "V")
 
     def reading(self) -> float:
         """The resting transducer's reading, finer than one code; NaN if it is off the screen."""
@@ -80,47 +93,80 @@ class Bench:
         return float(np.mean(levels))
 
 
+@dataclass(frozen=True)
+class Connections:
+    """Where the instruments are: at rig.toml's addresses, on a simulated bench, or in a transcript."""
+
+    settings: Settings
+    address: str  # of the recorder
+    serial: bool  # whether that is a serial transducer
+    relay_port: str
+    clock: drivers.Clock
+
+    @classmethod
+    def of(cls, settings: Settings, simulation: SimulatedBench | None) -> "Connections":
+        port = settings.serial.port
+        if simulation is None:
+            return cls(settings, settings.scope.address or port, bool(port), settings.release.port, WALL_CLOCK)
+        serial = not simulation.address.startswith("TCPIP")
+        return cls(settings, simulation.address, serial, simulation.relay_port, simulation.clock)
+
+    @property
+    def role(self) -> str:
+        return "transducer" if self.serial else "scope"
+
+    def relay(self) -> drivers.Relay | None:
+        release = self.settings.release
+        if release.kind == "hand":
+            return None
+        if not self.relay_port:
+            remedy = 'Name the relay\'s port, or set kind = "hand".'
+            raise InputError(f"{self.settings.path}: release.port is empty. {remedy}")
+        return drivers.open_relay(release.kind, self.relay_port, release.channel, self.clock)
+
+    def recorder(self) -> drivers.Recorder:
+        scope, serial = self.settings.scope, self.settings.serial
+        if not self.address:
+            raise InputError(f"{self.settings.path} names no instrument. Fill in scope.address, or serial.port.")
+        if self.serial:
+            line_format = drivers.LineFormat(serial.baud, serial.tick, serial.time_wrap, serial.reading_wrap)
+            return drivers.SerialTransducer(self.address, line_format, self.clock)
+        switch = None if scope.switch_channel == "ext" else scope.switch_channel
+        wiring = drivers.Wiring(scope.channel, switch, scope.switch_level, scope.switch_edge == "rising", scope.probe)
+        dialect = None if scope.dialect == "auto" else scope.dialect
+        return drivers.open_scope(
+            self.address, wiring, timeout=scope.timeout, library=scope.library, clock=self.clock, dialect=dialect
+        )
+
+
 @contextmanager
 def open_bench(
     settings: Settings, stream: tuple[int, ...] = (), *, release: bool = True, simulation: SimulatedBench | None = None
 ) -> Iterator[Bench]:
     """Own the bench, or raise `BenchBusy`. The relay is opened first and closed last, and switched off both times."""
     with ExitStack() as stack:
-        if simulation is None:
-            stack.enter_context(lock_bench(settings))
-        if simulation is None and settings.sim.enabled:
-            simulation = stack.enter_context(start_simulation(settings, stream))
-        relay = connect_relay(settings, simulation) if release else None
-        if relay is not None:
+        simulation = simulation or stack.enter_context(own_bench(settings, stream))
+        if relay := Connections.of(settings, simulation).relay() if release else None:
             stack.enter_context(closing(relay))
-        recorder = stack.enter_context(closing(connect_recorder(settings, simulation)))
-        if simulation is None and settings.scope.address and not is_loopback(settings.scope.address):
-            # One scope may be reached by name, by number and by USB. Simulated ones share their serial numbers.
-            stack.enter_context(lock_instruments([recorder.identity]))
-        yield Bench(settings, recorder, relay, simulation)
+        yield Bench(settings, stack.enter_context(open_recorder(settings, simulation)), relay, simulation)
 
 
-def connect_relay(settings: Settings, simulation: SimulatedBench | None) -> drivers.Relay | None:
-    release = settings.release
-    if release.kind == "hand":
-        return None
-    port = simulation.relay_port if simulation else release.port
-    if not port:
-        raise InputError(f'{settings.path}: release.port is empty. Name the relay\'s port, or set kind = "hand".')
-    return drivers.open_relay(release.kind, port, release.channel, simulation.clock if simulation else WALL_CLOCK)
+@contextmanager
+def own_bench(settings: Settings, stream: tuple[int, ...] = ()) -> Iterator[SimulatedBench | None]:
+    """Lock what rig.toml names, and start the simulated bench if it describes one."""
+    with lock_bench(settings), start_simulation(settings, stream) if settings.sim.enabled else nullcontext() as bench:
+        yield bench
 
 
-def connect_recorder(settings: Settings, simulation: SimulatedBench | None) -> drivers.Recorder:
-    scope, serial = settings.scope, settings.serial
-    address, clock = (
-        (simulation.address, simulation.clock) if simulation else (scope.address or serial.port, WALL_CLOCK)
-    )
-    if not address:
-        raise InputError(f"{settings.path} names no instrument. Fill in scope.address, or serial.port.")
-    if serial.port or (simulation and instrument_name(simulation.setup.instrument, "sim.scope") == "serial"):
-        line_format = drivers.LineFormat(serial.baud, serial.tick, serial.time_wrap, serial.reading_wrap)
-        return drivers.SerialTransducer(address, line_format, clock)
-    return connect_scope(settings, address, clock)
+@contextmanager
+def open_recorder(settings: Settings, simulation: SimulatedBench | None) -> Iterator[drivers.Recorder]:
+    # One scope may be reached by name, by number and by USB. Simulated ones share their serial numbers.
+    real_scope = simulation is None and settings.scope.address and not is_loopback(settings.scope.address)
+    with (
+        closing(Connections.of(settings, simulation).recorder()) as recorder,
+        lock_instruments([recorder.identity] if real_scope else []),
+    ):
+        yield recorder
 
 
 def _level(waveform: drivers.Waveform) -> float:

@@ -37,13 +37,13 @@ def calibrate(
         signal = Signal(bench.recorder.unit, ends, endless=settings.serial.encoder and not is_scope)
         walk = MarkWalk(signal, settings.serial.counts_per_turn if signal.endless else None)
         if operator.present or bench.simulated:
-            curve = _lead(walk, bench, operator)
+            curve = _visit_marks(walk, bench, operator)
         elif walk.counts_per_turn:
             operator.warn("nobody turned the tub, so serial.counts_per_turn is unchecked. Calibrate in a terminal.")
             curve = encoder_calibration(walk.counts_per_turn)
         else:
             raise InputError(
-                "on a real bench somebody must turn the tub at each step. Calibrate in a terminal, without --yes."
+                "on a real bench somebody must turn the tub at each step. Calibrate in a terminal, without `yes=True`."
             )
         calibration = curve.model_copy(
             update={
@@ -94,7 +94,7 @@ def operator_name(settings: Settings) -> str:
     return settings.capture.operator or login_name()
 
 
-def _lead(walk: MarkWalk, bench: Bench, operator: Operator) -> Calibration:
+def _visit_marks(walk: MarkWalk, bench: Bench, operator: Operator) -> Calibration:
     path = bench.settings.calibration_path
     resumable = operator.present and not walk.signal.endless  # an encoder counts from zero each time it is opened
     if operator.present:
@@ -136,7 +136,7 @@ def _offer_to_resume(walk: MarkWalk, bench: Bench, operator: Operator) -> None:
 def _question(walk: MarkWalk) -> Question:
     done, again = len(walk.readings), walk.blunder is not None
     text = f"[{done + 1}/{len(walk.marks)}] Turn the tub to {math.degrees(walk.next_mark):.0f} deg"
-    choices = (_TAKE, *[_BACK] * (done > 0), *[_REDO] * (done > 0 and not again))
+    choices = (_TAKE,) if not done else (_TAKE, _BACK) if again else (_TAKE, _BACK, _REDO)
     facts = {
         "mark": walk.next_mark,
         "count": len(walk.marks),
@@ -144,7 +144,7 @@ def _question(walk: MarkWalk) -> Question:
         "unit": walk.signal.unit,
         "complaint": walk.blunder.text if walk.blunder else "",
     }
-    return Question("mark", f"{text}{' again,' * again} and hold it still.", choices, _TAKE.key, facts)
+    return Question("mark", f"{text}{' again,' if again else ''} and hold it still.", choices, _TAKE.key, facts)
 
 
 def _take(walk: MarkWalk, bench: Bench, operator: Operator) -> None:

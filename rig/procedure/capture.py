@@ -11,12 +11,13 @@ from drivers.interrupts import hold_interrupts
 from rig.errors import InputError
 from rig.procedure.bench import open_bench
 from rig.procedure.calibrate import current_calibration, require_same_setup
-from rig.procedure.drop import Dropper, DropUnsaved
+from rig.procedure.drop import Dropper
 from rig.procedure.interlock import NotReleased, require_a_person
-from rig.procedure.judging import History
 from rig.procedure.operator import Operator, Quit, asks_a_person
 from rig.procedure.ranging import ExpectedSwing
 from rig.procedure.request import Request, require_on_track
+from rig.procedure.save_run import DropUnsaved
+from rig.procedure.verdict import History
 from rig.settings import Settings
 from rig.store import Run, is_session, list_runs
 from rig.store.session import lock_session, mark_session, next_number, reject_run
@@ -54,8 +55,8 @@ def capture(
         require_a_person(settings, operator)
     calibration = current_calibration(settings)
     if len(request.starts) > (count := len(request.masses_on(settings)) * (request.drops or settings.capture.drops)):
-        raise InputError(f"--start is given {len(request.starts)} times for {count} drop(s). Raise --drops.")
-    require_on_track(request.starts, calibration, "--start")
+        raise InputError(f"`start=` is given {len(request.starts)} times for {count} drop(s). Raise `drops=`.")
+    require_on_track(request.starts, calibration, "`start=`")
     require_on_track(settings.capture.starts or (), calibration, f"{settings.path}: capture.starts")
     streams = stream, next_number(session) if session.is_dir() else 1
     with (

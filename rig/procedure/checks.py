@@ -14,7 +14,7 @@ _LONGEST_GAP = 0.03  # of the duration
 _MOST_LINES_LOST = 0.05
 _EDGE_TOLERANCE = 0.002
 _SWITCH_SETTLES = 0.02
-_STRAYS = 0.002  # of the samples: so many may be spikes, which the fit leaves out
+_SPIKES = 0.002  # of the samples: so many may be spikes, which the fit leaves out
 _LEAST_SWING = math.radians(1)
 _DRIFT = 0.0015  # of the swing: moving so much before the release shifts I_T by about a percent
 _FINE_BINS = 400
@@ -32,7 +32,7 @@ def check(record: RunRecord, recording: Recording) -> Finding | None:
         return found
     if (motion := drop.on_track()) is None:
         motion = drop
-        if found := _outran(drop) or _dead_zone(drop):
+        if found := _left_the_screen(drop) or _dead_zone(drop):
             return found
     checks = (_no_motion,) if record.coast else (_no_motion, _not_at_rest, _early_trigger)
     return next(filter(None, (one(motion) for one in checks)), None) or _clipped(drop)
@@ -94,7 +94,7 @@ def _edge(switch: Waveform, level: float, since: float) -> float | None:
     return None
 
 
-def _outran(drop: RecordedDrop) -> Finding | None:
+def _left_the_screen(drop: RecordedDrop) -> Finding | None:
     """A wheel that turns far has met the dead zone only because the screen did not show all of the track."""
     return _clipped(drop) if drop.record.acting == "weight" and abs(drop.projected_swing()) >= LONG_SWING else None
 
@@ -106,7 +106,7 @@ def _dead_zone(drop: RecordedDrop) -> Finding | None:
     reach = float(np.ptp(course))
     # Off the end of its track the wiper jumps, which no tub can. A bin may straddle the jump.
     jumps = reach > abs(calibration.sensitivity) * _LEAST_SWING * 5 and np.abs(np.diff(course)).max() > 0.45 * reach
-    if (jumps and not calibration.endless) or (~calibration.covers(drop.values)).sum() > _strays(drop):
+    if (jumps and not calibration.endless) or (~calibration.covers(drop.values)).sum() > _spikes_allowed(drop):
         return Finding(
             "dead_zone", "the transducer ran into its dead zone. Start the tub further from the end of its track"
         )
@@ -148,7 +148,7 @@ def _early_trigger(drop: RecordedDrop) -> Finding | None:
 
 
 def _clipped(drop: RecordedDrop) -> Finding | None:
-    if drop.clipped.sum() > _strays(drop):
+    if drop.clipped.sum() > _spikes_allowed(drop):
         remedy = "The next range will be wider"
         if drop.record.acting == "weight" and drop.projected_swing() < 0:
             remedy += ". The tub turned against the direction of calibration: check which way the wire is wound"
@@ -156,8 +156,8 @@ def _clipped(drop: RecordedDrop) -> Finding | None:
     return None
 
 
-def _strays(drop: RecordedDrop) -> float:
-    return max(_STRAYS * len(drop.time), 3)
+def _spikes_allowed(drop: RecordedDrop) -> float:
+    return max(_SPIKES * len(drop.time), 3)
 
 
 Drop = RecordedDrop  # its released name

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rig.procedure.fits import Sketch, sketch
+from rig.procedure.fits import QuickFit, quick_fit
 from rig.store import Run
 
 _REPEATS = 0.05  # drops of one weight agree so well
@@ -29,20 +29,20 @@ class Mismatch:
 
 def mismatch(run: Run, good: Sequence[Run]) -> Mismatch | None:
     """`good` are the earlier good runs of the same load, oldest first."""
-    if not (torque := _torque(run)) or (mine := sketch(run)) is None:
+    if not (torque := _torque(run)) or (mine := quick_fit(run)) is None:
         return None
     by_torque: dict[float, list[Run]] = {}
     for other in good:
         if _torque(other) and other.id != run.id:
             by_torque.setdefault(round(math.log(_torque(other) / torque), 3), []).append(other)
     if same := by_torque.pop(0.0, None):
-        ratios = [_turn_ratio(mine, theirs) for other in same[-_RECENT:] if (theirs := sketch(other))]
+        ratios = [_turn_ratio(mine, theirs) for other in same[-_RECENT:] if (theirs := quick_fit(other))]
         if not ratios or min(abs(math.log(ratio)) for ratio in ratios) <= _REPEATS:
             return None
         return Mismatch(float(np.median(ratios)), tuple(same), certain=True)
 
     nearest = sorted(by_torque, key=abs)[:2]
-    points = [(x, -math.log(_turn_ratio(mine, theirs))) for x in nearest if (theirs := sketch(by_torque[x][-1]))]
+    points = [(x, -math.log(_turn_ratio(mine, theirs))) for x in nearest if (theirs := quick_fit(by_torque[x][-1]))]
     if not points:
         return None
     x, y = points[0]  # the logarithms of its torque and its turn, each against this drop's
@@ -58,14 +58,14 @@ def mismatch(run: Run, good: Sequence[Run]) -> Mismatch | None:
 
 def repeats(run: Run, other: Run) -> bool:
     """Whether two drops of one stated weight moved alike."""
-    first, second = sketch(run), sketch(other)
+    first, second = quick_fit(run), quick_fit(other)
     if first is None or second is None or not math.isclose(_torque(run), _torque(other)):
         return False
     return abs(math.log(_turn_ratio(first, second))) <= _REPEATS
 
 
 def _torque(run: Run) -> float:
-    """But for gravity. It is zero where no weight acted."""
+    """Divided by gravity. It is zero where no weight acted."""
     return run.record.mass * run.record.radius if run.record else 0.0
 
 
@@ -74,7 +74,7 @@ def _allows(x: float, y: float, lowest: float, highest: float) -> bool:
     return low - _REPEATS <= y <= high + _REPEATS
 
 
-def _turn_ratio(one: Sketch, other: Sketch) -> float:
+def _turn_ratio(one: QuickFit, other: QuickFit) -> float:
     """Over the later half of the time that both fell."""
     times = np.linspace(0.5, 1, 20) * min(one.elapsed[-1], other.elapsed[-1])
     first, second = (max(abs(np.interp(times, it.elapsed, it.turned).mean()), 1e-9) for it in (one, other))

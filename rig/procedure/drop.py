@@ -1,4 +1,4 @@
-"""One drop, from the operator's word to a saved and checked run."""
+"""One drop, from the operator's confirmation to a saved and checked run."""
 
 import math
 from dataclasses import dataclass, field
@@ -15,18 +15,16 @@ from rig.calibration import Calibration
 from rig.procedure.bench import Bench
 from rig.procedure.calibrate import operator_name
 from rig.procedure.interlock import Interlock, NotReleased, quietly
-from rig.procedure.judging import History, Judge
-from rig.procedure.keeping import DropUnsaved, collect, recover, save
 from rig.procedure.live import look
+from rig.procedure.next_drop import NextDrop
 from rig.procedure.operator import Operator
-from rig.procedure.orders import NextDrop
 from rig.procedure.ranging import ExpectedSwing, lack_of_room, on_the_range_of, plan_drop
 from rig.procedure.request import Request, spring_rest, start_angle
+from rig.procedure.save_run import collect, recover, save
+from rig.procedure.verdict import History, Judge
 from rig.store import Run, RunRecord, is_run, open_run
 from rig.store import session as store
 from rig.store.runs import read_pending
-
-__all__ = ["DropUnsaved", "Dropper", "NotReleased", "Request"]
 
 _WAIT_FOR_RELAY, _WAIT_FOR_HAND = 3.0, 60.0
 _LEAST_REST = 0.1  # of a record: a slow one has few samples in a second, and the checks need some at rest
@@ -50,12 +48,12 @@ class Dropper:
     def drop(self, mass: float, swing: ExpectedSwing, label: str) -> Run:
         """`mass` and `swing` are not used where the request is for a spring or a coast."""
         bench, judge = self.bench, Judge(self.operator, self.history)
-        order = self._order(mass, swing, label)
-        with self.interlock.authorized(order):
-            self._simulate_setting_up(order)
+        drop = self._describe(mass, swing, label)
+        with self.interlock.authorized(drop):
+            self._simulate_setting_up(drop)
             rest = bench.reading()
-            draft = self._draft(order, rest)
-            plan = self._plan(order, draft, swing)
+            draft = self._draft(drop, rest)
+            plan = self._plan(drop, draft, swing)
             try:
                 store.begin_run(self.session, draft, size=200_000 + 50 * plan.points)
                 self.interlock.arm(plan)
@@ -64,7 +62,7 @@ class Dropper:
                 raise
             # From here one Ctrl-C waits for the run to be saved. Two stop at once, and leave the drop to `resume`.
             with hold_interrupts(patience=1) as stops:
-                run = self._record(order, draft, stops)
+                run = self._record(drop, draft, stops)
                 judged = judge.examine(run)
         self.interlock.stand_down(judged or run)
         return judged or judge.decide(run)
@@ -91,10 +89,10 @@ class Dropper:
             reason += "; the record found in the scope is kept, and can be fitted by the run's name"
         return save(self.session, self.operator, draft.model_copy(update={"reason": reason}), recording)
 
-    def _order(self, mass: float, swing: ExpectedSwing, label: str) -> NextDrop:
+    def _describe(self, mass: float, swing: ExpectedSwing, label: str) -> NextDrop:
         settings, request = self.bench.settings, self.request
         duration = request.duration_of(mass, settings)
-        order = partial(
+        next_drop = partial(
             NextDrop,
             label,
             request.acting,
@@ -104,10 +102,10 @@ class Dropper:
             look=partial(look, self.bench, self.calibration),
         )
         if request.coast:
-            return order(0.0, 0.0)
+            return next_drop(0.0, 0.0)
         if request.spring is not None:
             rest = spring_rest(settings, self.calibration)
-            return order(0.0, 0.0, start=rest, spring=request.spring, wind=settings.spring.wind)
+            return next_drop(0.0, 0.0, start=rest, spring=request.spring, wind=settings.spring.wind)
         last = next((run.record.mass for run in reversed(self.history.runs) if run.record), mass)
         if request.starts:
             start: float | None = request.starts[sum(run.usable for run in self.history.added) % len(request.starts)]
@@ -115,35 +113,35 @@ class Dropper:
             taken = len(self.history.good(request.load))
             start = start_angle(settings, self.calibration, swing.to_show(mass, duration), taken)
         previous = None if math.isclose(last, mass) else last
-        return order(mass, settings.weight.radius, previous_mass=previous, start=start)
+        return next_drop(mass, settings.weight.radius, previous_mass=previous, start=start)
 
-    def _simulate_setting_up(self, order: NextDrop) -> None:
-        wind = order.wind or 0.0
-        start = "" if order.start is None else f" {order.start - wind}"
-        if order.acting == "weight":
-            self.bench.simulate_hands(f"LOAD {order.mass} {order.radius}{start}")
-        elif order.acting == "spring":
-            self.bench.simulate_hands(f"SPRING {order.spring} {-wind}{start}")
+    def _simulate_setting_up(self, drop: NextDrop) -> None:
+        wind = drop.wind or 0.0
+        start = "" if drop.start is None else f" {drop.start - wind}"
+        if drop.acting == "weight":
+            self.bench.simulate_hands(f"LOAD {drop.mass} {drop.radius}{start}")
+        elif drop.acting == "spring":
+            self.bench.simulate_hands(f"SPRING {drop.spring} {-wind}{start}")
         else:
             self.bench.simulate_hands(f"TURN {sum(self.calibration.span) / 2}")
 
-    def _plan(self, order: NextDrop, draft: RunRecord, swing: ExpectedSwing) -> Plan:
+    def _plan(self, drop: NextDrop, draft: RunRecord, swing: ExpectedSwing) -> Plan:
         calibration, rest = self.calibration, draft.rest
-        if order.acting == "weight":
-            shown = swing.to_show(order.mass, order.duration)
-            known = swing.under(order.mass, order.duration) if swing.measured else 0.0
-        elif order.acting == "spring":  # as far to the other side as it was wound, if nothing damps it
-            offset = (order.start or 0.0) - float(calibration.angle(np.array([rest]))[0])
-            shown = known = 2 * math.copysign(order.wind or 0.0, offset)
+        if drop.acting == "weight":
+            shown = swing.to_show(drop.mass, drop.duration)
+            known = swing.under(drop.mass, drop.duration) if swing.measured else 0.0
+        elif drop.acting == "spring":  # as far to the other side as it was wound, if nothing damps it
+            offset = (drop.start or 0.0) - float(calibration.angle(np.array([rest]))[0])
+            shown = known = 2 * math.copysign(drop.wind or 0.0, offset)
         else:
             shown, known = math.inf, 0.0
-        if problem := lack_of_room(calibration, rest, known, may_cross=order.acting == "weight"):
+        if problem := lack_of_room(calibration, rest, known, may_cross=drop.acting == "weight"):
             raise NotReleased(problem)
         settings = self.bench.settings
         plan_for = partial(plan_drop, settings, calibration, rest, window=(draft.before, draft.duration))
         falls = [run.record for run in self.history.good(draft.load) if run.record and run.record.mass]
         masses = self.request.masses_on(settings)
-        if not order.mass or len({*masses, *(fall.mass for fall in falls)}) < 2:
+        if not drop.mass or len({*masses, *(fall.mass for fall in falls)}) < 2:
             return plan_for(shown)
         # Several weights share one range if they can, so the first is given room for the widest swing.
         if not falls:
@@ -152,11 +150,11 @@ class Dropper:
         upward = shown * calibration.sensitivity > 0
         return on_the_range_of(falls[-1], plan_for(known or shown), upward) or plan_for(shown)
 
-    def _draft(self, order: NextDrop, rest: float) -> RunRecord:
+    def _draft(self, drop: NextDrop, rest: float) -> RunRecord:
         settings, request = self.bench.settings, self.request
         if math.isnan(rest):
             raise NotReleased("the transducer's signal is off the screen. Check its wiring, and [transducer].")
-        mass_doubt, spring_doubt = settings.weight.weight_uncertainty, settings.spring.uncertainty
+        of_mass, of_spring = settings.weight.weight_uncertainty, settings.spring.uncertainty
         return RunRecord(
             id=f"run-{store.next_number(self.session):04d}",
             time=datetime.now().astimezone(),
@@ -165,34 +163,34 @@ class Dropper:
             operator=request.operator or operator_name(settings),
             load=request.load,
             note=request.note,
-            mass=order.mass,
-            radius=order.radius,
-            mass_uncertainty=mass_doubt * order.mass if order.mass and mass_doubt is not None else None,
-            radius_uncertainty=settings.weight.radius_uncertainty if order.mass else None,
-            spring=order.spring,
-            spring_uncertainty=spring_doubt * order.spring if order.spring and spring_doubt is not None else None,
+            mass=drop.mass,
+            radius=drop.radius,
+            mass_uncertainty=of_mass * drop.mass if drop.mass and of_mass is not None else None,
+            radius_uncertainty=settings.weight.radius_uncertainty if drop.mass else None,
+            spring=drop.spring,
+            spring_uncertainty=of_spring * drop.spring if drop.spring and of_spring is not None else None,
             coast=request.coast,
-            before=max(settings.capture.before, _LEAST_REST * order.duration),
-            duration=order.duration,
-            switch_level=settings.scope.switch_level if self.bench.recorder.unit == "V" else 0.5,
+            before=max(settings.capture.before, _LEAST_REST * drop.duration),
+            duration=drop.duration,
+            switch_level=self.bench.switch_level,
             rest=rest,
             instruments=self.bench.instruments,
             calibration=self.calibration,
         )
 
-    def _record(self, order: NextDrop, draft: RunRecord, stops: list[int]) -> Run:
+    def _record(self, drop: NextDrop, draft: RunRecord, stops: list[int]) -> Run:
         bench, operator, fault = self.bench, self.operator, ""
-        if order.acting == "coast":
+        if drop.acting == "coast":
             bench.recorder.force()
-            quietly(operator.tell, f"Recording for {order.duration:g} s. Spin the tub NOW, and let go.")
+            quietly(operator.tell, f"Recording for {drop.duration:g} s. Spin the tub NOW, and let go.")
             bench.simulate_hands(f"SPIN {_SIMULATED_SPIN}")
-        elif order.by_hand:
-            quietly(operator.tell, f"Armed. Release the {'weight' if order.mass else 'latch'} NOW.")
+        elif drop.by_hand:
+            quietly(operator.tell, f"Armed. Release the {'weight' if drop.mass else 'latch'} NOW.")
             bench.simulate_hands("RELEASE")
         else:
             fault = self.interlock.fire()
         # With no switch, a slow drum is long in showing that it has started.
-        wait = _WAIT_FOR_HAND if order.by_hand and not draft.coast else max(_WAIT_FOR_RELAY, draft.duration / 2)
+        wait = _WAIT_FOR_HAND if drop.by_hand and not draft.coast else max(_WAIT_FOR_RELAY, draft.duration / 2)
         recording = collect(bench.recorder, operator, draft, wait, stops)
         reason = fault or "no trigger came. Check the latch, the switch and its wire"
         outcome = {"state": "complete"} if recording else {"reason": reason}

@@ -1,7 +1,8 @@
 """The fits made during a capture: of each drop, and of the good runs so far."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -20,14 +21,12 @@ from rig.trace import Array, Trace
 from rig.units import System
 
 _FEWEST_TO_JUDGE = 2  # one drop says nothing of the scatter between drops
-
-_SKETCH_POINTS = 60
-_REMEMBERED = 32
+_POINTS = 60
 
 
 @dataclass(frozen=True)
-class Sketch:
-    """One run in brief."""
+class QuickFit:
+    """One run's fit, and its motion in a few points."""
 
     trace: Trace
     options: FitOptions  # the cheapest that describe it
@@ -42,28 +41,31 @@ class Sketch:
         return fit_measurements([Measurement(self.trace)], self.options)
 
 
-_sketches: dict[tuple[object, ...], Sketch | None] = {}
+@dataclass(frozen=True)
+class _Key:
+    """A run's samples never change, but an amendment may change what they mean."""
+
+    meaning: tuple[object, ...]
+    run: Run = field(compare=False)
 
 
-def sketch(run: Run) -> Sketch | None:
-    """None if the run cannot be fitted. A run is never changed, so the latest answers are remembered."""
-    record = run.record
-    if record is None:
+def quick_fit(run: Run) -> QuickFit | None:
+    """None if the run cannot be fitted."""
+    if (record := run.record) is None:
         return None
-    key = run.path, record.checksum, record.mass, record.radius, record.spring, record.load, record.calibration.id
-    if key in _sketches:
-        _sketches[key] = _sketches.pop(key)  # now the last to be forgotten
-    else:
-        if len(_sketches) >= _REMEMBERED:
-            del _sketches[next(iter(_sketches))]
-        try:
-            _sketches[key] = _sketch(load_trace(replace(run, state="complete")), "switch" in record.channels)
-        except (FitError, InputError):
-            _sketches[key] = None
-    return _sketches[key]
+    meaning = run.path, record.checksum, record.mass, record.radius, record.spring, record.load, record.calibration.id
+    return _remembered(_Key(meaning, run))
 
 
-def _sketch(trace: Trace, saw_switch: bool) -> Sketch:
+@lru_cache(maxsize=32)
+def _remembered(key: _Key) -> QuickFit | None:
+    with suppress(FitError, InputError):
+        assert key.run.record is not None
+        return _fit(load_trace(replace(key.run, state="complete")), "switch" in key.run.record.channels)
+    return None
+
+
+def _fit(trace: Trace, saw_switch: bool) -> QuickFit:
     drop, used = to_drop(Measurement(trace), FitOptions())
     # Only where the plain tub fails are friction and drag tried, as they take much longer.
     for terms in ((), None):
@@ -74,10 +76,10 @@ def _sketch(trace: Trace, saw_switch: bool) -> Sketch:
     falling = np.flatnonzero((elapsed >= 0) & (trace.time <= (used.landing or used.window[1])))
     if not len(falling):
         raise FitError("the motion ends before the release")
-    parts = np.array_split(falling, min(_SKETCH_POINTS, len(falling)))
+    parts = np.array_split(falling, min(_POINTS, len(falling)))
     rest = np.median(trace.angle[: max(int((elapsed < 0).sum()) // 2, 1)])
     inertia, added = max(best.values.get("I_T", 0.0), 0.0), weight.mass * weight.radius**2 if weight else 0.0
-    return Sketch(
+    return QuickFit(
         trace,
         FitOptions(terms=terms),
         comparison.adequate,
@@ -99,7 +101,7 @@ class RunningFits:
 
     def of_one(self, run: Run) -> FitRecord | None:
         """Quick: without friction and drag, unless it takes them to describe the run at all."""
-        found = sketch(run)
+        found = quick_fit(run)
         try:
             return found.fit if found else None
         except (FitError, InputError) as error:

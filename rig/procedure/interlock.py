@@ -1,4 +1,4 @@
-"""What stands between the operator's word and the relay, and between the fall and the word that all is safe."""
+"""The steps from the operator's confirmation to the relay, and from the fall to "safe to approach"."""
 
 import math
 import time
@@ -11,8 +11,8 @@ from drivers import InstrumentError, Plan
 from drivers.interrupts import console_closing
 from rig.errors import InputError
 from rig.procedure.bench import Bench
+from rig.procedure.next_drop import NextDrop
 from rig.procedure.operator import BenchState, Operator, asks_a_person
-from rig.procedure.orders import NextDrop
 from rig.settings import Settings
 from rig.store import Run
 
@@ -35,8 +35,8 @@ def require_a_person(settings: Settings, operator: Operator) -> None:
     """Or a bench that is said to be guarded."""
     if not (settings.release.kind == "hand" or settings.release.unattended or asks_a_person(operator)):
         raise InputError(
-            "--yes, or input that is no terminal, would drop a real weight with nobody asked. Run it in a terminal; "
-            f"or, if the bench is guarded, set unattended = true under [release] in {settings.path}."
+            "`yes=True`, or input that is no terminal, would drop a real weight with nobody asked. Run it in a "
+            f"terminal; or, if the bench is guarded, set unattended = true under [release] in {settings.path}."
         )
 
 
@@ -52,22 +52,22 @@ class Interlock:
     def __init__(self, bench: Bench, operator: Operator) -> None:
         self._bench, self._operator, self._release = bench, operator, bench.settings.release
         self._state: BenchState | None = None
-        self._order: NextDrop | None = None
-        self._given: Callable[[], float] | None = None  # the age of the word for `_order`, until that is spent
+        self._drop: NextDrop | None = None
+        self._age: Callable[[], float] | None = None  # of the confirmation of `_drop`, until that is spent
         self._let_go = False  # whether the recorder was left armed for a release
         self._last: Run | None = None  # after which the bench has not been looked at
 
     @contextmanager
-    def authorized(self, order: NextDrop) -> Iterator[None]:
+    def authorized(self, drop: NextDrop) -> Iterator[None]:
         """Ask for the release that the block is to make."""
         self._switch_off()  # also shows that the port is still there, before a weight hangs on it
         if self._state is None and self._operator.present:
             self._show(BenchState.SAFE)
-        self._operator.authorize_release(order)
-        self._order, self._given, self._let_go = order, self._stopwatch(), False
+        self._operator.authorize_release(drop)
+        self._drop, self._age, self._let_go = drop, self._stopwatch(), False
         before = self._state
         try:
-            if not order.by_hand:
+            if not drop.by_hand:
                 self._show(BenchState.STAND_CLEAR)
             yield
         except BaseException:
@@ -77,16 +77,16 @@ class Interlock:
                 self._show(BenchState.SAFE, "Disarmed: nothing was released.")
             raise
         finally:
-            self._given = None
+            self._age = None
 
     def arm(self, plan: Plan) -> None:
         """Returns only if the release may follow at once."""
         operator, recorder = self._operator, self._bench.recorder
-        assert self._order is not None and self._given is not None
-        counts = operator.present and operator.watches_bench and not self._order.by_hand
+        assert self._drop is not None and self._age is not None
+        counts = operator.present and operator.watches_bench and not self._drop.by_hand
         for _ in range(_TRIES):
             recorder.arm(plan)
-            if self._order.acting != "coast":
+            if self._drop.acting != "coast":
                 self._show(BenchState.ARMED)
             if counts:
                 self._count_down()
@@ -96,7 +96,7 @@ class Interlock:
             if counts:
                 self._tick(0.0, unwatched)
             allowed = self._release.expires + self._release.countdown + 4 * plan.before
-            if operator.present and (age := self._given()) > allowed:
+            if operator.present and (age := self._age()) > allowed:
                 raise NotReleased(f"the confirmation has expired: it was given {age:.0f} s ago.")
             self._let_go = True
             return
@@ -105,9 +105,9 @@ class Interlock:
     def fire(self) -> str:
         """Returns what went wrong with the relay. The weight may have fallen even so, so its record comes first."""
         relay, recorder = self._bench.relay, self._bench.recorder
-        if relay is None or self._given is None or not self._let_go:
+        if relay is None or self._age is None or not self._let_go:
             raise RuntimeError("a release was neither authorized nor armed")
-        self._given = None
+        self._age = None
 
         def hold() -> None:
             slices = math.ceil(self._release.pulse / _PULSE_SLICE)
@@ -166,7 +166,7 @@ class Interlock:
             quietly(self._operator.show_state, state, detail)
 
     def _stopwatch(self) -> Callable[[], float]:
-        """It goes by two clocks, as a steady one stands still while the computer sleeps."""
+        """It also reads the calendar, because the monotonic clock stops while the computer sleeps."""
         clock = self._operator.own_clock
         steady, calendar = clock.monotonic(), time.time()
         return lambda: max(clock.monotonic() - steady, time.time() - calendar)

@@ -7,7 +7,6 @@ import numpy as np
 
 from rig.calibration import Calibration
 from rig.procedure.bench import Bench
-from rig.procedure.doctor_findings import angle_of, describe_reading
 
 
 @dataclass(frozen=True)
@@ -24,23 +23,17 @@ class LiveReading:
 def look(bench: Bench, calibration: Calibration | None = None) -> LiveReading:
     """One quick reading. It replaces the record that a scope holds."""
     waveform = bench.snapshot()
-    return live_reading(
-        float(np.median(waveform.volts)) if waveform.clipped.mean() < 0.5 else math.nan, bench, calibration
-    )
+    reading = float(np.median(waveform.volts)) if waveform.clipped.mean() < 0.5 else math.nan
+    return interpret(reading, bench.recorder.unit, calibration, bench.switch_released())
 
 
-def live_reading(reading: float, bench: Bench, calibration: Calibration | None) -> LiveReading:
-    unit, switch, angle = bench.recorder.unit, _released(bench), angle_of(reading, calibration)
-    dead_zone = calibration is not None and angle is None and not math.isnan(reading)
-    state = "" if switch is None else "; switch " + ("released" if switch else "latched")
-    text = describe_reading(reading, unit, calibration) + state
+def interpret(reading: float, unit: str, calibration: Calibration | None, switch: bool | None = None) -> LiveReading:
+    angle, dead_zone = None, False
+    text = "off the screen" if math.isnan(reading) else f"{reading:.5g} {unit}"
+    if calibration is not None and not math.isnan(reading):
+        dead_zone = not calibration.covers(np.array([reading]))[0]
+        angle = None if dead_zone else float(calibration.angle(np.array([reading]))[0])
+        text += ", dead zone" if angle is None else f", {math.degrees(angle):.1f} deg"
+    if switch is not None:
+        text += "; switch released" if switch else "; switch latched"
     return LiveReading(reading, unit, angle, dead_zone, switch, calibration.span if calibration else None, text)
-
-
-def _released(bench: Bench) -> bool | None:
-    level, scope = bench.recorder.switch_now(), bench.settings.scope
-    if level is None:
-        return None
-    if bench.recorder.unit != "V":
-        return level > 0.5
-    return (level > scope.switch_level) == (scope.switch_edge == "rising")

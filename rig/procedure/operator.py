@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import Any
 
 from drivers.clock import WALL_CLOCK, Clock
-from rig.procedure.orders import NextDrop
+from rig.procedure.next_drop import NextDrop
 from rig.store import Run
 
 
@@ -49,7 +49,7 @@ class Answer:
 
 
 class Operator:
-    """This one is nobody: it agrees to everything and is told in vain. Subclass it to ask a person.
+    """The base class stands for nobody: it agrees to everything and shows nothing. Subclass it to ask a person.
 
     `present = True` and a `confirm` are enough: the other questions then come through `confirm`.
     """

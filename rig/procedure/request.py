@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from rig.calibration import Calibration
 from rig.errors import InputError
-from rig.procedure.orders import Acting
+from rig.procedure.next_drop import Acting
 from rig.settings import Settings
+from rig.spelling import reference
 
 _SHORTEST, _LONGEST = 0.05, 50.0  # of a record
 _END_MARGIN = math.radians(45)  # the calibration is poorest near the ends of its range
@@ -31,15 +32,17 @@ class Request:
 
     def __post_init__(self) -> None:
         if bool(self.masses) + (self.spring is not None) + self.coast > 1:
-            raise InputError("--weight, --spring and --coast are different experiments. Capture them one at a time.")
+            raise InputError(
+                "`weight=`, `spring=` and `coast=True` are different experiments. Capture them one at a time."
+            )
         if self.starts and self.acting != "weight":
-            raise InputError(f"--start is for a weight's fall. Leave it out with --{self.acting}.")
+            raise InputError(f"`start=` is for a weight's fall. Leave it out with {reference(self.acting)}.")
         if len(self.durations) not in (0, 1, len(self.masses)):
-            raise InputError("give --duration once, or once for each --weight.")
+            raise InputError("give `duration=` once, or once for each `weight=`.")
         if not all(_SHORTEST <= duration <= _LONGEST for duration in self.durations):
-            raise InputError(f"--duration must be from {_SHORTEST:g} s to {_LONGEST:g} s.")
+            raise InputError(f"`duration=` must be from {_SHORTEST:g} s to {_LONGEST:g} s.")
         if len(set(zip(self.masses, self.durations, strict=False))) > len(set(self.masses)):
-            raise InputError("one --weight has two values of --duration. Capture them one at a time.")
+            raise InputError("one `weight=` has two values of `duration=`. Capture them one at a time.")
 
     @property
     def acting(self) -> Acting:

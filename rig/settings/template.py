@@ -3,10 +3,9 @@
 import textwrap
 from pathlib import Path
 
+from drivers.scopes import DIALECTS
 from rig.files import write_text
 from rig.settings.sim import REAL_SIM, REAL_TUB, instrument_name
-
-_SOCKET_PORTS = {"rigol": 5555, "keysight": 5025, "tektronix": 4000, "rohde": 5025}  # a Siglent's socket leaks sessions
 
 _WEIGHT = """\
 # The bench, for tubrig. Quantities are in quotes, with their unit.
@@ -20,7 +19,7 @@ radius = "3.31 in"              # from the tub's axis to the middle of the wire
 
 _SCOPE = """
 [scope]
-{real}address = ""                  {pad}# such as "TCPIP::<host>::{port}"
+{real}address = ""                  {pad}# such as "{address}"
 library = "@py"                 # or "@ivi" for a vendor's VISA
 dialect = "auto"                # or name one, for a model that is kin to it
 timeout = "2 s"
@@ -138,11 +137,10 @@ def write_settings(
     # Only the lab can state the uncertainties of a real weight and pulley, and a simulated bench has no addresses.
     weight = _WEIGHT.format(stated="" if sim else "# ", pad="  " if sim else "")
     recorder = _SERIAL if dialect == "serial" else _SCOPE
-    port = _SOCKET_PORTS.get(dialect.partition("-")[0])
     bench = (recorder + _PROCEDURE).format(
         real="# " if sim else "",
         pad="" if sim else "  ",
-        port=f"{port}::SOCKET" if port else "INSTR",
+        address=next((kind.address for kind in reversed(DIALECTS) if dialect.startswith(kind.name)), ""),
         drops=2 if three_weights else 3,
         weights=textwrap.indent(_WEIGHTS, "" if three_weights else "# "),
     )

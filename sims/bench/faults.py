@@ -37,6 +37,7 @@ FAULTS = {
     "relay_off_bus": "the relay drops off USB for a few seconds during the pulse, and holds its state",
     "unplugged_transducer": "the transducer's port vanishes during the fall",
     "slow_boot": "the transducer is silent for 1.5 s after its port is opened",
+    "lumps": "the USB adapter holds the lines back, and hands them over in lumps up to a second apart",
     "dropped_lines": "a few lines are lost",
     "lost_stretch": "a tenth of a second of lines is lost",
     "broken_lines": "a few lines lose or change a character",

@@ -13,6 +13,7 @@ class RelayBoard:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         self.closed: set[int] = set()  # the relays that are on, counted from 1
+        self.reported: set[int] = set()  # an LCUS board answers with what was on when it was last asked
         self._back_at = -math.inf  # on the bus
 
     def connect(self) -> Wire:
@@ -48,7 +49,8 @@ class _LcusWire(Wire):
             return
         for byte in data:
             if byte == 0xFF and self._board.plant.setup.relay_answers:
-                states = ("ON " if number in self._board.closed else "OFF" for number in range(1, _LCUS_CHANNELS + 1))
+                stale, self._board.reported = self._board.reported, set(self._board.closed)
+                states = ("ON " if number in stale else "OFF" for number in range(1, _LCUS_CHANNELS + 1))
                 self.outbox += "".join(f"CH{n}: {state}\r\n" for n, state in enumerate(states, 1)).encode("ascii")
             self._frame = (self._frame + bytes([byte]))[-4:]
             if len(self._frame) == 4 and not self.hung_up:

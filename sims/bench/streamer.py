@@ -83,6 +83,7 @@ class _StreamWire(Wire):
         # The adapter still holds some lines from before the reset. They come first.
         self._reset_at = self._next + _STALE_LINES if resets else math.inf
         self._awake_at = self._reset_at + _BOOT * _RATE
+        self._lump = int(self._plant.dice["lumps"].integers(500, 1000)) if self._plant.dice.roll("lumps") else 1
         if not booting:
             self.outbox += b"7,0*4E\r\n"  # the tail of a line
 
@@ -93,14 +94,14 @@ class _StreamWire(Wire):
     def poll(self) -> None:
         box, plant = self._box, self._plant
         plant.rewind_if_unattended(after=3.0)
-        due = box.line_now() + 1
+        due = (box.line_now() + 1) // self._lump * self._lump
         if due <= self._next or self.hung_up:
             return
         if self._next <= self._awake_at < due:
             box.restart(int(self._awake_at))
             self.outbox += b"\x00\xf8"  # its pin floats until the sketch starts
             self._next = int(self._awake_at)
-        numbers = np.arange(max(self._next, due - _BUFFER), due)
+        numbers = np.arange(max(self._next, due - max(_BUFFER, self._lump)), due)
         numbers = numbers[(numbers < self._reset_at) | (numbers >= self._awake_at)]
         self._next = due
         if len(self.outbox) > 30 * _BUFFER:

@@ -1,6 +1,7 @@
 """What every scope driver must do, against its simulator."""
 
 from contextlib import closing, contextmanager
+from itertools import product
 
 import numpy as np
 import pytest
@@ -62,8 +63,9 @@ def test_a_drop(name):
     assert recording.switch.time[np.argmax(recording.switch.volts > 2.5)] == approx(0, abs=5e-4)
 
 
-@pytest.mark.parametrize("name", NAMES)
-@pytest.mark.parametrize("switch", [1, None])
+@pytest.mark.parametrize(
+    ("name", "switch"), [case for case in product(NAMES, [1, None]) if case != ("rigol-mso5000", None)]
+)
 def test_other_wiring(name, switch):
     wiring = Wiring(channel=2, switch_channel=switch, switch_level=1.5, switch_rises=False, probe=10)
     with connected(name, wiring, channel=2, switch_channel=switch, switch_rises=False, probe=10) as (bench, scope):

@@ -1,9 +1,12 @@
 """Scopes as people report them, where that differs from their guides, and as the last user left them."""
 
+import re
 import socket
 from collections import deque
 from contextlib import closing
+from pathlib import Path
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 import pyvisa
@@ -21,7 +24,7 @@ QUIET = {"rest": 0.7, "nonlinearity": 0, "range_gain": 0}
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_last_user_s_settings_would_spoil_a_drop(name, monkeypatch):
-    monkeypatch.setattr(Dialect, "tidy", lambda *_: None)
+    monkeypatch.setattr(Dialect, "restore_defaults", lambda *_: None)
     with connected(name) as (bench, scope), pytest.raises((AssertionError, InstrumentError)):
         assert_is_the_fall(drop(bench, scope).angle)
 
@@ -103,6 +106,76 @@ def test_a_setting_that_will_not_be_undone_stops_the_drop():
         bench._recorder._found["CHAN1:IMP"] = (1, lambda _: None, lambda _: "FIFT")  # as an active probe holds it
         with pytest.raises(InstrumentError, match="kept :CHAN1:IMP at FIFT when told ONEM"):
             scope.arm(PLAN)
+
+
+def test_a_model_with_no_external_input_is_said_to_have_none():
+    with (
+        connected("rigol-mso5000", Wiring(switch_channel=None), switch_channel=None) as (_, scope),
+        pytest.raises(InstrumentError, match=r"no external trigger input.*scope\.switch_channel"),
+    ):
+        scope.arm(PLAN)
+
+
+@pytest.mark.parametrize(
+    ("name", "model", "unknown"),
+    [
+        ("rigol-ds2000", "DS2072A", "CHAN[34]"),
+        ("rigol-ds2000", "DS2202", "CHAN[34]|IMP"),
+        ("ds1054z", "DS1202Z-E", "CHAN[34]"),
+    ],
+)
+def test_a_two_channel_rigol_is_sent_nothing_that_it_lacks(name, model, unknown):
+    with SimulatedBench(Setup(name, **QUIET)) as bench:
+        bench._recorder.identity = f"RIGOL TECHNOLOGIES,{model},{{}},1"
+        bench._recorder.execute = heard = Mock(wraps=bench._recorder.execute)
+        with closing(open_scope(bench.address, clock=bench.clock)) as scope:
+            assert_is_the_fall(drop(bench, scope).angle)
+    assert not re.findall(unknown, str(heard.call_args_list))
+
+
+def test_a_ds2000_always_ends_its_read_and_is_not_reconnected_at_once():
+    with SimulatedBench(Setup("rigol-ds2000", **QUIET)) as bench:
+        times, connect = [], bench._recorder.connect
+        bench._recorder.connect = lambda: (times.append(bench.clock.monotonic()), connect())[1]
+        bench._recorder.execute = heard = Mock(wraps=bench._recorder.execute)
+        with closing(open_scope(bench.address, timeout=0.2, clock=bench.clock)) as scope:
+            bench.faults.update(empty_block=1)
+            assert_is_the_fall(drop(bench, scope).angle)
+            sent = [call.args[0] for call in heard.call_args_list]
+            assert sent.count(":WAV:BEG") == sent.count(":WAV:END") == 3
+            scope._link.close()
+            broken = bench.clock.monotonic()
+            assert not scope.is_armed() and times[-1] - broken > 2
+            assert "TCPIP::127.0.0.1::INSTR" in scope.dialect.advice()
+
+
+@pytest.mark.parametrize("name", ["rohde-schwarz", "rohde-schwarz-manual"])
+def test_a_rohde_schwarz_is_stopped_only_when_its_record_is_whole_and_can_be_cut_short(name):
+    with connected(name) as (bench, scope):
+        scope.snapshot(0, 5)
+        scope.arm(Plan(0.4, 1.7, 1, 20))
+        scope.force()
+        began = bench.clock.monotonic()
+        assert scope.wait(1) and bench.clock.monotonic() - began > 20
+        scope.arm(Plan(0.4, 1.7, 1, 20))
+        scope.force()
+        scope.dialect.start_single()
+        bench.clock.sleep(2)
+        assert scope.is_armed()
+
+
+@pytest.mark.parametrize(
+    ("name", "example"),
+    [
+        ("tektronix", "::4000::SOCKET"),
+        ("tektronix-dpo2000", "<host>::INSTR"),
+        ("tektronix-tbs", "USB0::"),
+        ("rigol-ds2000", "<host>::INSTR"),
+    ],
+)
+def test_init_suggests_an_address_that_the_model_has(tubrig, name, example):
+    tubrig("init", "--scope", name)
+    assert example in Path("rig.toml").read_text()
 
 
 def test_a_dialect_can_be_named_for_an_unknown_model():

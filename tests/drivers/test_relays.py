@@ -82,13 +82,13 @@ def test_a_board_that_drops_off_the_bus_is_switched_off_when_it_is_back(kind):
     ("off", "on"), [(b"\0\0", b"\0\1"), (b"CH1: ON \r\nCH2: OFF\r\n", b"CH1:OFF \r\nCH2:ON  \r\n")]
 )
 def test_an_lcus_board_that_answers_is_believed(port, off, on):
-    port.replies[b"\xff"] = [off, off, *[on] * 200]
+    port.replies[b"\xff"] = [off, off, on, off, off, *[on] * 400]  # the first of each pair may be stale
     relay = open_relay("lcus", "port", 2)
     relay.pulse(lambda: None)
     assert relay.answers and not relay.may_be_on
     with pytest.raises(InstrumentError, match=r'MAY STILL BE ON.*reads "on"'):
         relay.pulse(lambda: None, wait=lambda _: None)
-    port.replies[b"\xff"] = [off]
+    port.replies[b"\xff"] = [off, off]
     with pytest.raises(InstrumentError, match="only 2 channels"):
         open_relay("lcus", "port", 3)
 
@@ -130,7 +130,7 @@ def test_a_closing_windows_console_waits_for_the_pulse_and_allows_no_other(port)
     [
         (("could not open port 'COM3': PermissionError(13, 'Zugriff verweigert', None, 5)",), "another program"),
         (("could not open port 'COM3': FileNotFoundError(2, 'Fichier introuvable.', None, 2)",), "its name"),
-        (("Cannot configure port. Original message: PermissionError(13, 'No funciona.', None, 31)",), "its driver"),
+        (("Cannot configure port. Original message: PermissionError(13, 'No funciona.', None, 31)",), "version 3.5"),
         ((errno.EACCES, "Keine Berechtigung"), "dialout"),
         ((errno.EAGAIN, "Die Ressource ist zur Zeit nicht frei"), "another program"),
     ],
@@ -139,6 +139,29 @@ def test_a_ports_error_is_known_in_any_language(monkeypatch, error, words):
     monkeypatch.setattr(serial, "serial_for_url", Mock(side_effect=serial.SerialException(*error)))
     with pytest.raises(InstrumentError, match=words):
         open_relay("lcus", "COM3")
+
+
+@pytest.mark.parametrize("faults", [{}, {"slow_boot": 1}, {"lumps": 1}])
+@pytest.mark.parametrize("resets", [False, True])
+def test_an_encoder_box_is_not_taken_for_a_mute_relay(faults, resets):
+    with (
+        SimulatedBench(Setup("serial", resets=resets, faults=faults)) as bench,
+        pytest.raises(InstrumentError, match="talks without being asked"),
+    ):
+        open_relay("lcus", bench.address, clock=bench.clock)
+
+
+def test_a_relay_that_sticks_on_is_not_hidden_by_a_stale_reply():
+    with SimulatedBench(Setup(relay_answers=True)) as bench:
+        relay = open_relay("lcus", bench.relay_port, clock=bench.clock)
+        with pytest.raises(InstrumentError, match="MAY STILL BE ON"):
+            relay.pulse(lambda: setattr(bench._board, "switch", lambda *_: None))
+
+
+def test_a_numato_board_of_another_dialect_is_named(port):
+    port.replies |= {command: [command + b"\n\r>"] * 3 for command in (b"relay off 0\r", b"relay read 0\r")}
+    with pytest.raises(InstrumentError, match="the 64-channel, LEO and UR boards do not"):
+        open_relay("numato", "port")
 
 
 def test_the_wrong_kind_of_board_and_a_missing_port(tmp_path):

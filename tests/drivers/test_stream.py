@@ -63,7 +63,7 @@ def test_any_bytes_give_samples_or_are_counted(stream):
 
 
 @pytest.mark.parametrize("switch_field", [True, False])
-@pytest.mark.parametrize("fault", ["slow_boot", "counter_wrap", "dropped_lines", "broken_lines"])
+@pytest.mark.parametrize("fault", ["slow_boot", "lumps", "counter_wrap", "dropped_lines", "broken_lines"])
 def test_a_drop_on_an_encoder_that_wraps(fault, switch_field):
     setup = Setup("serial", encoder_wrap=65536, switch_field=switch_field, faults={fault: 1})
     with SimulatedBench(setup) as bench:
@@ -80,6 +80,17 @@ def test_a_drop_on_an_encoder_that_wraps(fault, switch_field):
     assert turned == approx([0.36559575, 1.18959722], abs=0.008)
     assert recording.dropped_lines == (3 if fault == "dropped_lines" else 0) or fault == "broken_lines"
     assert (recording.broken_lines > 0) == (fault == "broken_lines")
+    assert ["Latency Timer" in note for note in recording.notes] == ([True] if fault == "lumps" else [])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_lumps_never_give_an_old_reading(seed):
+    setup = Setup("serial", encoder_wrap=WRAP, setting_error=0, resets=True, faults={"lumps": 1})
+    with SimulatedBench(setup, seed) as bench, closing(SerialTransducer(bench.address, clock=bench.clock)) as box:
+        first = box.snapshot(0, 0).volts
+        bench.clock.sleep(0.3 * seed)
+        bench.operate(f"TURN {Setup.rest + np.pi}")
+        assert box.snapshot(0, 0).volts - first[0] == approx(20_000, abs=1)
 
 
 def test_a_wrong_tick_and_a_silent_port():

@@ -13,8 +13,8 @@ from rig.analysis.limits import Verdict
 from rig.analysis.record import FitRecord
 from rig.procedure.fits import RunningFits, drop_curve
 from rig.procedure.live import LiveReading
+from rig.procedure.next_drop import NextDrop
 from rig.procedure.operator import Alternative, Answer, BenchState, Question, Quit
-from rig.procedure.orders import NextDrop
 from rig.report.fit_plots import fitted_angle
 from rig.settings import Settings
 from rig.trace import Array

@@ -4,8 +4,7 @@ import time
 from collections import deque
 from contextlib import ExitStack, closing
 
-from rig.procedure.doctor import Diagnosis, diagnose
-from rig.procedure.doctor_live import watch
+from rig.procedure.doctor import Diagnosis, diagnose, watch
 from rig.procedure.live import LiveReading
 from rig.procedure.simulation import start_simulation
 from rig.settings import Settings

@@ -8,8 +8,8 @@ from nicegui import ui
 from rig import units
 from rig.analysis.limits import relative_error
 from rig.analysis.record import FitRecord
+from rig.procedure.next_drop import NextDrop, both_ways
 from rig.procedure.operator import BenchState
-from rig.procedure.orders import NextDrop, both_ways
 from rig.report import fit_tables
 from rig.report.style import BLUE, ORANGE
 from rig.web import charts

@@ -12,7 +12,7 @@ from rig import procedure, units
 from rig.analysis.plan import MeasurementPlan, RankedStep, make_plan
 from rig.errors import InputError
 from rig.procedure.calibrate import current_calibration
-from rig.procedure.orders import both_ways
+from rig.procedure.next_drop import both_ways
 from rig.settings import Settings
 from rig.units import Kind, System
 from rig.web import folder, results

@@ -25,6 +25,7 @@ INSTRUMENTS = (*SCOPES, "serial")  # one for each dialect
 # Where firmwares or reports differ, the other behaviour. Each name begins with its dialect's.
 VARIANTS: dict[str, type[Instrument]] = {
     "rigol-ds1000z-stubborn": rigol.StubbornDs1000z,
+    "rohde-schwarz-manual": rohde.ManualRtb2000,
     "siglent-legacy-guide": siglent.GuideLegacy,
     "siglent-legacy-leaky": siglent.LeakyLegacy,
     "siglent-new-early": siglent.EarlyHd,

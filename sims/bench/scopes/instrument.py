@@ -50,6 +50,7 @@ class Instrument:
     noise = 0.02  # divisions rms: half a code of an 8-bit converter
     bits = 8
     external_reach = 8.0  # of the trigger level, in volts
+    inputs = "1234"  # the numbers of its channels
     sessions = math.inf  # connections that it answers before it must be switched off and on
     left = ""  # the last user's commands; one with a # is for each channel. *RST undoes them
     number_format = "{:.6E}"
@@ -76,7 +77,7 @@ class Instrument:
 
     def meddle(self) -> None:
         for command in filter(None, self.left.split(";")):
-            for number in "1234" if "#" in command else "1":
+            for number in self.inputs if "#" in command else "1":
                 header, _, text = command.upper().replace("#", number).partition(" ")
                 self._call(header.lstrip(":"), text)
 
@@ -234,6 +235,8 @@ class Instrument:
                     self._found[name] = (int(match[1]) if pattern.groups else 0, write, read)
                     break
         number, write, read = self._found.get(name, (0, None, None))
+        if number and str(number) not in self.inputs:
+            raise Refusal(*UNDEFINED)
         if name == header and write:
             write(Call(number, text))
             return None
@@ -261,8 +264,8 @@ IN_WORDS = {"ON": True, "OFF": False}
 
 
 def sources(prefix: str, external: str, fifth: str = "") -> dict[str, int]:
-    found = {f"{prefix}{number}": number for number in (1, 2, 3, 4)} | {external: EXTERNAL}
-    return found | ({fifth: EXTERNAL_FIFTH} if fifth else {})
+    found = {f"{prefix}{number}": number for number in (1, 2, 3, 4)} | {external: EXTERNAL, fifth: EXTERNAL_FIFTH}
+    return {name: source for name, source in found.items() if name}
 
 
 def new_probe(channel: Channel, ratio: float) -> float:

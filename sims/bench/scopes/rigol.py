@@ -11,6 +11,7 @@ _STATUS = {
     Phase.STOPPED: "STOP", Phase.RUNNING: "AUTO", Phase.ROLLING: "AUTO", Phase.FILLING: "RUN", Phase.READY: "WAIT",
     Phase.TRIGGERED: "TD",
 }  # fmt: skip
+_COPY_LAG = 0.15  # for which a DS2000 is still idle, with nothing copied
 _LEFT = ":CHAN#:DISP ON;:CHAN#:INV ON;:TRIG:COUP LFR;:TRIG:HOLD 5;:TIM:DEL:ENAB ON;:ACQ:TYPE AVER"
 
 
@@ -21,6 +22,7 @@ class Dho(Instrument):
     offset_limits = ((0.065, 1.0), (0.26, 8.0), (2.65, 20.0), (1e9, 100.0))  # up to so many volts per division
     sampling: tuple[str, ...] = ("NORMal", "PEAK", "AVERages", "ULTRa")
     most_bytes = 2_000_000
+    external = "EXT"
     recording = ":RECord:WRECord:ENABle"
     left = f"{_LEFT};{recording} ON"
 
@@ -45,7 +47,7 @@ class Dho(Instrument):
         self.keyword(":ACQuire:TYPE", "sampling", *self.sampling)
         self.keyword(":TRIGger:MODE", "trigger", "EDGE")
         self.keyword(":TRIGger:SWEep", "sweep", "AUTO", "NORMal", "SINGle")
-        self.setting(":TRIGger:EDGe:SOURce", "source", scpi.sources("CHANnel", "EXT"))
+        self.setting(":TRIGger:EDGe:SOURce", "source", scpi.sources("CHANnel", self.external))
         self.setting(":TRIGger:EDGe:SLOPe", "rising", {"POSitive": True, "NEGative": False})
         self.number(":TRIGger:EDGe:LEVel", "level", scpi.level_on_screen)
         self.command(":TRIGger:STATus", read=lambda _: _STATUS[core.reported_phase])
@@ -157,7 +159,7 @@ class Mso5000(Dho):
     identity = "RIGOL TECHNOLOGIES,MSO5074,{},00.01.03.00.01"
     noise, bits = 0.04, 8
     sampling = ("NORMal", "PEAK", "AVERages", "HRESolution")
-    recording = ":RECord:ENABle"
+    recording, external = ":RECord:ENABle", ""
     left = f"{_LEFT};{recording} ON"
 
     def define_memory(self) -> None:
@@ -181,7 +183,7 @@ class Ds1000z(Mso5000):
     screen_points = 1200
     offset_limits = ((0.4999, 2.0), (1e9, 100.0))  # type: ignore[assignment]
     most_bytes = 250_000
-    recording = ":FUNCtion:WRECord:ENABle"
+    recording, external = ":FUNCtion:WRECord:ENABle", "EXT"
     left = f"{_LEFT};{recording} ON"
     lag = 0.3  # before a new depth shows
 
@@ -228,14 +230,15 @@ class Ds2000(Ds1000z):
     identity = "RIGOL TECHNOLOGIES,DS2072A,{},00.03.05"
     divisions = 14
     screen_points = 1400
-    recording = ""
-    left = _LEFT + ";:CHAN#:IMP FIFT"
+    inputs, recording = "12", ""
+    left = _LEFT + ";:CHAN#:IMP FIFT;:FUNC:WRM REC"
     lag = 0.0
 
     def define_memory(self) -> None:
         super().define_memory()
         self.held |= {"copying since": math.inf, "sent": 0}
         self.setting(":CHANnel#:IMPedance", "fifty_ohm", {"OMEG": False, "FIFTy": True})
+        self.setting(":FUNCtion:WRMode", "segmented", {"OFF": False, "RECord": True})
         self.count(":WAVeform:POINts", "wanted", self.screen_points, least=1)
         self.command(":WAVeform:RESet", lambda _: self.held.update({"copying since": math.inf, "sent": 0}))
         self.command(":WAVeform:BEGin", lambda _: self.held.update({"copying since": self.plant.now()}))
@@ -251,9 +254,12 @@ class Ds2000(Ds1000z):
         first, self.held["sent"] = self.held["sent"], self._copied()
         return slice(first, self.held["sent"])
 
+    def _wanted(self) -> int:
+        return min(self.held["wanted"], self.held["stop"] - self.held["start"] + 1)
+
     def _copied(self) -> int:
-        return int(clamp((self.plant.now() - self.held["copying since"]) * 40_000, 0, self.held["wanted"]))
+        return int(clamp((self.plant.now() - self.held["copying since"] - _COPY_LAG) * 40_000, 0, self._wanted()))
 
     def _copying(self, _: Call) -> str:
-        busy = self.held["mode"] == "RAW" and self._copied() < self.held["wanted"]
+        busy = self.held["mode"] == "RAW" and 0 < self._copied() < self._wanted()
         return f"{'READ' if busy else 'IDLE'},{self._copied() - self.held['sent']}"

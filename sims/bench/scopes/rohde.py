@@ -17,6 +17,7 @@ class Rtb2000(Instrument):
     divisions = 12
     noise, bits = 0.008, 10
     external_reach = 5.0
+    stopped = "COMP"
     number_format = "{:.6E}"
     left = (
         "CHAN#:POL INV;CHAN#:POS 1;TRIG:A:EDGE:COUP LFR;TRIG:A:HOLD:MODE TIME;TIM:ZOOM:STAT ON;ACQ:NSIN:COUN 5;"
@@ -64,7 +65,8 @@ class Rtb2000(Instrument):
         self.count("ACQuire:NSINgle:COUNt", "shots", 1, least=1)
         self.command("ACQuire:POINts[:VALue]", self._set_depth, lambda _: str(core.points))
         self.command("ACQuire:SRATe", read=lambda _: self.show(core.points / core.span))
-        self.command("ACQuire:STATe", read=lambda _: "COMP" if core.reported_phase is Phase.STOPPED else "RUN")
+        states = {Phase.STOPPED: self.stopped, Phase.TRIGGERED: "STOP"}
+        self.command("ACQuire:STATe", self._break, lambda _: states.get(core.reported_phase, "RUN"))
         self.command("STATus:OPERation:CONDition", read=lambda _: str(8 * (core.reported_phase is Phase.READY)))
         self.keyword("TRIGger:A:MODE", "sweep", "AUTO", "NORMal")
         self.keyword("TRIGger:A:TYPE", "trigger", "EDGE")
@@ -74,8 +76,8 @@ class Rtb2000(Instrument):
         self.setting("TRIGger:A:HOLDoff:MODE", "holdoff", {"OFF": 0.0, "TIME": 5.0})
         self.number("TRIGger:A:LEVel@[:VALue]", "level", scpi.level_on_screen)
         self.command("RUN", lambda _: core.run())
-        self.command("STOP", lambda _: core.stop())
-        self.command("SINGle", lambda _: self.start_single(self._rolls()))
+        self.command("STOP", lambda _: core.phase is Phase.TRIGGERED or core.stop())  # a record is finished first
+        self.command("SINGle", lambda _: core.phase is Phase.TRIGGERED or self.start_single(self._rolls()))
         self.command("*TRG", lambda _: core.force())
         self.command("SYSTem:ERRor[:NEXT]", read=self.next_error)
 
@@ -94,6 +96,10 @@ class Rtb2000(Instrument):
         for number, channel in core.channels.items():
             channel.centre = self.held["offsets"][number] - self.held["positions"][number] * channel.scale
         return super().execute(line)
+
+    def _break(self, call: Call) -> None:
+        self.choose(call.text, ("BREak",))
+        self.core.stop()
 
     def _rolls(self) -> bool:
         return self.held["auto roll"] in ("1", "ON") and self.core.timebase >= 0.05
@@ -134,3 +140,9 @@ class Rtb2000(Instrument):
         form = _FORMS[self.held["form"]]
         values = {"u1": words // 256, "u2": words, "f4": origin + step * words}[form]
         return Block(values.astype(("<" if self.held["order"] == "LSBFirst" else ">") + form).tobytes(), digits=None)
+
+
+class ManualRtb2000(Rtb2000):
+    """Its state stays at STOP once it has stopped, as the manual can be read."""
+
+    stopped = "STOP"

@@ -284,7 +284,7 @@ def test_a_short_soak(tmp_path, instrument, relay):
 
 def test_the_soak_notices_missing_safeguards(tmp_path, monkeypatch):
     monkeypatch.setattr(ConsoleOperator, "keep_counting", lambda *_: True)
-    monkeypatch.setattr("rig.procedure.judging.mismatch", lambda *_: None)
+    monkeypatch.setattr("rig.procedure.verdict.mismatch", lambda *_: None)
     for mistake in ("double_enter", "wrong_weight"):
         monkeypatch.setitem(CHANCES, mistake, 0.5)
     counts, _ = soak(tmp_path, "keysight", 6, seed=4, direct=True)

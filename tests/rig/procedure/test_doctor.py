@@ -6,9 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from rig.procedure.doctor import diagnose
-from rig.procedure.doctor_live import watch
-from rig.procedure.doctor_transcript import diagnose_and_transcribe, replay
+from rig.procedure.doctor import diagnose, diagnose_and_transcribe, replay, watch
 from rig.procedure.lock import lock_bench
 from rig.settings import load_settings
 from sims.bench import Setup, SimulatedBench
@@ -58,9 +56,26 @@ def test_a_drop_is_rehearsed_before_any_calibration_and_replays(rig, tmp_path, n
     assert [one.part for one in found[2:]] == ["signal", "trigger", "record", "switch", "calibration"]
     assert not troubles(found) and found[-1].status == "warning"
     assert "both channels" in about("record", found).message and "time zero" in about("switch", found).message
-    if name != "serial":
-        *again, verdict = replay(tmp_path / "t.jsonl")
-        assert again == found[1:-1] and verdict.status == "ok"
+    *again, verdict = replay(tmp_path / "t.jsonl")
+    assert again == found[1:-1] and verdict.status == "ok"
+
+
+@pytest.mark.parametrize(
+    ("sim", "more"),
+    [
+        ("resets = true\nreal_time = true", '[release]\nkind = "numato"'),
+        ("faults = { lumps = 1.0, slow_boot = 1.0 }", "[serial]\nencoder = true\ncounts_per_turn = 40000"),
+        ('unwired = "switch"\nfaults = { unplugged_relay = 1.0 }', ""),
+    ],
+)
+def test_a_serial_transcript_replays_with_no_port(rig, tmp_path, monkeypatch, sim, more):
+    found = diagnose_and_transcribe(rig(f'scope = "serial"\n{sim}', more=more), path := tmp_path / "t.jsonl")
+    monkeypatch.setattr("serial.serial_for_url", lambda *_, **__: pytest.fail("a port was opened"))
+    *again, verdict = replay(path)
+    assert again == [one for one in found[:-1] if (one.part, one.status) != ("release", "ok")]
+    assert verdict.status == "ok"
+    path.write_text(path.read_text().replace('"write", "', '"write", "x', 1).replace('"fail"', '"other"'))
+    assert "the driver sends" in replay(path)[-1].message
 
 
 @pytest.mark.parametrize("path", TRANSCRIPTS, ids=lambda path: path.stem)
@@ -128,7 +143,7 @@ def test_a_real_switch_is_unproved_until_someone_works_it(real):
     with real(Setup("siglent-legacy")) as (bench, settings):
         found = diagnose(settings)
         assert troubles(found) == {"connection": "warning", "switch": "warning"}
-        assert "--switch" in about("switch", found).remedy
+        assert "switch=True" in about("switch", found).remedy
         told = []
         found = diagnose(settings, switch=True, tell=lambda text: (told.append(text), bench.operate("SWITCH")))
         assert troubles(found) == {"connection": "warning"} and "NO weight" in told[0]

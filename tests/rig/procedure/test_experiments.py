@@ -6,7 +6,7 @@ from pytest import approx
 
 from rig.errors import InputError
 from rig.procedure import Request, capture
-from rig.procedure.fits import sketch
+from rig.procedure.fits import quick_fit
 from rig.procedure.simulation import start_simulation
 from rig.store import load_trace
 
@@ -20,7 +20,7 @@ def one_mass(inertia, damping, duration):
 
 
 def fitted(run):
-    return {name: estimate.value for name, estimate in sketch(run).fit.chosen.estimates.items()}
+    return {name: estimate.value for name, estimate in quick_fit(run).fit.chosen.estimates.items()}
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,10 @@
 """A whole drop without the relay: whatever would fail under a hanging weight should fail here."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -10,7 +13,7 @@ from rig.calibration import Calibration
 from rig.errors import InputError
 from rig.procedure.bench import Bench
 from rig.procedure.checks import edge_tolerance
-from rig.procedure.doctor_findings import Diagnosis, angle_of, describe_reading, failure
+from rig.procedure.live import interpret
 
 # Fractions of the transducer's range.
 _NOISY = 0.02  # rms
@@ -18,7 +21,27 @@ _NOTHING = 0.02  # an input with nothing on it reads 0 V to within the scope's o
 _SAME = 0.03  # between two ranges of the scope
 _NO_CODES = 5  # of a serial transducer's converter
 _WAIT_FOR_FORCED, _WAIT_FOR_HAND, _WAIT_FOR_SIMULATED_HAND = 5.0, 30.0, 2.0
-_PROVE = "Take the weight off and run `tubrig doctor --switch`."
+_PROVE = "Take the weight off, and run `tubrig doctor` with `switch=True`."
+_SEND = "send us the file from `transcript=FILE`."
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    part: str
+    status: Literal["ok", "warning", "setting", "fault"]  # a setting is wrong in rig.toml; a fault is an instrument's
+    message: str  # one sentence of what was found; any more say what to do
+
+    @property
+    def finding(self) -> str:
+        return re.split(r"(?<=\.) (?=[A-Z])", self.message, maxsplit=1)[0]
+
+    @property
+    def remedy(self) -> str:
+        return self.message.removeprefix(self.finding).strip()
+
+
+def failure(part: str, error: Exception) -> Diagnosis:
+    return Diagnosis(part, "fault" if isinstance(error, InstrumentError) else "setting", str(error))
 
 
 class Rehearsal:
@@ -34,6 +57,7 @@ class Rehearsal:
         self._by_hand = by_hand or bench.simulated
         self._volts = bench.recorder.unit == "V"
         self._encoder = not self._volts and bool(self._settings.serial.encoder or self._settings.serial.counts_per_turn)
+        self._switch_settings = ", scope.switch_channel and scope.switch_level" if self._volts else ""
         self._span = self._settings.transducer.high - self._settings.transducer.low
         self._level = math.nan  # the resting transducer's, unless it is off the screen
         self._rest: Waveform | None = None  # the resting switch's
@@ -51,7 +75,7 @@ class Rehearsal:
 
     def _identity(self) -> Iterator[Diagnosis]:
         recorder, simulated = self._recorder, self._bench.simulated
-        name = recorder.identity + " (SIMULATED)" * simulated
+        name = f"{recorder.identity} (SIMULATED)" if simulated else recorder.identity
         if not isinstance(recorder, Scope):
             yield Diagnosis("transducer", "ok", name)
             return
@@ -70,7 +94,8 @@ class Rehearsal:
             )
             return
         self._level, noise, unit = float(np.median(waveform.volts)), float(waveform.volts.std()), self._recorder.unit
-        seen = f"{describe_reading(self._level, unit, self._calibration)}, noise {noise:.2g} {unit} rms"
+        now = interpret(self._level, unit, self._calibration)
+        seen = f"{now.text}, noise {noise:.2g} {unit} rms"
         if self._volts and noise > _NOISY * self._span:
             yield Diagnosis("signal", "fault", f"{seen}. Hold the tub still, and check the ground lead.")
         elif not self._encoder and abs(self._level) < (_NOTHING * self._span if self._volts else _NO_CODES):
@@ -83,7 +108,7 @@ class Rehearsal:
         elif self._volts and abs(self._level - self._settings.transducer.high) < _NOTHING * self._span:
             remedy = "Turn the tub; if that changes nothing, see whether this lead is on the supply or the switch."
             yield Diagnosis("signal", "warning", f"{seen}, at the end of its range. {remedy}")
-        elif self._calibration and angle_of(self._level, self._calibration) is None:
+        elif now.dead_zone:
             yield Diagnosis("signal", "warning", f"{seen}. Turn the tub; if that changes nothing, check the supply.")
         else:
             yield Diagnosis("signal", "ok", seen)
@@ -102,9 +127,7 @@ class Rehearsal:
         self._recorder.arm(self._plan())
         self._recorder.idle(self._settings.release.pulse)
         if not self._recorder.is_armed():
-            raise InstrumentError(
-                "it fires by itself. Check the switch's wire" + " and scope.switch_level" * self._volts + "."
-            )
+            raise InstrumentError(f"it fires by itself. Check the switch's wire{self._switch_settings}.")
 
     def _trigger(self) -> Iterator[Diagnosis]:
         self._arm()
@@ -113,21 +136,15 @@ class Rehearsal:
     def _record(self) -> Iterator[Diagnosis]:
         self._recorder.force()
         if not self._recorder.wait(_WAIT_FOR_FORCED):
-            raise InstrumentError(
-                "a forced trigger gave no record. Try again with `--transcript FILE`, and send us that file."
-            )
+            raise InstrumentError(f"a forced trigger gave no record. Try again, and {_SEND}")
         recording = self._recorder.download()
         time, level, self._rest = recording.angle.time, float(np.median(recording.angle.volts)), recording.switch
         lost = recording.dropped_lines + recording.broken_lines
         if self._volts and self._settings.scope.switch_channel != "ext" and recording.switch is None:
             raise InstrumentError(recording.notes[-1])
         if self._volts and abs(level - self._level) > _SAME * self._span:
-            yield Diagnosis(
-                "record",
-                "fault",
-                f"a drop's range reads {level:.3g} V where the whole range read {self._level:.3g} V. "
-                "Hold the tub still. If it was, send us the file from `--transcript FILE`.",
-            )
+            seen = f"a drop's range reads {level:.3g} V where the whole range read {self._level:.3g} V"
+            yield Diagnosis("record", "fault", f"{seen}. Hold the tub still. If it was, {_SEND}")
         elif lost:
             yield Diagnosis("record", "warning", f"{lost} lines were lost. Check the cable, or send fewer a second.")
         elif recording.notes:
@@ -139,7 +156,7 @@ class Rehearsal:
     def _switch(self) -> Iterator[Diagnosis]:
         scope, has_switch = self._settings.scope, self._volts or self._rest is not None
         rest = None if self._rest is None else float(np.median(self._rest.volts))
-        reads = "is not recorded" if rest is None else f"reads {rest:.2g}" + " V" * self._volts
+        reads = "is not recorded" if rest is None else f"reads {rest:.2g} V" if self._volts else f"reads {rest:.0f}"
         live = self._volts and rest is not None and abs(rest) > 0.2 * max(abs(scope.switch_level), 1.0)
         if self._volts and rest is not None and (rest > scope.switch_level) == (scope.switch_edge == "rising"):
             yield Diagnosis(
@@ -166,8 +183,7 @@ class Rehearsal:
         self._tell("With NO weight on the wire and no spring wound, work the release switch by hand now.")
         self._bench.simulate_hands("SWITCH")
         if not self._recorder.wait(self._patience):
-            settings = ", scope.switch_channel and scope.switch_level" * self._volts
-            raise InstrumentError(f"working it gave no trigger. Check its lead and supply{settings}.")
+            raise InstrumentError(f"working it gave no trigger. Check its lead and supply{self._switch_settings}.")
         yield self._time_zero(self._recorder.download())
 
     def _turned_by_hand(self) -> Diagnosis:
@@ -183,12 +199,10 @@ class Rehearsal:
         """The one check of the record's time axis against the world."""
         if (switch := recording.switch) is None:
             return Diagnosis("switch", "ok", "triggers")
-        high = switch.volts > (self._settings.scope.switch_level if self._volts else 0.5)
+        high = switch.volts > self._bench.switch_level
         edges = switch.time[1:][high[1:] != high[:-1]]
         edge = float(edges[np.abs(edges).argmin()]) if len(edges) else math.inf
         if abs(edge) <= edge_tolerance(switch):
             return Diagnosis("switch", "ok", "triggers, and its edge lies at time zero")
         seen = f"its edge lies at {edge * 1000:.0f} ms, not at 0" if len(edges) else "its edge is not in the record"
-        return Diagnosis(
-            "switch", "fault", f"{seen}. Check its wire for noise, or send us the file from `--transcript FILE`."
-        )
+        return Diagnosis("switch", "fault", f"{seen}. Check its wire for noise, or {_SEND}")

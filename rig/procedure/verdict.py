@@ -6,9 +6,9 @@ from rig import units
 from rig.errors import InputError
 from rig.procedure.checks import check
 from rig.procedure.consistency import Mismatch, mismatch, repeats
-from rig.procedure.fits import sketch
+from rig.procedure.fits import quick_fit
+from rig.procedure.next_drop import both_ways
 from rig.procedure.operator import Alternative, Answer, Operator, Question, Quit
-from rig.procedure.orders import both_ways
 from rig.store import Run, amend_runs, load_recording, open_run
 from rig.store import session as store
 
@@ -79,14 +79,14 @@ class Judge:
         return self._close(run)
 
     def _misfits(self, run: Run) -> bool:
-        found = sketch(run)
+        found = quick_fit(run)
         return found is None or not found.adequate
 
     def _mismatch(self, run: Run) -> Mismatch | None:
         assert run.record is not None
         found = mismatch(run, self.history.good(run.record.load))
         if found and not (found.certain or self.operator.present):
-            # With nobody to ask, a second drop that does the same shows that it is the tub's way.
+            # With nobody to ask, a second drop that moves alike shows that the tub does behave so.
             last = next((other for other in reversed(self.history.runs) if other.id != run.id), run)
             if last.code == "wrong_weight" and repeats(run, last):
                 self.operator.warn(f"{run.id} repeats {last.id}, so it is kept. Check that its weight is as stated.")
@@ -127,7 +127,7 @@ def _about_the_weight(run: Run, found: Mismatch) -> tuple[Question, str]:
     reason = (
         f"it turned {abs(found.ratio - 1):.0%} {'less' if found.ratio < 1 else 'more'} than {named} would have it, "
         f"as if its weight were {both_ways(likely, units.WEIGHT)} and not {both_ways(record.mass, units.WEIGHT)}. "
-        "Check the weight, here and there; if the load has changed, name it with --load"
+        "Check the weight, here and there; if the load has changed, name it with `load=`"
     )
     choices = (
         _REJECT,

@@ -68,5 +68,5 @@ class NextDrop:
 
 
 def both_ways(value: float, kind: units.Kind) -> str:
-    """The operator is the only one who can see that rig.toml is wrong, whichever units they think in."""
+    """In US and SI units, so that any operator can see that rig.toml is wrong."""
     return f"{units.show(value, kind, units.System.US)} ({units.show(value, kind, units.System.SI)})"
