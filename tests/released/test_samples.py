@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from drivers.transcript import parse_transcript
+from drivers.replay import parse_transcript
 from rig.analysis.record import load_fit
 from rig.calibration import load_calibration
 from rig.settings import load_settings

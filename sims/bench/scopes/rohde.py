@@ -76,8 +76,8 @@ class Rtb2000(Instrument):
         self.setting("TRIGger:A:HOLDoff:MODE", "holdoff", {"OFF": 0.0, "TIME": 5.0})
         self.number("TRIGger:A:LEVel@[:VALue]", "level", scpi.level_on_screen)
         self.command("RUN", lambda _: core.run())
-        self.command("STOP", lambda _: core.phase is Phase.TRIGGERED or core.stop())  # a record is finished first
-        self.command("SINGle", lambda _: core.phase is Phase.TRIGGERED or self.start_single(self._rolls()))
+        self.command("STOP", lambda _: None if core.phase is Phase.TRIGGERED else core.stop())  # a record ends first
+        self.command("SINGle", lambda _: None if core.phase is Phase.TRIGGERED else self.start_single(self._rolls()))
         self.command("*TRG", lambda _: core.force())
         self.command("SYSTem:ERRor[:NEXT]", read=self.next_error)
 

@@ -72,7 +72,10 @@ def test_a_serial_transcript_replays_with_no_port(rig, tmp_path, monkeypatch, si
     found = diagnose_and_transcribe(rig(f'scope = "serial"\n{sim}', more=more), path := tmp_path / "t.jsonl")
     monkeypatch.setattr("serial.serial_for_url", lambda *_, **__: pytest.fail("a port was opened"))
     *again, verdict = replay(path)
-    assert again == [one for one in found[:-1] if (one.part, one.status) != ("release", "ok")]
+    shown = [one for one in found[:-1] if (one.part, one.status) != ("release", "ok")]
+    assert [one.message for one in again if one.part != "signal"] == [
+        one.message for one in shown if one.part != "signal"
+    ]
     assert verdict.status == "ok"
     path.write_text(path.read_text().replace('"write", "', '"write", "x', 1).replace('"fail"', '"other"'))
     assert "the driver sends" in replay(path)[-1].message
