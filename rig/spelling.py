@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 _REFERENCE = re.compile(r"`([a-z][a-z_]*)=([^`]*)`")
 _PLAIN_WORD = re.compile(r'"([\w.,/@%:+-]+)"')
+_UNIT = re.compile(r"\b(?:kg|N|m|Pa|rad|s|in|ft|lbf|lb)(?:\*(?:m|s|lbf)\b|\^[23](?!\.?\d))+")
 
 
 def reference(name: str) -> str:
@@ -47,3 +48,9 @@ def command(job: str, *arguments: object, **inputs: object) -> str:
 def _quoted(word: str) -> str:
     """With double quotes, which the shells of Windows and Linux both take."""
     return word if re.fullmatch(r"[\w./:%-]+", word) else '"' + word.replace('"', '\\"') + '"'
+
+
+def typeset(text: str) -> str:
+    """Units and errors as they are printed, where that need not be ASCII. They can still be typed back."""
+    text = _UNIT.sub(lambda unit: unit[0].replace("*", "·").replace("^2", "²").replace("^3", "³"), text)
+    return text.replace("+/-", "±")

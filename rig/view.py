@@ -20,7 +20,7 @@ class Line(NamedTuple):
     style: Literal["heading", "good", "bad", "code"]  # code is never wrapped, so that it can be pasted
 
 
-class Curve(NamedTuple):
+class TracePlot(NamedTuple):
     """A signal against time. A face that cannot sketch it leaves it out."""
 
     time: Any
@@ -28,7 +28,7 @@ class Curve(NamedTuple):
     title: str
 
 
-Block = str | Line | Table | Curve | None  # a str is a paragraph; what is None or empty is left out
+Block = str | Line | Table | TracePlot | None  # a str is a paragraph; what is None or empty is left out
 
 
 @dataclass(frozen=True)
@@ -67,8 +67,8 @@ def html(view: View) -> str:
     return f"<div>{''.join(map(_block, filter(None, shown)))}{folded}</div>"
 
 
-def _block(block: str | Line | Table | Curve) -> str:
-    if isinstance(block, Curve):
+def _block(block: str | Line | Table | TracePlot) -> str:
+    if isinstance(block, TracePlot):
         return ""
     if isinstance(block, str):
         return f"<p>{escape(block)}</p>"

@@ -13,7 +13,7 @@ from rig.jobs.shared import settings_of
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Request(CalibrateRequest):
+class _TerminalCalibration(CalibrateRequest):
     """Calibrate the transducer over 360 degrees, in steps of 10.
 
     Each mark is checked as it is taken. You can go back, read a mark again, or stop and resume later. An encoder with
@@ -26,7 +26,7 @@ class _Request(CalibrateRequest):
     yes: bool = yes_input()
 
 
-def _run(request: _Request, context: Context) -> Calibrated:
+def _run(request: _TerminalCalibration, context: Context) -> Calibrated:
     from rig.calibration.history import unfinished_path
     from rig.cli.console_operator import ConsoleOperator, PipeEnded
     from rig.procedure import Quit
@@ -48,4 +48,4 @@ def _run(request: _Request, context: Context) -> Calibrated:
         raise typer.Exit(ExitCode.INTERRUPTED) from None
 
 
-calibrate = command_of(CALIBRATE, _Request, _run)
+calibrate = command_of(CALIBRATE, _TerminalCalibration, _run)

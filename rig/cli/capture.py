@@ -10,7 +10,7 @@ from rig.jobs.job import Context
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Request(CaptureRequest):
+class _TerminalCapture(CaptureRequest):
     """Drop the weight, and save, check and fit each run.
 
     A relay fires only after you type "drop", and a countdown that any key cancels. Input that is no terminal counts
@@ -23,7 +23,7 @@ class _Request(CaptureRequest):
     yes: bool = yes_input()
 
 
-def _run(request: _Request, context: Context) -> JudgedCapture:
+def _run(request: _TerminalCapture, context: Context) -> JudgedCapture:
     from rig.cli.capture_display import showing_runs
 
     try:
@@ -35,4 +35,4 @@ def _run(request: _Request, context: Context) -> JudgedCapture:
         raise
 
 
-capture = command_of(CAPTURE, _Request, _run)
+capture = command_of(CAPTURE, _TerminalCapture, _run)

@@ -14,7 +14,7 @@ from rig.cli.output import err, print_json, print_view, warn, working
 from rig.cli.paths import expanded, matches
 from rig.errors import ExitCode
 from rig.inputs import Input, choice, inputs_of, read_request, switch
-from rig.jobs.job import Answer, Context, Job
+from rig.jobs.job import Context, Job, JobResult
 from rig.spelling import flag, with_flags
 from rig.units import System
 
@@ -57,7 +57,7 @@ def command_of(job: Job[Any, Any], request: type | None = None, work: Callable[.
     return _with_parameters(run, [first, *parameters])
 
 
-def conclude(answer: Answer[Any], output: Output) -> None:
+def conclude(answer: JobResult[Any], output: Output) -> None:
     """Warnings go to stderr, with JSON too."""
     if output.json:
         print_json(answer.json)

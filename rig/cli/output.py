@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from rig.spelling import with_flags
-from rig.view import Block, Curve, Line, View
+from rig.view import Block, Line, TracePlot, View
 
 _LOG_EVERY = 5.0  # seconds between lines of progress, where there is no terminal to redraw
 _STYLES = {"heading": "bold", "good": "green", "bad": "red", "code": "cyan"}
@@ -49,7 +49,7 @@ def print_blocks(blocks: Iterable[Block]) -> None:
         elif isinstance(block, Line):
             lead = {"heading": "\n", "code": "  "}.get(block.style, "")
             out.print(lead + block.text, style=_STYLES[block.style], soft_wrap=block.style == "code")
-        elif isinstance(block, Curve):
+        elif isinstance(block, TracePlot):
             from rig.cli.terminal_plot import plot_trace
 
             plot_trace(out, *block)

@@ -9,7 +9,7 @@ from rig.inputs import group, path
 from rig.jobs.job import Context, Job
 from rig.read_options import ReadOptions
 from rig.units import System
-from rig.view import Curve, Table, View
+from rig.view import Table, TracePlot, View
 
 if TYPE_CHECKING:
     from rig.analysis.summary import Summary
@@ -53,7 +53,7 @@ def view(summary: "Summary", system: System) -> View:
         [
             Table(["column", "name", "unit", "read as"], roles),
             Table(["", ""], list(_facts(summary))),
-            Curve(reading.time, reading.values, f"{title} ({reading.unit})" if reading.unit else title),
+            TracePlot(reading.time, reading.values, f"{title} ({reading.unit})" if reading.unit else title),
         ],
         doubtful=bool(reading.doubts),
     )

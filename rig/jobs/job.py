@@ -43,12 +43,12 @@ class Job(Generic[Request, Result]):
     has_details: bool = True  # whether the view ever has any. If not, the command does not offer them
     has_units: bool = True  # whether anything that it shows depends on the system of units
 
-    def answer(self, request: Request, context: Context) -> "Answer[Result]":
-        return Answer(self, self.run(request, context), context.system)
+    def answer(self, request: Request, context: Context) -> "JobResult[Result]":
+        return JobResult(self, self.run(request, context), context.system)
 
 
 @dataclass(frozen=True, repr=False)
-class Answer(Generic[Result]):
+class JobResult(Generic[Result]):
     job: Job[Any, Result]
     result: Result
     system: System

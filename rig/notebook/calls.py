@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from rig.inputs import inputs_of, read_request
 from rig.jobs import find_job
-from rig.jobs.job import Answer, Context, Job
+from rig.jobs.job import Context, Job, JobResult
 from rig.view import shown_units
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Result = TypeVar("Result")
 
 
-def run(job: str, /, *arguments: Any, **inputs: Any) -> Answer[Any]:
+def run(job: str, /, *arguments: Any, **inputs: Any) -> JobResult[Any]:
     """Run any job as its command does: `run("fit", "towels", plot="fit.png")`.
 
     The answer has the `result`, its `json`, its `warnings`, and whether it `passed`.

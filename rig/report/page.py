@@ -11,6 +11,7 @@ from typing import Any
 import jinja2
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from rig.analysis.cautions import cautions
 from rig.analysis.record import FitRecord
@@ -23,7 +24,7 @@ from rig.report.cover import Cover, acting, cover_rows, loads_mark
 from rig.report.drive_plots import cycle_figure, design_map_figure, speeds_figure
 from rig.report.evidence import MOST_DRAWN, Evidence, gather
 from rig.report.fit_plots import drops_figure
-from rig.spelling import with_flags
+from rig.spelling import typeset, with_flags
 from rig.units import LENGTH, System, show
 
 _DROPS_IN_A_FIGURE = 2  # small figures leave no gaps at page breaks
@@ -47,7 +48,7 @@ def write_report(
         loader=jinja2.PackageLoader("rig.report", "."),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        finalize=lambda value: with_flags(value) if type(value) is str else value,
+        finalize=lambda value: typeset(with_flags(value)) if type(value) is str else value,
     )
     html = pages.get_template("report.html.j2").render(
         record=record,
@@ -81,6 +82,8 @@ def write_report(
 
 def figure_url(figure: Figure) -> str:
     """As an image, a drawing can run nothing and its ids cannot clash with another's."""
+    for label in figure.findobj(Text):
+        label.set_text(typeset(label.get_text()))
     buffer = io.BytesIO()
     with matplotlib.rc_context({"svg.fonttype": "none"}):
         figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
@@ -107,7 +110,7 @@ def _run_rows(evidence: Evidence, system: System) -> list[list[str]]:
         [
             run.id,
             run.time.isoformat(sep=" ", timespec="seconds"),
-            acting(run, system) + f" on {show(run.radius, LENGTH, system)}" * (run.acting == "weight"),
+            f"{acting(run, system)} on {show(run.radius, LENGTH, system)}" if run.mass else acting(run, system),
             run.operator,
             run.load,
             run.note,
@@ -123,7 +126,7 @@ def _bench_rows(evidence: Evidence) -> list[list[str]]:
         for name, value in (run.instruments | run.settings).items():
             users.setdefault(name, {}).setdefault(value, []).append(run.id)
     return [
-        [name, "; ".join(value + f" ({', '.join(ids)})" * (len(values) > 1) for value, ids in values.items())]
+        [name, "; ".join(f"{value} ({', '.join(ids)})" if len(values) > 1 else value for value, ids in values.items())]
         for name, values in users.items()
     ]
 

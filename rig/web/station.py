@@ -5,9 +5,9 @@ from typing import TypeVar
 from rig.errors import InputError
 from rig.procedure.operator import BenchState
 from rig.units import System
-from rig.web.jobs.job import Job
+from rig.web.jobs.job import BenchJob
 
-J = TypeVar("J", bound=Job)
+J = TypeVar("J", bound=BenchJob)
 
 
 class Station:
@@ -16,18 +16,18 @@ class Station:
     def __init__(self, system: System) -> None:
         self.system = system
         self.controller: str | None = None
-        self._jobs: dict[type[Job], Job] = {}  # the latest of each kind, and the newest last
+        self._jobs: dict[type[BenchJob], BenchJob] = {}  # the latest of each kind, and the newest last
         self.changes = 0  # counts those made to sessions, so that every tab shows them
         self._closed = False
 
     @property
-    def job(self) -> Job | None:
+    def job(self) -> BenchJob | None:
         """The one that has the bench, if any."""
         newest = next(reversed(self._jobs.values()), None)
         return newest if newest and newest.running else None
 
     @property
-    def busy(self) -> Job | None:
+    def busy(self) -> BenchJob | None:
         """The job, if it must end before another can begin."""
         job = self.job
         return job if job and not job.gives_way else None
@@ -73,7 +73,7 @@ class Station:
         if job := self.busy:
             raise InputError(f"{job.activity} is under way. Finish it or stop it first.")
 
-    def start(self, tab: str, job: Job) -> None:
+    def start(self, tab: str, job: BenchJob) -> None:
         self.require_control(tab)
         self.require_idle()
         if self._closed:

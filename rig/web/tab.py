@@ -9,7 +9,7 @@ from nicegui import background_tasks, ui
 
 from rig.units import System
 from rig.web.calculator import calculate
-from rig.web.jobs.job import Job, message_of
+from rig.web.jobs.job import BenchJob, message_of
 from rig.web.results import Source
 from rig.web.station import Station
 from rig.web.widgets import box, notice
@@ -46,7 +46,7 @@ class Tab:
     def require_control(self) -> None:
         self.station.require_control(self.id)
 
-    def start(self, job: Job) -> None:
+    def start(self, job: BenchJob) -> None:
         self.station.start(self.id, job)
 
     def go(self, view: str) -> None:

@@ -7,10 +7,10 @@ from rig import procedure
 from rig.calibration import Calibration
 from rig.procedure.operator import Answer, Question
 from rig.settings import Settings
-from rig.web.jobs.job import Job
+from rig.web.jobs.job import BenchJob
 
 
-class CalibrationJob(Job):
+class CalibrationJob(BenchJob):
     activity, view = "the calibration", "calibrate"
 
     def __init__(self, settings: Settings) -> None:

@@ -21,7 +21,7 @@ from rig.trace import Array
 from rig.units import System
 from rig.web.calculator import CALCULATOR
 from rig.web.hold import Hold
-from rig.web.jobs.job import Job
+from rig.web.jobs.job import BenchJob
 
 HOLD_TO_ARM = 1.0  # seconds; the procedure's own countdown follows
 
@@ -56,7 +56,7 @@ class Landed:
         return cls(run, fit, drop_curve(run), (time, fitted_angle(fit, fit.best, 0, time) - rest))
 
 
-class CaptureJob(Job):
+class CaptureJob(BenchJob):
     activity, view = "the capture", "capture"
 
     def __init__(self, settings: Settings, session: Path, request: procedure.Request, system: System) -> None:

@@ -8,13 +8,13 @@ from rig.procedure.doctor import Diagnosis, diagnose, watch
 from rig.procedure.live import LiveReading
 from rig.procedure.simulation import start_simulation
 from rig.settings import Settings
-from rig.web.jobs.job import Job
+from rig.web.jobs.job import BenchJob
 
 WINDOW = 30.0  # seconds of the live reading that are kept
 _PACE = 0.15
 
 
-class DoctorJob(Job):
+class DoctorJob(BenchJob):
     activity, view = "the check", "setup"
 
     def __init__(self, settings: Settings, *, switch: bool = False) -> None:
@@ -26,7 +26,7 @@ class DoctorJob(Job):
         self.found = diagnose(self._settings, switch=self._switch, tell=self.tell)
 
 
-class LiveJob(Job):
+class LiveJob(BenchJob):
     activity, view, gives_way = "the live reading", "live", True
 
     def __init__(self, settings: Settings) -> None:

@@ -27,7 +27,7 @@ class Notice:
     warning: bool
 
 
-class Job(Operator):
+class BenchJob(Operator):
     """Its thread only assigns to its attributes, and the tabs only read them, so neither waits for the other."""
 
     POLL = 0.1
@@ -53,7 +53,7 @@ class Job(Operator):
     def running(self) -> bool:
         return self._thread is not None and self._thread.is_alive()
 
-    def start(self, after: "Job | None" = None) -> None:
+    def start(self, after: "BenchJob | None" = None) -> None:
         self._thread = threading.Thread(target=self._run, args=(after,), name=self.activity)
         self._thread.start()
 
@@ -118,7 +118,7 @@ class Job(Operator):
         self._wake.wait(seconds)
         self._wake.clear()
 
-    def _run(self, after: "Job | None") -> None:
+    def _run(self, after: "BenchJob | None") -> None:
         if after is not None:
             after.join()
         try:

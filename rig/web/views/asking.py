@@ -6,13 +6,13 @@ from functools import partial
 from nicegui import ui
 
 from rig.procedure.operator import Alternative, Answer
-from rig.web.jobs.job import Job, Notice, Prompt
+from rig.web.jobs.job import BenchJob, Notice, Prompt
 from rig.web.tab import Tab
 from rig.web.widgets import Complaint, box, button, dialog, entry, notice, submits
 from rig.web.words import sentence
 
 
-def notices(tab: Tab, job: Job) -> None:
+def notices(tab: Tab, job: BenchJob) -> None:
     def draw(said: tuple[Notice, ...]) -> None:
         for one in said:
             notice(one.text, "warn" if one.warning else "info")
@@ -20,7 +20,7 @@ def notices(tab: Tab, job: Job) -> None:
     tab.follow(lambda: job.notices, draw)
 
 
-def question(tab: Tab, job: Job, prompt: Prompt, *, worded: bool = True) -> None:
+def question(tab: Tab, job: BenchJob, prompt: Prompt, *, worded: bool = True) -> None:
     """Enter takes the default only of a routine question. Unless `worded`, the view has put it in its own way."""
     asked = prompt.question
     if not asked.routine:
@@ -34,7 +34,7 @@ def question(tab: Tab, job: Job, prompt: Prompt, *, worded: bool = True) -> None
             button(sentence(choice.label), pick, main=usual, focus=usual, enabled=tab.controls)
 
 
-def stop_button(tab: Tab, job: Job, label: str) -> None:
+def stop_button(tab: Tab, job: BenchJob, label: str) -> None:
     def stop() -> None:
         tab.require_control()
         job.stop()
@@ -55,7 +55,7 @@ def ask_for_text(title: str, label: str, done: Callable[[str], object]) -> None:
             button("OK", finish, complaint, main=True)
 
 
-def _pick(tab: Tab, job: Job, prompt: Prompt, choice: Alternative) -> None:
+def _pick(tab: Tab, job: BenchJob, prompt: Prompt, choice: Alternative) -> None:
     def reply(text: str = "") -> None:
         tab.require_control()
         job.reply(prompt, Answer(choice.key, text))

@@ -15,7 +15,7 @@ from rig.cli.output import print_json
 from rig.errors import InputError
 from rig.inputs import choice, given, group, inputs_of, number, quantity, read_request, switch
 from rig.jobs import all_jobs
-from rig.spelling import command, flag, respelled, with_flags
+from rig.spelling import command, flag, respelled, typeset, with_flags
 from tests.released import surface
 
 SAMPLES = Path(__file__).parents[2] / "samples"
@@ -138,3 +138,11 @@ def test_each_face_spells_an_input_its_own_way():
     assert respelled(message, lambda name, value: name.title()).startswith("Give Time_Unit, Time or Coast, and")
     line = command("capture", "my tub", weight=["1 kg", "2 kg"], drops=2, coast=False, yes=True, load=None)
     assert line == 'tubrig capture "my tub" --weight "1 kg" --weight "2 kg" --drops 2 --yes'
+
+
+def test_typeset_units_read_back_the_same():
+    for kind in (units.INERTIA, units.DAMPING, units.SPRING, units.DENSITY, units.VISCOSITY):
+        for system in units.System:
+            printed = typeset(units.show(2.0, kind, system, 12))
+            assert not {"*", "^"} & set(printed) and units.parse(printed, kind, "") == pytest.approx(2.0)
+    assert typeset("two-mass*: 3 +/- 1 N*m*s^2.5, 2*m") == "two-mass*: 3 ± 1 N·m·s^2.5, 2*m"

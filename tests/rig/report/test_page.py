@@ -46,7 +46,15 @@ def test_opens_in_a_browser_offline_with_no_error(tubrig, tmp_path):
     assert len(widths) == 5
     assert all(widths)
     assert headings[0] == "Verdict"
-    for wanted in (HOSTILE, "the wire snagged <b>", "SIMULATED DATA", "two-mass", "RIGOL", "tubrig report s", "in*lbf"):
+    for wanted in (
+        HOSTILE,
+        "the wire snagged <b>",
+        "SIMULATED DATA",
+        "two-mass",
+        "RIGOL",
+        "tubrig report s",
+        "in·lbf·s²",
+    ):
         assert wanted in text
 
 
