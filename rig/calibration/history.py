@@ -96,7 +96,7 @@ def calibration_change(old: Calibration, new: Calibration) -> CalibrationChange:
     elif significant:
         text += (
             "That is more than their errors explain: the supply or the transducer has changed. If that happened "
-            "before some runs were taken, give them the new calibration with `tubrig runs --amend`."
+            "before some runs were taken, give them the new calibration by `tubrig runs` with `amend=`."
         )
     else:
         text += "That is within their errors."

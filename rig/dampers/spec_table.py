@@ -119,7 +119,7 @@ def _read_sheet(path: str, cells: Cells, fields: Mapping[str, Field]) -> tuple[l
                 values |= _values(cells, texts[place], headings[place], key, fields[key], where)
         if not texts[name_place]:
             raise InputError(f"{path}, line {row.line}: the model has no name.")
-        entries.append(Entry(row.line, texts[name_place], values))
+        entries.append(Entry(row.line, cells.name(texts[name_place]), values))
     if not any(entry.values for entry in entries):
         raise _NoTable(f"{path} lists no models. Add a row for each under the headings.")
     return entries, [headings[place].text for place in spare if place != name_place]

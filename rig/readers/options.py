@@ -18,11 +18,6 @@ _UNIT_OPTIONS = {
 _PER_VOLT = re.compile(r" ?(?:/|per) ?(?:V|volt)\s*$", re.IGNORECASE)
 
 
-def flag(option: str) -> str:
-    """How a field of ReadOptions is typed."""
-    return "--" + option.replace("_", "-")
-
-
 def states_size(unit: str | None) -> bool:
     """Whether a unit option has a number in it, as "0.1 deg" has."""
     return re.match(r"(?!1/)\s*[.\d]", unit or "") is not None
@@ -44,13 +39,13 @@ def stated_unit(options: ReadOptions, option: str) -> Measure:
     if base in bases and size and 0 < size < math.inf:
         return Measure(base, size)
     other = next((name for name, (others, _) in _UNIT_OPTIONS.items() if base in others and name != option), None)
-    hint = f" (this one goes with {flag(other)})" if other else ""
-    raise InputError(f'{flag(option)} needs a unit such as {examples}{hint}; got "{typed}".')
+    hint = f" (this one goes with `{other}=`)" if other else ""
+    raise InputError(f'`{option}=` needs a unit such as {examples}{hint}; got "{typed}".')
 
 
 def pulse_angle(options: ReadOptions) -> float:
     """The angle from one pulse to the next."""
     count = read_number(str(options.pulses_per_turn), None)
     if count is None or not 1e-6 < count < 1e9:
-        raise InputError(f'--pulses-per-turn needs a number above zero, such as 2; got "{options.pulses_per_turn}".')
+        raise InputError(f'`pulses_per_turn=` needs a number above zero, such as 2; got "{options.pulses_per_turn}".')
     return math.tau / count

@@ -1,9 +1,10 @@
 """What every table of rig.toml is made of."""
 
 import difflib
-from typing import Annotated, Any, Literal
+import re
+from typing import Annotated, Any, Literal, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
 from rig import units
 
@@ -31,6 +32,29 @@ Model = Literal["undamped", "one-mass", "two-mass"]
 
 class SettingsTable(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_people_type_it(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        kinds = {name: field.annotation for name, field in cls.model_fields.items()}
+        return {name: _typed(value, kinds.get(name)) for name, value in table.items()}
+
+
+def _typed(value: Any, kind: Any) -> Any:
+    """The choice that `value` means in any letter case, or the number or truth value that was put in quotes."""
+    kinds = [kind, *get_args(kind)]
+    if isinstance(value, dict) and get_origin(kind) is dict:
+        return {name: _typed(item, float) for name, item in value.items()}
+    choices = [choice for one in kinds if get_origin(one) is Literal for choice in get_args(one)]
+    if bool in kinds:
+        choices += [True, False]
+    if not isinstance(value, str):
+        return value
+    if (int in kinds or float in kinds) and re.fullmatch(r"[-+]?\d+(?:\.\d+)?", value.strip()):
+        return float(value) if "." in value else int(value)
+    return next((choice for choice in choices if str(choice).casefold() == value.strip().casefold()), value)
 
 
 def suggestion(name: str, known: list[str]) -> str:

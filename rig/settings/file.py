@@ -3,6 +3,7 @@
 import math
 import re
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self, get_args
 
@@ -15,6 +16,10 @@ from rig.settings.sim import SimTable
 
 SETTINGS_FILE = Path("rig.toml")
 _QUOTED = re.compile(r'\s*(\w+)\s*=\s*"(?!"")([^"]*)"')
+_TOKEN = re.compile(
+    r"""#.*|("{3}|'{3})(?s:.*?)\1|"(?:\\.|[^"\\\n])*"|'[^'\n]*'"""  # comments and strings stay as they are
+    r"""|[“”„‘"](?P<curly>[^“”‘’"\n]*)[“”’"]|(?P<word>\w+)|(?P<space>[^\S\r\n\t]|[\u200b\ufeff])"""
+)
 _PATH_KEYS = ("file", "port", "library", "address")
 
 
@@ -72,16 +77,34 @@ def load_settings(path: Path = SETTINGS_FILE) -> Settings:
 def settings_text(path: Path) -> str:
     try:
         raw = path.read_bytes()
-        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except FileNotFoundError:
-        raise InputError(f"there is no {path}. Run `tubrig init` first, or `tubrig init --sim` to simulate.") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8 text. Save it again with that encoding.") from None
+        raise InputError(f"there is no {path}. Run `tubrig init` first, with `sim=True` to simulate.") from None
+    encodings = ["utf-16"] if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else ["utf-8-sig"]
+    if not re.search(rb"[\x80-\xff]{3}", raw):  # single accents and signs, as an old Notepad saves them
+        encodings.append("cp1252")
+    for encoding in encodings:
+        with suppress(UnicodeDecodeError):
+            return _as_toml(raw.decode(encoding))
+    raise InputError(f"{path} is not UTF-8 text. Save it again with that encoding.")
+
+
+def _as_toml(text: str) -> str:
+    """Undo what word processors and habit do to it: line ends, curly quotes, odd spaces and capitals."""
+    lower_case = {"true", "false", *(key.rpartition(".")[2] for key in _keys(SettingsFile))}
+
+    def mended(token: re.Match[str]) -> str:
+        if token["curly"] is not None:
+            return f"'{token['curly']}'" if "\\" in token["curly"] else f'"{token["curly"]}"'
+        if token["word"] and token["word"].lower() in lower_case:
+            return token["word"].lower()
+        return " " if token["space"] else token[0]
+
+    return _TOKEN.sub(mended, re.sub(r"\r(?!\n)", "\n", text))
 
 
 def settings_from_text(text: str, path: Path) -> Settings:
     """The settings that `path` would give if it held `text`."""
-    _refuse_backslashes(text, path)
+    _refuse_backslashes(text := _as_toml(text), path)
     try:
         content = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

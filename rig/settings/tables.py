@@ -28,9 +28,9 @@ class ScopeTable(SettingsTable):
         from drivers.scopes import DIALECTS
 
         known = ["auto", *(kind.name for kind in DIALECTS)]
-        if name not in known:
+        if name.casefold() not in known:
             raise ValueError(f'{HERE}: there is no dialect "{name}". Choose from {", ".join(known)}.')
-        return name
+        return name.casefold()
 
     @model_validator(mode="after")
     def _channels_differ(self) -> Self:

@@ -11,7 +11,7 @@ _WEIGHT = """\
 # The bench, for tubrig. Quantities are in quotes, with their unit.
 
 [weight]
-weight = "20 lbf"               # `tubrig capture --weight` overrides it
+weight = "20 lbf"               # a weight given to `tubrig capture` overrides it
 radius = "3.31 in"              # from the tub's axis to the middle of the wire
 {stated}weight_uncertainty = "0.1%"   {pad}# standard uncertainties, for the fit's budget
 {stated}radius_uncertainty = "0.005 in"
@@ -57,7 +57,7 @@ channel = 1                     # counted from 1
 pulse = "0.2 s"
 countdown = "3 s"               # before the relay fires; any key cancels it
 expires = "30 s"                # a confirmation lapses if arming takes longer
-unattended = false              # true lets --yes fire a real relay with nobody asked
+unattended = false              # true lets a script fire a real relay with nobody asked
 
 [calibration]
 file = "calibration.json"
@@ -72,12 +72,12 @@ operator = ""                   # empty: your login name
 load = ""                       # what is in the tub
 # One weight cannot show friction or the law of drag; three can. A lighter one needs a longer record.
 {weights}
-[spring]                        # for `tubrig capture --spring`
+[spring]                        # for capturing a release from a spring
 wind = "115 deg"                # from where it is slack
 duration = "2.5 s"
 # uncertainty = "1%"            # of its rate
 
-[coast]                         # for `tubrig capture --coast`
+[coast]                         # for capturing a coast
 duration = "10 s"               # with the time to spin the tub up by hand
 
 [limits]                        # pass or fail, for CI
@@ -133,7 +133,7 @@ def write_settings(
     three_weights: bool = False,
 ) -> None:
     """`scope` is a family, a dialect or "serial". On a real bench it only chooses the hints."""
-    dialect = instrument_name(scope, "--scope")
+    dialect = instrument_name(scope, "`scope=`")
     # Only the lab can state the uncertainties of a real weight and pulley, and a simulated bench has no addresses.
     weight = _WEIGHT.format(stated="" if sim else "# ", pad="  " if sim else "")
     recorder = _SERIAL if dialect == "serial" else _SCOPE

@@ -41,7 +41,7 @@ def amend_runs(
     """Amend every run or, if one cannot take the amendment, none. `by` is the login name unless given."""
     amendment = _new_amendment(reason, by, mass=mass, radius=radius, spring=spring, load=load, calibration=calibration)
     if all(value is None for value in (mass, radius, spring, load, calibration)):
-        raise InputError("nothing to amend. Give the right --weight, --radius, --spring, --load or --calibration.")
+        raise InputError("nothing to amend. Give the right `weight=`, `radius=`, `spring=`, `load=` or `calibration=`.")
     current = [open_run(path) for path in dict.fromkeys(run.path for run in runs)]
     for run in current:
         _require_applicable(amendment, run)
@@ -83,7 +83,7 @@ def trail_of(run: Run, system: System = System.SI) -> list[str]:
 
 def _new_amendment(reason: str, by: str, **changes: object) -> Amendment:
     if not reason.strip():
-        raise InputError('say why, for whoever reads the session later: --reason "15 lbf was hung, not 20".')
+        raise InputError('say why, for whoever reads the session later: `reason="15 lbf was hung, not 20"`.')
     for name, (word, _) in _QUANTITIES.items():
         if isinstance(value := changes.get(name), int | float) and not 0 < value < math.inf:
             raise InputError(f"the {word} must be above zero.")

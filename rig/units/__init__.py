@@ -18,7 +18,7 @@ class System(StrEnum):
 
 @dataclass(frozen=True)
 class Kind:
-    """A kind of quantity. `si` is the unit used inside; `us` is the one shown under `--units us`."""
+    """A kind of quantity. `si` is the unit used inside; `us` is the one shown in US units."""
 
     noun: str
     si: str

@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -59,6 +60,29 @@ def test_mistakes_are_named(tmp_path, text, words):
 def test_as_windows_editors_save_it(tmp_path, encoding):
     (tmp_path / "rig.toml").write_text(WEIGHT + '[capture]\noperator = "Zoë"', encoding, newline="\r\n")
     assert load_settings(tmp_path / "rig.toml").capture.operator == "Zoë"
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        lambda text: text.replace("\n", "\r"),
+        lambda text: text.replace(" ", "\xa0"),
+        lambda text: re.sub(r'"(.*?)"', r"“\1”", text),
+        lambda text: re.sub(r"= (\d[\d.]*|true)\n", r'= "\1"\n', text),
+        lambda text: re.sub(r"(?m)^\[?[a-z]+|true", lambda word: word[0].title(), text),
+        lambda text: re.sub("undamped|falling|rigol-dho|hand", lambda word: word[0].upper(), text),
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_as_people_type_it(tmp_path, typed, encoding):
+    text = WEIGHT + (
+        '[scope]\nchannel = 3\nprobe = 2.5\nswitch_edge = "falling"\ndialect = "rigol-dho"\n[release]\nkind = "hand"\n'
+        '[capture]\ndrops = 5\nswing = "60°"\noperator = "Radius"\n[serial]\nencoder = true\ncounts_per_turn = 8000\n'
+        '[limits]\nmodel = "undamped"\nI_T = { max = "2 kg*m^2" }\n'
+    )
+    (path := tmp_path / "rig.toml").write_text(typed(text), encoding, newline="")
+    assert typed(text) != text
+    assert load_settings(path) == settings_from_text(text, path)
 
 
 def test_stored_settings_of_the_first_release_open():

@@ -48,17 +48,19 @@ def _may_be_sparse(sheet: bytes) -> bool:
 
 
 def _renumbered(sheet: bytes) -> bytes:
+    from openpyxl.utils import column_index_from_string, get_column_letter
+
     rows, letters, count = set(), set(), 0
     for place in _PLACE.finditer(sheet):
         rows.add(int(place[3]))
         letters.add(place[2])
         count += 1
-    numbers = {name: sum((sign - 64) * 26**at for at, sign in enumerate(name[::-1])) for name in letters}
+    numbers = {name: column_index_from_string(name.decode()) for name in letters if name}
     new_rows, new_columns = _compacted(rows, _WIDEST_GAP["rows"]), _compacted(numbers.values(), _WIDEST_GAP["columns"])
-    if max(new_rows.values()) * max(new_columns.values()) > 20 * _EMPTY_CELLS + 26 * count:
+    if max(new_rows.values()) * max(new_columns.values(), default=1) > 20 * _EMPTY_CELLS + 26 * count:
         raise InputError("its cells are scattered over too large a sheet. Copy the table alone into a new workbook.")
-    names = {name: _letters(new_columns[number]) for name, number in numbers.items()}
-    return _PLACE.sub(lambda place: b"%s%s%d" % (place[1], names[place[2]], new_rows[int(place[3])]), sheet)
+    names = {name: get_column_letter(new_columns[number]).encode() for name, number in numbers.items()}
+    return _PLACE.sub(lambda place: b"%s%s%d" % (place[1], names.get(place[2], b""), new_rows[int(place[3])]), sheet)
 
 
 def _compacted(places: Iterable[int], widest: int) -> dict[int, int]:
@@ -67,7 +69,3 @@ def _compacted(places: Iterable[int], widest: int) -> dict[int, int]:
         moved[place] = new = new + min(place - old, widest)
         old = place
     return moved
-
-
-def _letters(number: int) -> bytes:
-    return _letters((number - 1) // 26) + bytes([65 + (number - 1) % 26]) if number else b""

@@ -9,23 +9,12 @@ from pathlib import Path
 from typing import BinaryIO
 
 from rig.errors import InputError
-from rig.readers.notation.headers import ANGLES, TIMES
+from rig.readers.decoding.encodings import STRAYS_AS_CP1252, likely_encodings
 
 SIZE_LIMIT = 2 * 10**9
 SMALL_FILE = 2**20  # up to here, reading cell by cell is quicker than importing pandas
 _FIRST_BLOCK, _BLOCK = 2**14, 2**22
 _FIRST_LINES = 200
-_MARKS = (
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = "cp1252 cp1250 cp1251 cp1253 cp1254 gb18030 cp932 big5 cp949 mac-roman cp850"
-_KNOWN_WORDS = [word for word in TIMES | ANGLES if len(word) > 1 and not word.isascii()]
-_KNOWN_WORDS += ["(°", "[°", "°)", "°]", "µs".casefold(), "degré"]
-_KNOWN_WORDS += ["型号", "型號", "型番", "型式", "모델", "модель", "行程", "缓冲", "緩衝", "阻尼", "速度", "转速"]
 _STARTS_WITH_NUMBER = re.compile(rb"[\s,;|\"'(\[]*[-+.]?\d")
 # Rows as a program prints its tuples, or as a spreadsheet saves a table that was pasted into one column.
 _WRAPPERS = (
@@ -95,7 +84,7 @@ def _read_lines(file: BinaryIO, size: int) -> bytes:
 
 def as_text(block: bytes) -> str:
     """A block with every line end as a line feed."""
-    return block.decode(errors="replace").replace("\r\n", "\n").replace("\r", "\n")
+    return block.decode(errors=STRAYS_AS_CP1252).replace("\r\n", "\n").replace("\r", "\n")
 
 
 def first_bytes(path: Path) -> bytes:
@@ -122,7 +111,7 @@ def first_bytes(path: Path) -> bytes:
 
 
 def open_text(path: Path, start: bytes) -> Text:
-    encoding = _encoding(start)
+    encoding = likely_encodings(start)[0]
     head = as_text(next(Text(path, encoding, "").blocks(), b""))
     sample = head[:4096]
     if len(re.findall(r"[\x01-\x08\x0e-\x19\ufffd]", sample)) > max(8, len(sample) / 20):
@@ -133,43 +122,3 @@ def open_text(path: Path, start: bytes) -> Text:
     if not head.strip():
         raise InputError(f"{path} is empty. Save or copy it again.")
     return Text(path, encoding, head)
-
-
-def _encoding(start: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if start.startswith(mark):
-            return encoding
-    pairs = start[:2000]
-    even, odd = pairs[::2].count(0), pairs[1::2].count(0)
-    if max(even, odd) > len(pairs) / 4 > 4 * min(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        return _code_page(b"\n".join([line for line in start.splitlines() if not line.isascii()][:50])[:8000])
-    return "utf-8"
-
-
-def _code_page(lines: bytes) -> str:
-    """A header is too short for statistics, so first look for the code page in which it holds words that we know."""
-
-    def known_words(code_page: str) -> int:
-        text = lines.decode(code_page, errors="replace").casefold()
-        return sum(word in text for word in _KNOWN_WORDS)
-
-    as_utf8 = lines.decode(errors="replace")
-    if len(re.findall(r"[^\0-\x7f\ufffd]", as_utf8)) > 2 * as_utf8.count("\ufffd"):  # with a stray byte in it
-        return "utf-8"
-    best = max((*_CODE_PAGES.split(), "utf-8"), key=known_words)
-    if known_words(best) or not re.search(rb"[\x80-\xff]{3}", lines):  # single accents: Western European
-        return best
-    runs = re.findall(rb"[\x80-\xff]+", lines)
-    # GBK's common characters, some of them beyond the rows that Korean shares.
-    if all(re.fullmatch(rb"(?:[\xa1-\xa3\xb0-\xd7][\xa1-\xfe])+", run) for run in runs) and any(
-        max(run[::2]) > 0xC8 for run in runs
-    ):
-        return "gb18030"
-    from charset_normalizer import from_bytes
-
-    guess = from_bytes(lines, cp_isolation=_CODE_PAGES.split()).best()
-    return guess.encoding if guess else best

@@ -23,6 +23,7 @@ _KINDS = (
     (rb"7z\xbc\xaf|Rar!|BZh\d|\xfd7zXZ", "an archive", "Unpack it, and give the table in it"),
     (rb".{0,100}vstudm", "a Vernier Graphical Analysis file", "Open it there, and choose Export, CSV"),
     (rb".{257}ustar", "a tar archive", "Unpack it, and give the table in it"),
+    (rb"\s*\$(?:date|version|timescale|comment)\s", "a VCD file", "Export its changes as CSV from the analyser"),
     (rb"..:WFM#", "a Tektronix .wfm file", _SCOPE + "; .isf opens too"),
     (rb".{0,20}WAVEDESC", "a LeCroy .trc file", _SCOPE),
     (rb"(?:AG|RG)\d\d..[\0-\x0f]\0", "a scope's .bin file", _SCOPE),

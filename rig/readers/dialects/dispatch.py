@@ -17,6 +17,7 @@ from rig.readers.dialects.settings import apply_settings
 from rig.readers.dialects.stated_scales import flag_stated_scales
 from rig.readers.dialects.stated_torque import apply_stated_torque
 from rig.readers.tables import plain
+from rig.readers.tables.axes import with_sensor_kinds
 from rig.readers.tables.split_time import join_split_time
 from rig.readers.tables.splitting import unpasted
 from rig.readers.tables.table import Table, side_by_side
@@ -35,7 +36,8 @@ def naming(path: Path) -> Iterator[None]:
 
 def load_table(path: Path) -> Table:
     with naming(path):
-        return _load(path, packed=False)
+        table = _load(path, packed=False)
+    return replace(table, columns=with_sensor_kinds(table.columns, path.stem))
 
 
 def _load(path: Path, packed: bool) -> Table:

@@ -8,6 +8,7 @@ import numpy as np
 
 from rig.errors import InputError
 from rig.readers.decoding.text import Text
+from rig.readers.notation.measures import base_of, measure
 from rig.readers.notation.numbers import read_number, tidy
 from rig.readers.tables.table import Column, Table
 
@@ -53,8 +54,17 @@ def _cassy(root: ElementTree.Element) -> dict[str, list[Column]]:
         for number, channel in enumerate(quantity.iter("channel"), 1):
             if cells := [value.text or "" for value in channel.iter("value")]:
                 column = _column(channel.findtext("quantity", ""), channel.findtext("unit", ""), cells)
-                runs.setdefault(f"Run {number}", []).append(column)
+                runs.setdefault(f"Run {number}", []).append(_in_stored_unit(column))
     return runs
+
+
+def _in_stored_unit(column: Column) -> Column:
+    """CASSY names the unit of its display. It stores a time in seconds; for other prefixed units, that is unknown."""
+    if base_of(column.unit) == "s":
+        return replace(column, unit="s")
+    if re.match(r"[kcmµu]", column.unit) and measure(column.unit) and measure(column.unit[1:]):
+        return replace(column, unread=f'the unit "{column.unit}", which CASSY may use only for display,')
+    return column
 
 
 def _column(name: str, unit: str, cells: list[str]) -> Column:

@@ -26,7 +26,7 @@ def apply_settings(table: Table) -> Table:
 
 def _with_units(table: Table) -> Table:
     columns = list(table.columns)
-    # Siglent's "Horizontal Units" are those of its screen, and the column is in seconds all the same.
+    # Siglent's "Horizontal Units" are those of its screen; the column is always in seconds.
     time_unit = " ".join(dict.fromkeys(table.setting(*_TIME_UNITS))) if table.dialect != "Siglent" else ""
     if (base_of(time_unit) == "s" or _holds_scale(time_unit)) and len(columns) > 1:
         timed = [at for at, column in enumerate(columns) if is_time(column)]

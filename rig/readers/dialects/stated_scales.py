@@ -4,13 +4,16 @@ import re
 from dataclasses import replace
 
 from rig.readers.notation import headers
-from rig.readers.notation.measures import base_of
+from rig.readers.notation.measures import COUNTS, base_of
 from rig.readers.notation.numbers import NUMBER, read_number
 from rig.readers.notation.scale_factors import arithmetic_in, other_unit_in, unread_part
 from rig.readers.tables.roles import is_time
 from rig.readers.tables.table import Column, Table
 
 _SCALE_KEY = re.compile(r"\b(?:scal(?:e|ing)|skal\w+|multipli\w+|fa[ck]tor|facteur|divisor|exponent|lsb|conversion)\b")
+# These mean a scale only to a column of raw numbers.
+_RAW_SCALE_KEY = re.compile(r"\b(?:sensitivity|gain|resolution|per (?:count|bit|digit)|(?:counts|digits) per deg\w*)\b")
+_GLUED_KEY = re.compile(r"(?<=[a-z])(?=scale|factor)", re.IGNORECASE)  # "tscale"
 _OTHER_SCALES = re.compile(r"\b(?:div|division|probe|full|vertical|horizontal|safety|damping|quality|load|plot)\b")
 _COLUMN_WORDS = frozenset(
     ["values", "data", "readings", "columns", "numbers", "angles", "speeds", "distances", "times"]
@@ -25,21 +28,25 @@ def flag_stated_scales(table: Table) -> Table:
     names = max((at for at, row in enumerate(table.preamble) if headings & set(row)), default=len(table.preamble))
     above = [" ".join(filter(None, row)) for row in table.preamble[:names] if any(row)]
     above += [" ".join(row) for row in table.first_rows[:3] if row and _SCALE_KEY.search(row[0].casefold())]
-    lines = [(line, _states_scale(line)) for line in dict.fromkeys(line[:400] for line in above)]
+    lines = list(dict.fromkeys(line[:400] for line in above))
     below = table.preamble[names + 1 :]
     columns = [replace(column, unread=column.unread or _scaling_line(column, lines, below)) for column in table.columns]
     return replace(table, columns=columns)
 
 
-def _scaling_line(column: Column, lines: list[tuple[str, bool]], below: list[list[str]]) -> str:
+def _scaling_line(column: Column, lines: list[str], below: list[list[str]]) -> str:
     for cell in filter(None, map(column.cell_in, below)):
         if cell.strip("()[] ") != column.unit and (arithmetic_in(cell) or other_unit_in(cell, column.unit)):
             return f'"{cell}" under the heading'
     timed = is_time(column) if lines else False
-    for line, scales in lines:
-        words = headers.words(line)
+    for line in lines:
+        words = headers.words(_GLUED_KEY.sub(" ", line))
+        scales = _states_scale(line, " ".join(words), is_raw=base_of(column.unit) in ("", COUNTS))
         own = bool(column.name) and column.name.casefold() in words
-        of_time, of_signal = "times" in words[:2] or headers.mentions(line, headers.TIMES), _names_signal(line)
+        of_time, of_signal = (
+            "times" in words[:2] or words[:2] == ["t", "scale"] or not headers.TIMES.isdisjoint(words),
+            _names_signal(line),
+        )
         named = own or (of_time if timed else of_signal)
         if (scales and (named or not (timed or of_time))) or (named and _restates(line, column)):
             return f'the line "{line}"'
@@ -63,8 +70,8 @@ def _names_signal(line: str) -> bool:
     return named or headers.mentions(line, _COLUMN_WORDS)
 
 
-def _states_scale(line: str) -> bool:
-    words = " ".join(headers.words(line))
+def _states_scale(line: str, words: str, is_raw: bool) -> bool:
+    if not (_SCALE_KEY.search(words) or (is_raw and _RAW_SCALE_KEY.search(words))) or _OTHER_SCALES.search(words):
+        return False
     numbers = re.findall(rf"(?<![\w.]){NUMBER}", line)
-    stated = any(read_number(number) != 1 for number in numbers) or arithmetic_in(line)
-    return bool(stated and _SCALE_KEY.search(words) and not _OTHER_SCALES.search(words))
+    return any(read_number(number) != 1 for number in numbers) or bool(arithmetic_in(line))

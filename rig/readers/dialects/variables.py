@@ -64,7 +64,7 @@ def read_json(text: Text) -> dict[str, Table] | None:
     for own_keys, what in (
         ({"instruments", "checksum"}, f"the record of a run, not its samples. Give the run's folder, {folder}"),
         ({"best", "models"}, "a saved fit. Give the files or the session that it was made from"),
-        ({"coefficients", "points"}, "a calibration. Give it with --calibration, beside the file of volts"),
+        ({"coefficients", "points"}, "a calibration. Give it with `calibration=`, beside the file of volts"),
     ):
         if own_keys <= keys:
             raise InputError(f"it is {what}.")

@@ -6,15 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rig.errors import InputError
-from rig.readers.meaning.findings import Findings
+from rig.readers.meaning.edges import is_quadrature
 from rig.readers.notation import headers
-from rig.readers.notation.measures import COUNTS, base_of, factor_of
+from rig.readers.notation.measures import COUNTS, base_of, factor_of, measure
 from rig.readers.notation.numbers import tidy
-from rig.readers.options import ReadOptions, flag
+from rig.readers.options import ReadOptions
+from rig.readers.tables.axes import axes_beside, main_direction
 from rig.readers.tables.roles import could_be_time, first_steps, is_clearly_time, is_index, is_time, kind_of
-from rig.readers.tables.table import Column, Table, sample_numbers
+from rig.readers.tables.table import Column, Findings, Table, sample_numbers
 
-_AXIS = re.compile(r"(?<![A-Za-z])[xyzXYZ](?![A-Za-z])|(?<=[a-z])[XYZ]$|(?<=^[gwω])[xyz]$")
+_EMPTY, _NAME_ALONE, _WALL_CLOCK, _UNIT_ALONE, _NAME_AND_UNIT = range(5)  # how good a time column is
+_WHOLE_SPEED = 0.995  # one axis of a gyroscope that shows less of the speed than this gets a note
 
 
 @dataclass(frozen=True)
@@ -31,26 +33,27 @@ def choose(table: Table, options: ReadOptions, found: Findings) -> ChosenColumns
         raise InputError("there is no column of numbers in it. Check that it is the saved trace, and is complete.")
     asked = find_column(columns, options.signal, "signal", found) if options.signal else None
     times = [c for c in columns if is_time(c) and (c is not asked or is_clearly_time(c))]
-    # A clock needs no unit, so --time-unit is meant for the logger's own counter, if there is one.
+    # A clock needs no unit, so a time unit is meant for the logger's own counter, if there is one.
     counted = options.time_unit and len(columns) > 2 and any(c is not asked and could_be_time(c) for c in columns)
     clocks = [time for time in times if time.is_clock and counted]
     times = [time for time in times if time not in clocks]
     if options.time:
         time = find_column(columns, options.time, "time", found)
         if time is asked:
-            raise InputError(f"--time and --signal are both {time.label}. Give two different columns.")
+            raise InputError(f"`time=` and `signal=` are both {time.label}. Give two different columns.")
         times = [time, *(other for other in times if other.name == time.name or is_clearly_time(other))]
     elif asked and asked in times:
-        raise InputError(f"--signal {options.signal} is the time. The columns are {listing(columns)}.")
+        raise InputError(f'`signal="{options.signal}"` is the time. The columns are {listing(columns)}.')
     elif not times:
         times = [_guess_time([c for c in columns if c is not asked and c not in clocks], columns, found)]
     signals = [c for c in columns if c is asked or not (c in times + clocks or is_index(c))]
     signal = asked or _guess_signal(signals, options, found)
+    axes = _gyroscope(axes_beside(signal, columns), options)
+    if axes and (share := abs(main_direction(axes)[axes.index(signal)])) < _WHOLE_SPEED:
+        found.note(f"{signal.label} shows only {share:.0%} of the speed. Without `signal=`, the axes are combined")
     time = times[0] if options.time else _time_of(signal, times, columns, found)
     if time.sheet and time.sheet != signal.sheet:
-        raise InputError(
-            f"{signal.label} and the time, {time.label}, are on different sheets. Give --time and --signal."
-        )
+        raise InputError(f"{signal.label} and the time, {time.label}, are on different sheets. Give `time=`.")
     if table.misaligned and not (options.time and options.signal):
         found.doubts.append(table.misaligned)
     return ChosenColumns(time, signal, signals)
@@ -63,7 +66,7 @@ def listing(columns: list[Column]) -> str:
 
 def ask_which_column(found: Findings, cause: str, option: str, rivals: list[Column]) -> None:
     choices = {f"#{column.number}": column.heading or column.label.strip('"') for column in rivals}
-    found.doubt(cause, f"choose with {flag(option)}", option, assumed=f"it is {rivals[0].label}", choices=choices)
+    found.doubt(cause, f"choose with `{option}=`", option, assumed=f"it is {rivals[0].label}", **choices)
 
 
 def find_column(columns: list[Column], text: str, option: str, found: Findings) -> Column:
@@ -81,17 +84,15 @@ def find_column(columns: list[Column], text: str, option: str, found: Findings) 
         [c for c in partly if (is_time(c) if option == "time" else kind_of(c) == "angle")],  # "Run #2" has several
         partly,
     ):
+        if option == "signal" and (axes := _gyroscope(matches, ReadOptions())):
+            return _about_main_axis(axes, found)
         if len(matches) > 1:
-            raise InputError(f'{flag(option)} "{text}" fits several columns: {listing(matches)}. Give its number.')
+            raise InputError(f'`{option}="{text}"` fits several columns: {listing(matches)}. Give its number.')
         if matches:
             if numbered and numbered[0] is not matches[0] and not is_time(numbered[0]):
-                found.note(
-                    f'{flag(option)} {text} was taken as the channel named {text}; write "#{text}" for column {text}'
-                )
+                found.note(f'`{option}="{text}"` was taken as a channel\'s name; write "#{text}" for column {text}')
             return matches[0]
-    raise InputError(
-        f'{flag(option)}: there is no column of numbers called "{text}". The columns are {listing(columns)}.'
-    )
+    raise InputError(f'`{option}=`: there is no column of numbers called "{text}". The columns are {listing(columns)}.')
 
 
 def _guess_time(candidates: list[Column], columns: list[Column], found: Findings) -> Column:
@@ -126,8 +127,12 @@ def _guess_signal(signals: list[Column], options: ReadOptions, found: Findings) 
     usable = [c for c in usable if not headers.mentions(c.name, headers.SETPOINTS)] or usable
     # With nothing to go by, inspect shows the first channel.
     rivals = _likeliest(usable, options) or filled
-    if turning := _about_its_axis(rivals, found):
-        return turning
+    if all(kind_of(c) == "angle" and axes_beside(c, rivals) for c in rivals) and not options.angle_unit:
+        rivals = _gyroscope([c for c in usable if kind_of(c) == "speed"], options) or rivals  # beside its orientation
+    if axes := _gyroscope(rivals, options):
+        return _about_main_axis(axes, found)
+    if options.pulses_per_turn and (channel := next((c for c in rivals if is_quadrature(c, rivals)), None)):
+        return channel
     if len(rivals) > 1 and usable:
         cause = f"the signal could be any of the columns {listing(rivals)}"
         ask_which_column(found, cause, "signal", rivals)
@@ -158,25 +163,28 @@ def _likeliest(columns: list[Column], options: ReadOptions) -> list[Column]:
     return [column for column in columns if column in volts + bare + spins + distances] or speeds
 
 
-def _about_its_axis(columns: list[Column], found: Findings) -> Column | None:
-    """Of a gyroscope's x, y and z, the speed about the axis on which it turned: a phone is never quite level."""
-    axes = [column for column in columns if _AXIS.search(column.name) and kind_of(column) == "speed"]
-    alike = len({(_AXIS.sub("", column.name), column.unit, column.sheet) for column in axes}) == 1
-    if not alike or len(axes) not in (2, 3) or len(columns) > len(axes) + 1:  # phyphox adds the absolute value
-        return None
-    speeds = np.array([column.values for column in axes])
-    whole = speeds[:, np.isfinite(speeds).all(axis=0)].clip(-1e100, 1e100)
-    direction = np.linalg.eigh(whole @ whole.T)[1][:, -1]
-    nearest = int(np.argmax(np.abs(direction)))
-    tilt = np.degrees(np.arccos(min(abs(direction[nearest]), 1)))
-    found.note(f"the speed is that about the axis of the turning, {tilt:.0f} deg from {axes[nearest].label}")
+def _gyroscope(columns: list[Column], options: ReadOptions) -> list[Column]:
+    """The axes among `columns`, if they are one gyroscope's and at most one other column, such as its magnitude."""
+    axes = next(filter(None, (axes_beside(column, columns) for column in columns)), [])
+    if not axes or len(columns) > len(axes) + 1:
+        return []
+    is_raw = len(axes) == 3 and not kind_of(axes[0]) and base_of(axes[0].unit) in ("", COUNTS)
+    return axes if kind_of(axes[0]) == "speed" or (is_raw and options.speed_unit) else []
+
+
+def _about_main_axis(axes: list[Column], found: Findings) -> Column:
+    """The speed about the axis of the turning, since a phone never lies quite level."""
+    direction = main_direction(axes)
+    nearest, tilt = axes[np.argmax(direction)], np.degrees(np.arccos(min(direction.max(), 1)))
+    found.note(f"the speed is that about the axis of the turning, {tilt:.0f} deg from {nearest.label}")
     with np.errstate(invalid="ignore"):
-        return replace(axes[nearest], values=np.sign(direction[nearest]) * direction @ speeds)
+        return replace(nearest, values=direction @ np.array([axis.values for axis in axes]), kind="speed")
 
 
 def _time_of(signal: Column, times: list[Column], columns: list[Column], found: Findings) -> Column:
     """Runs side by side each have their own time: the one that shares the run's name, or else the nearest."""
     times = [time for time in times if time.sheet == signal.sheet] or times
+    times = [t for t in times if is_clearly_time(t) or not headers.mentions(t.name, headers.INTERVALS)] or times
     if len(times) == 1:
         return times[0]
     run = _run_name(signal)
@@ -184,7 +192,10 @@ def _time_of(signal: Column, times: list[Column], columns: list[Column], found: 
         near = _nearest_times(signal, times, [column for column in columns if column.sheet == signal.sheet])
     best = max(map(_time_rank, near))
     time, *rivals = [column for column in near if _time_rank(column) == best]
-    if rivals and not all(_keeps_pace(time, rival) for rival in rivals):
+    rivals = [rival for rival in rivals if not _keeps_pace(time, rival)]
+    if best == _UNIT_ALONE and not measure(time.name):  # a column that is named the time may be the true one
+        rivals += [c for c in times if _time_rank(c) == _NAME_ALONE and not _keeps_pace(time, c)]
+    if rivals:
         cause = f"the time could be any of the columns {listing([time, *rivals])}"
         ask_which_column(found, cause, "time", [time, *rivals])
     return time
@@ -201,7 +212,7 @@ def _nearest_times(signal: Column, times: list[Column], columns: list[Column]) -
         columns = columns[::-1]
     groups: list[list[Column]] = [[]]
     for column in columns:
-        if column is signal:
+        if column.number == signal.number:
             break
         if column in times:
             groups[-1].append(column)
@@ -216,16 +227,17 @@ def _nearest_times(signal: Column, times: list[Column], columns: list[Column]) -
 def _time_rank(time: Column) -> int:
     """A counter with a unit is better than a wall clock, which stamps lines as they arrive."""
     if not time.has_values:
-        return 0
+        return _EMPTY
     if base_of(time.unit) != "s":
-        return 1
-    return 2 if time.is_clock else 4 if is_clearly_time(time) else 3
+        return _NAME_ALONE
+    return _WALL_CLOCK if time.is_clock else _NAME_AND_UNIT if is_clearly_time(time) else _UNIT_ALONE
 
 
 def _keeps_pace(time: Column, rival: Column) -> bool:
     """Whether two time columns tell the same time, apart from their unit and their zero."""
-    span, rivals = (first_steps(column).sum() * factor_of(column.unit) for column in (time, rival))
-    return bool(abs(span - rivals) <= 1e-3 * abs(span))
+    span, other_span = (first_steps(column).sum() * factor_of(column.unit) for column in (time, rival))
+    units = 1000.0 ** np.arange(-3, 4) if time.unit and not rival.unit else 1
+    return bool(np.isclose(span, other_span * units, rtol=1e-3, atol=0).any())
 
 
 Choice = ChosenColumns  # its released name

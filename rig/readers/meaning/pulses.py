@@ -6,15 +6,14 @@ import numpy as np
 
 from rig.errors import InputError
 from rig.readers.meaning.columns import ChosenColumns, ask_which_column, find_column, listing
-from rig.readers.meaning.findings import Findings
+from rig.readers.meaning.wraps import unwrapped_clock
 from rig.readers.notation import headers
 from rig.readers.notation.measures import COUNTS, base_of
 from rig.readers.options import ReadOptions
 from rig.readers.tables.roles import first_steps, is_clearly_time, is_index
-from rig.readers.tables.table import Column, Table, sample_numbers
+from rig.readers.tables.table import Column, Findings, Table, sample_numbers
 from rig.trace import Array
 
-_LIST_KINDS = ("times", "intervals")
 _BOUNCE = 0.1  # of the intervals around it: a pulse so soon after the last is the same one again
 
 
@@ -70,10 +69,10 @@ def _is_bare(column: Column) -> bool:
 
 def _holds_intervals(column: Column, stated: str | None, found: Findings) -> bool:
     if stated:
-        if stated not in _LIST_KINDS:
-            raise InputError(f'--pulse-column needs "times" or "intervals"; got "{stated}".')
+        if stated not in ("times", "intervals"):
+            raise InputError(f'`pulse_column=` needs "times" or "intervals"; got "{stated}".')
         return stated == "intervals"
-    values = column.values[np.isfinite(column.values)]
+    values = unwrapped_clock(column.values[np.isfinite(column.values)], Findings())
     if column.is_clock or len(values) < 2 or values.min() < 0:
         return False
     if headers.mentions(column.name, headers.INTERVALS):
@@ -83,8 +82,8 @@ def _holds_intervals(column: Column, stated: str | None, found: Findings) -> boo
         return True
     if not headers.names_time(column.name) and _grows_like_a_coast(values):
         cause = f"{column.label} could hold the times of the pulses, or the growing intervals of a coast"
-        remedy = "give --pulse-column times or --pulse-column intervals"
-        found.doubt(cause, remedy, "pulse_column", assumed="times", choices={kind: kind for kind in _LIST_KINDS})
+        remedy = 'give `pulse_column="times"` or `pulse_column="intervals"`'
+        found.doubt(cause, remedy, "pulse_column", assumed="times", times="times", intervals="intervals")
     return False
 
 
@@ -110,22 +109,6 @@ def _summed(column: Column, found: Findings) -> Column:
     times = np.full(len(column.values) + 1, np.nan)
     times[given[0]], times[given + 1] = 0.0, np.cumsum(column.values[given])
     return replace(column, values=times, faults=None, first_line=max(column.first_line - 1, 0))
-
-
-def edges(time: Array, values: Array) -> Array | None:
-    """When a signal that switches between two levels leaves its first one. None for any other signal."""
-    low, high = values.min(), values.max()
-    third = (high - low) / 3
-    settled = np.flatnonzero((values < low + third) | (values > high - third))
-    if len(settled) < 0.85 * len(values):
-        return None
-    away = (values[settled] > low + third) != (values[settled[0]] > low + third)
-    arrivals = np.flatnonzero(away[1:] & ~away[:-1]) + 1
-    if len(arrivals) < 3:
-        return None
-    before, after = settled[arrivals - 1], settled[arrivals]
-    # A gate timer writes a row only when the state changes. A sampled signal changed some time between two rows.
-    return time[after] if np.mean(away[1:] != away[:-1]) > 0.9 else (time[before] + time[after]) / 2
 
 
 def numbered(times: Array, found: Findings) -> tuple[Array, Array]:

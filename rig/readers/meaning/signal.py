@@ -10,12 +10,12 @@ from rig.errors import InputError
 from rig.readers.dialects.dispatch import load_table, naming
 from rig.readers.meaning import pulses, timeline
 from rig.readers.meaning.columns import ChosenColumns, choose
-from rig.readers.meaning.findings import Findings
 from rig.readers.meaning.timeline import Indices
+from rig.readers.meaning.wraps import unwrapped_clock
 from rig.readers.notation.clock import elapsed
 from rig.readers.notation.measures import base_of, factor_of
-from rig.readers.options import ReadOptions, flag, stated_unit, states_size
-from rig.readers.tables.table import Column, Fault, Table
+from rig.readers.options import ReadOptions, stated_unit, states_size
+from rig.readers.tables.table import Column, Fault, Findings, Table
 from rig.trace import Array, Seen, Trace
 
 OVER_RANGE = "marked over range"
@@ -44,6 +44,7 @@ class LeftOut:
 class Reading(Findings):
     table: Table
     choice: ChosenColumns
+    rows: Indices  # of the table, one for each sample
     time: Array
     values: Array
     unit: str  # of `values`; "" if the file gives none
@@ -63,7 +64,8 @@ def read_signal(path: Path, options: ReadOptions) -> Reading:
 
 
 def read_table(table: Table, options: ReadOptions) -> Reading:
-    name, part = _split_part(options.signal or "")
+    asked = re.fullmatch(r"(.*)@(\d{1,9})", options.signal or "")  # "angle@2" is the second record of that signal
+    name, part = (asked[1], int(asked[2])) if asked else (options.signal, None)
     options, found = replace(options, signal=name or None), Findings(notes=list(table.notes))
     choice = pulses.choose_list(table, options, found) or choose(table, options, found)
     signal = choice.signal
@@ -93,13 +95,7 @@ def read_table(table: Table, options: ReadOptions) -> Reading:
     if not np.isfinite(time[-1] - time[0]):
         raise InputError(f"the times in {choice.time.label} are too large to be real. Check the file.")
     unit = base_of(signal.unit) or signal.unit
-    return Reading(table, choice, time[record], values, unit, left_out, signal.origin, **vars(found))
-
-
-def _split_part(signal: str) -> tuple[str, int | None]:
-    """`angle@2` is the second record of that signal."""
-    match = re.fullmatch(r"(.*)@(\d{1,9})", signal)
-    return (match[1], int(match[2])) if match else (signal, None)
+    return Reading(table, choice, rows[record], time[record], values, unit, left_out, signal.origin, **vars(found))
 
 
 def _take(values: Array, rows: Indices) -> Array:
@@ -118,21 +114,21 @@ def _seconds(column: Column, values: Array, options: ReadOptions, found: Finding
     elif column.is_clock:
         found.note("clock times were counted in seconds from the first sample")
     elif not (known or column.number) and (not typed or base_of(typed)):  # a plain "s" does not space the rows
-        remedy = 'give the time between rows, as in --time-unit "2 ms"'
+        remedy = 'give the time between rows, as in `time_unit="2 ms"`'
         found.doubt("there is no time column", remedy, "time_unit", assumed="the rows are 1 s apart")
     elif typed:
         stated = stated_unit(options, "time_unit").factor
-        if known and not column.number and not unread:
-            found.note("--time-unit was not needed: the file's settings give the time base")
-            return values
-        if known and not np.isclose(stated, factor, atol=0):
-            found.note(f"the file gives the time in {column.unit}, but --time-unit {typed} was used instead")
+        if known and column.is_scaled and not unread:
+            found.note("`time_unit=` was not needed: the file's settings give the time base")
+            stated = factor
+        elif known and not np.isclose(stated, factor, atol=0):
+            found.note(f'the file gives the time in {column.unit}, but `time_unit="{typed}"` was used instead')
         factor = stated
     elif not known:
         unit = f'the unit "{column.unit}", which is not one of time' if column.unit else "no unit"
         cause = f"the time ({column.label}) has {unit}"
-        found.doubt(cause, "give --time-unit, such as s or ms", "time_unit", assumed="seconds")
-    return elapsed(values) if column.is_clock else _scaled(values, factor)
+        found.doubt(cause, "give `time_unit=`, such as s or ms", "time_unit", assumed="seconds")
+    return elapsed(values) if column.is_clock else _scaled(unwrapped_clock(values, found), factor)
 
 
 def doubt_scale(found: Findings, unread: str, what: str, option: str) -> None:
@@ -142,7 +138,7 @@ def doubt_scale(found: Findings, unread: str, what: str, option: str) -> None:
         found.doubt(cause, f"{remedy}, so that only the unit of the numbers is left", assumed="it has no bearing")
         return
     example = {"time_unit": "0.1 ms", "speed_unit": "0.1 rpm", "distance_unit": "0.1 mm"}.get(option, "0.1 deg")
-    remedy = f'say what a 1 in that column stands for, as in {flag(option)} "{example}", or {remedy}'
+    remedy = f'say what a 1 in that column stands for, as in `{option}="{example}"`, or {remedy}'
     found.doubt(cause, remedy, option, assumed="it has no bearing")
 
 
@@ -178,18 +174,18 @@ def _one_record(time: Array, rows: Indices, signal: Column, part: int | None, fo
     count = len(edges) - 1
     if part is not None:
         if not 1 <= part <= count:
-            raise InputError(f"--signal asks for record {part}, and the file holds {count}. Count from 1.")
+            raise InputError(f"`signal=` asks for record {part}, and the file holds {count}. Count from 1.")
         return slice(edges[part - 1], edges[part])
     if count > 1:
         where = signal.place(rows[edges[1]])
         assumed = "all rows are shown as they stand"
         if count > len(time) / 8:
             cause = f"the time is out of order, first at {where}"
-            found.doubt(cause, "sort the rows by time, or give --time", "time", assumed=assumed)
+            found.doubt(cause, "sort the rows by time, or give `time=`", "time", assumed=assumed)
         else:
             cause = f"the time starts again at {where}, so the file holds {count} records"
-            remedy = f"choose one, as in --signal @{np.argmax(np.diff(edges)) + 1} for the longest"
+            remedy = f'choose one, as in `signal="@{np.argmax(np.diff(edges)) + 1}"` for the longest'
             column = f"#{signal.number}" if signal.number else ""
             choices = {f"{column}@{n}": f"record {n}: {size} samples" for n, size in enumerate(np.diff(edges), 1)}
-            found.doubt(cause, remedy, "signal", assumed=assumed, choices=choices)
+            found.doubt(cause, remedy, "signal", assumed=assumed, **choices)
     return slice(None)

@@ -65,5 +65,5 @@ def rising_samples(reading: Reading) -> tuple[Array, Array]:
         reading.note("the times are rounded so that they repeat; the fit spaces them evenly")
         return even, values
     cause = f"{len(repeated)} rows repeat the time before them, first at {time[repeated[0]]:g} s"
-    reading.doubt(cause, "save the times with more digits, or choose another column with --time", "time")
+    reading.doubt(cause, "save the times with more digits, or choose another column with `time=`", "time")
     return time, values

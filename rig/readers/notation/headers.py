@@ -13,8 +13,8 @@ def _vocabulary(text: str) -> frozenset[str]:
 
 
 TIMES = _vocabulary(
-    "time timestamp elapsed datetime clock zeit uhrzeit zeitstempel temps heure tiempo tempo tijd tid aika czas čas "
-    "idő zaman timp χρόνος время час 时间 時間 時刻 시간"
+    "time timestamp uptime elapsed datetime clock zeit uhrzeit zeitstempel temps heure tiempo tempo tijd tid aika "
+    "czas čas idő zaman timp χρόνος время час 时间 時間 時刻 시간"
 )
 ANGLES = _vocabulary(
     "angle angles angular theta θ ϑ phi φ ϕ rotation winkel drehwinkel ángulo angulo ângulo angolo hoek vinkel kulma "
@@ -32,7 +32,10 @@ _DISTANCES = _vocabulary(
 _POSITIONS = _vocabulary("position pos displacement travel drop range posición posição posizione x y z h s d l")
 INTERVALS = _vocabulary("delta δ dt diff interval intervals intervall period periods periode lap duration per")
 _SPEED_PARTS = re.compile("geschwindigkeit|snelheid|hastighe|velocity|speed|速度|속도|/dt|dot")
-OTHER_QUANTITIES = _vocabulary("temp temperature temperatur température temperatura celsius latitude longitude")
+OTHER_QUANTITIES = _vocabulary(
+    "temp temperature temperatur température temperatura celsius latitude longitude watt watts wh amp amps ampere ah "
+    "mah joule joules newton energy charge capacity odometer"
+)
 ERRORS = _vocabulary("error err uncertainty std stdev sigma residual fehler")
 SETPOINTS = _vocabulary("setpoint set target command commanded cmd demand desired reference ref soll sollwert")
 _INDEX_NAMES = _vocabulary("index idx i n no nr # sample samples sequence seq point points row frame unnamed0")
@@ -88,7 +91,9 @@ def _is_multiple(unit: str) -> bool:
 
 
 def unit_in_name(name: str) -> str:
-    """The unit of a column that is simply called `Volts`, `millis` or `timeMs`."""
+    """The unit of a column that is simply called `Volts`, `millis`, `timeMs` or `seconds_elapsed`."""
+    if leading := re.match(r"(?i)([a-zµ]+s)[ _]?(?:elapsed|since|today)", name):
+        return leading[1] if base_of(leading[1]) == "s" else ""
     unit = re.sub(r"^.*[a-z](?=[A-Z][a-z]+$)", "", name) if not measure(name) else name
     if (len(unit) == 1 and unit not in "V°") or unit.lower() in ("min", "rot", "tr", "in", "ft", "foot", "feet", "yd"):
         return ""

@@ -1,9 +1,10 @@
 """Any small table as rows of text cells, for callers that give the cells a meaning of their own."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from rig.errors import InputError
+from rig.readers.decoding.encodings import likely_encodings
 from rig.readers.decoding.text import first_bytes, open_text
 from rig.readers.decoding.workbook import is_workbook, read_sheets
 from rig.readers.notation.numbers import choose_decimal, decimal_marks, read_number
@@ -20,10 +21,18 @@ class Row:
 class Cells:
     rows: tuple[Row, ...]  # those that are not empty, titles and header included
     decimal: str | None  # the table's decimal mark; None if its numbers leave that open
+    encodings: tuple[str, ...] = ()  # several if its bytes leave that open
 
     def number(self, cell: str) -> float | None:
         """The number in `cell`, or None. Raises InputError for one like 1,234 that this table leaves ambiguous."""
         return read_number(cell, self.decimal)
+
+    def name(self, cell: str) -> str:
+        """`cell`, for use as a name. Raises InputError if it may be garbled."""
+        if len(self.encodings) > 1 and not cell.isascii():
+            pages = " or ".join(self.encodings)
+            raise InputError(f'"{cell}" may be garbled: the encoding could be {pages}. Save the file as CSV UTF-8.')
+        return cell
 
 
 def read_cells(path: Path) -> Cells:
@@ -39,9 +48,8 @@ def read_all_cells(path: Path) -> dict[str, Cells]:
     else:
         lines = split_lines(open_text(path, start).whole())
         separator = find_separator(lines)
-        sheets = {
-            "": _cells([[] if is_declaration(line) else split_line(line, separator) for line in lines], separator)
-        }
+        grid = [[] if is_declaration(line) else split_line(line, separator) for line in lines]
+        sheets = {"": replace(_cells(grid, separator), encodings=tuple(likely_encodings(start)))}
     if not any(cells.rows for cells in sheets.values()):
         raise InputError(f"{path} is empty. Save or copy it again.")
     return {name: cells for name, cells in sheets.items() if cells.rows}

@@ -101,7 +101,7 @@ def overlong_rows(first: Array, beyond: Array, first_line: int, separator: str) 
     cause = f"line {first_line + rows[0]} has more numbers than the table has columns"
     if len(rows) >= total:
         cause += ", so the names may be shifted" + (", or commas also mark decimals" if separator == "," else "")
-        remedy = "name every column, or give --time and --signal by number"
+        remedy = "name every column, or give `time=` and `signal=` by number"
         return [], Doubt(cause, remedy, "the names start at the first column", ("time", "signal"))
     if separator not in (",", " "):
         return [], None

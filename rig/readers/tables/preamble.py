@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from rig.errors import InputError
 from rig.readers.notation.headers import names_time, split_header, unit_in_name
 from rig.readers.notation.measures import base_of, measure
-from rig.readers.notation.numbers import is_missing
+from rig.readers.notation.numbers import SPREADSHEET_ERROR, is_missing
 from rig.readers.tables.splitting import is_value
 from rig.readers.tables.table import cell_at
 
@@ -73,7 +73,7 @@ def find_layout(rows: Rows, first: int, places: tuple[int, ...]) -> Layout:
         return Layout(first, places, [])
     last = max(at for at in (names, units) if at is not None)
     # Rows with a flaw in them may stand before the first whole one.
-    start = next(at for at in range(last + 1, first + 1) if any(map(is_value, _at(rows[at], places))))
+    start = next(at for at in range(last + 1, first + 1) if any(map(_is_datum, _at(rows[at], places))))
     texts = rows[names if names is not None else last]
     unit_cells = rows[units] if units is not None else []
     headings = [
@@ -84,6 +84,10 @@ def find_layout(rows: Rows, first: int, places: tuple[int, ...]) -> Layout:
 
 def _at(row: list[str], places: tuple[int, ...]) -> list[str]:
     return [cell_at(row, at) for at in places]
+
+
+def _is_datum(cell: str) -> bool:
+    return is_value(cell) or SPREADSHEET_ERROR.fullmatch(cell) is not None
 
 
 def _is_word(cell: str) -> bool:
@@ -107,7 +111,7 @@ def _header_score(row: list[str]) -> int:
 
 def _bare_unit(cell: str) -> str:
     unit = re.sub(r"^(?:in |/ ?)|^[(\[](.*)[)\]]$", r"\1", cell.lstrip("#% ")).strip()
-    return "" if unit.casefold() in _NO_UNIT or is_value(unit) else unit
+    return "" if unit.casefold() in _NO_UNIT or _is_datum(cell) or is_value(unit) else unit
 
 
 def _holds_units(row: list[str], names: list[str]) -> bool:

@@ -1,22 +1,22 @@
 """What a column is, going by its name, its unit and its first values."""
 
 import re
-from typing import Literal
 
 import numpy as np
 
 from rig.readers.notation import headers
 from rig.readers.notation.measures import COUNTS, base_of
-from rig.readers.tables.table import Column
+from rig.readers.tables.table import Column, Kind
 from rig.trace import Array
 
-Kind = Literal["acceleration", "speed", "distance", "angle", ""]
 _PROBE = 2000  # rows enough to see whether a column rises
 _PER_TIME = re.compile(r"/ ?(?:[mµ]?s|sec|min)|(?:s|min)\^?[-⁻]", re.IGNORECASE)
 
 
 def kind_of(column: Column) -> Kind:
     """What motion it measures; "" if it does not say."""
+    if column.kind:
+        return column.kind
     base = base_of(column.unit)
     # A run's name stands before a colon or after the unit, and may well be "low speed".
     quantity = re.split(r"[(\[]", column.heading)[0] if column.unit and column.heading else column.name
@@ -37,7 +37,7 @@ def is_time(column: Column) -> bool:
         return True
     base = base_of(column.unit)
     # "T" may be a temperature, and a column in seconds may be a period.
-    return (base == "s" or (not base and headers.names_time(column.name))) and _is_monotonic(column)
+    return (base == "s" or (not base and headers.names_time(column.name))) and _may_be_clock(column)
 
 
 def is_index(column: Column) -> bool:
@@ -53,7 +53,7 @@ def is_clearly_time(column: Column) -> bool:
 
 
 def could_be_time(column: Column) -> bool:
-    return not base_of(column.unit) and not kind_of(column) and _is_monotonic(column)
+    return not base_of(column.unit) and not kind_of(column) and _may_be_clock(column)
 
 
 def first_steps(column: Column) -> Array:
@@ -61,8 +61,10 @@ def first_steps(column: Column) -> Array:
     return np.diff(values[np.isfinite(values)])
 
 
-def _is_monotonic(column: Column) -> bool:
+def _may_be_clock(column: Column) -> bool:
     """Whether it moves one way, as time does, allowing for restarts and for stamps that repeat."""
+    if headers.mentions(column.name, headers.OTHER_QUANTITIES):  # watt hours do that too
+        return False
     steps = first_steps(column)
     up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
     return bool(max(up, down) > 4 * min(up, down)) or (len(steps) == 0 and column.has_values)

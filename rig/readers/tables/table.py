@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from rig.readers.notation.settings import stated_quantity
 from rig.trace import Array, Trace
 
 Faults = NDArray[np.uint8]
+Kind = Literal["acceleration", "speed", "distance", "angle", ""]
 BLANK = Trace("", np.empty(0), np.empty(0))
 
 
@@ -35,6 +36,8 @@ class Column:
     number: int = 0  # its place in the file, from 1; 0 for a time base worked out from the file's settings
     heading: str = ""  # the header cell as it stands
     is_time: bool = False  # set where the dialect knows; otherwise the name and the unit decide
+    kind: Kind = ""  # likewise
+    is_scaled: bool = False  # by the file's own settings, so that no unit option applies to it
     is_clock: bool = False  # it held times of day, now in seconds
     faults: Faults | None = None
     first_line: int = 0  # of values[0]; 0 in a binary file
@@ -81,6 +84,20 @@ class Doubt:
     assumed: str = ""
     options: tuple[str, ...] = ()  # the fields of ReadOptions that can settle it, the likeliest first
     choices: dict[str, str] = field(default_factory=dict)  # for the first option: each value, and what it stands for
+
+
+@dataclass(kw_only=True)
+class Findings:
+    """What was assumed in reading a file, and what it leaves open."""
+
+    notes: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+
+    def note(self, text: str) -> None:
+        self.notes.append(text)
+
+    def doubt(self, cause: str, remedy: str, *options: str, assumed: str = "", **choices: str) -> None:
+        self.doubts.append(Doubt(cause, remedy, assumed, options, choices))
 
 
 @dataclass(frozen=True)
@@ -145,7 +162,7 @@ def time_base(index: Array, start: float, step: float) -> Column:
     with np.errstate(over="ignore", invalid="ignore"):
         time = index * step
         time += start
-    return Column("time", "s", time, is_time=True)
+    return Column("time", "s", time, is_time=True, is_scaled=True)
 
 
 def side_by_side(sheets: dict[str, list[Column]]) -> list[Column]:

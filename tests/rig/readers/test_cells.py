@@ -42,3 +42,36 @@ def test_a_workbooks_numbers_are_never_in_doubt(tmp_path):
 )
 def test_split_header(heading, name, unit):
     assert split_header(heading) == (name, unit)
+
+
+NAMES = {
+    "gbk": "油压缓冲器 可调式 自补偿",
+    "big5": "油壓緩衝器 固定式 標準",
+    "cp932": "ダンパー 調整式",
+    "cp949": "완충기 쇼크업소버",
+    "cp1251": "Демпфер Амортизатор Тип",
+    "cp1253": "Αποσβεστήρας",
+    "cp1250": "Tłumik Nárazník",
+    "cp1252": "Stoßdämpfer Größe ação Ø Type®",
+    "cp850": "Dämpfer",
+}
+
+
+def first_name(saved, name, encoding):
+    cells = read_cells(saved(f"model,stroke (mm),energy (J)\n{name} 25,25,150\n{name} 50,50,1200\n", encoding))
+    return cells.name(cells.rows[1].cells[0])
+
+
+@pytest.mark.parametrize(("encoding", "name"), [(page, name) for page in NAMES for name in NAMES[page].split()])
+def test_a_name_in_a_code_page_is_read(saved, encoding, name):
+    assert first_name(saved, name, encoding) == f"{name} 25"
+
+
+def test_a_name_that_could_be_chinese_or_korean_is_refused(saved):
+    with pytest.raises(InputError, match=r"garbled.*cp949 or gb18030"):
+        first_name(saved, "防尘", "gbk")
+
+
+def test_a_stray_byte_in_utf8_garbles_nothing(saved):
+    cells = read_cells(saved("model,note\nDämpfer,60 ".encode() + b"\xb0C\n"))
+    assert cells.rows[1].cells == ("Dämpfer", "60 °C")

@@ -248,7 +248,7 @@ def test_isf_says_when_it_is_an_envelope_or_cut_short(understood):
 
 def test_labviews_default_step_is_not_taken_for_a_second(saved):
     for content in (lvm("{i}\t21.5\t{volts:f}"), tdms(ChannelObject("g", "Pot", VOLTS, {"wf_increment": 1.0}))):
-        with pytest.raises(InputError, match="--time-unit"):
+        with pytest.raises(InputError, match="`time_unit="):
             read_trace(saved(content), ReadOptions(signal="pot", sensitivity="10 mV/deg"))
         options = ReadOptions(signal="pot", sensitivity="10 mV/deg", time_unit="20 ms")
         assert_is_the_drop(read_trace(saved(content), options))
@@ -291,7 +291,7 @@ def side_by_side(header):
 def test_runs_side_by_side_each_keep_their_own_time(saved, header, signal, order):
     lines = [line.rstrip(",") if "Time" in line else line for line in side_by_side(header).splitlines()]
     path = saved("\n".join(",".join(line.split(",")[::order]) for line in lines))
-    with pytest.raises(InputError, match="choose with --signal"):
+    with pytest.raises(InputError, match="choose with `signal="):
         read_trace(path)
     assert_is_the_drop(read_trace(path, ReadOptions(signal="2" if (signal, order) == ("5", -1) else signal)))
 
@@ -316,7 +316,7 @@ def test_tracker_needs_the_unit_of_its_angle_only(saved):
     content = table(
         "#multi:\n\tmass A\t\t\tmass B\t\t\nt\tx\tθ\tω\tx\tθ\tω", "{t:E}\t1\t2\t3\t0.1\t{deg:.8E}\t{speed:E}"
     )
-    with pytest.raises(InputError, match=r'3 "mass A: θ", 6 "mass B: θ".*--angle-unit'):
+    with pytest.raises(InputError, match=r'3 "mass A: θ", 6 "mass B: θ".*`angle_unit='):
         read_trace(saved(content))
     assert_is_the_drop(read_trace(saved(content), ReadOptions(signal="mass B", angle_unit="deg")))
 

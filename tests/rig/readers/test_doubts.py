@@ -18,20 +18,20 @@ RESTARTED = table(form="{t:.2f},{speed:.1f}") + table()
 
 # The file, what the message must say, and the options that settle it.
 DOUBTS = {
-    "no units": (BARE, r"--time-unit.*--angle-unit", {"time_unit": "ms", "angle_unit": "deg"}),
-    "no time unit": (table("time,angle (deg)"), "--time-unit", {"time_unit": "s"}),
-    "unknown unit": (table("time (s),angle (mils)"), "mils.*--angle-unit", {"angle_unit": "deg"}),
+    "no units": (BARE, r"`time_unit=.*`angle_unit=", {"time_unit": "ms", "angle_unit": "deg"}),
+    "no time unit": (table("time,angle (deg)"), "`time_unit=", {"time_unit": "s"}),
+    "unknown unit": (table("time (s),angle (mils)"), "mils.*`angle_unit=", {"angle_unit": "deg"}),
     "no time": (table("angle (deg)", "{deg:.2f}"), "no time column", {"time_unit": "20 ms"}),
-    "only row numbers": (table("n,angle (deg)", "{i},{deg:.2f}"), "--time-unit", {"time_unit": "0.02 s"}),
-    "volts": (VOLTS, "--sensitivity.*--calibration", {"sensitivity": "1 mV/deg"}),
+    "only row numbers": (table("n,angle (deg)", "{i},{deg:.2f}"), "`time_unit=", {"time_unit": "0.02 s"}),
+    "volts": (VOLTS, "`sensitivity=.*`calibration=", {"sensitivity": "1 mV/deg"}),
     "counts": (table("t (s),Position (counts)"), "counts/turn", {"angle_unit": "360 counts/turn"}),
-    "two angles": (TWO_ANGLES, '2 "Inner", 3 "Outer"; choose with --signal', {"signal": "OUTER"}),
-    "one name twice": (TWO_ANGLES.replace("Inner", "Outer"), "--signal", {"signal": "3"}),
-    "two clocks": (table("Time A (s),Time B (s),x (deg)", "{ms},{t:.2f},{deg:.2f}"), "--time", {"time": "time b"}),
+    "two angles": (TWO_ANGLES, '2 "Inner", 3 "Outer"; choose with `signal=', {"signal": "OUTER"}),
+    "one name twice": (TWO_ANGLES.replace("Inner", "Outer"), "`signal=", {"signal": "3"}),
+    "two clocks": (table("Time A (s),Time B (s),x (deg)", "{ms},{t:.2f},{deg:.2f}"), "`time=", {"time": "time b"}),
     "two records": (RESTARTED, "starts again at line 103.*2 records", {"signal": "@2"}),
     "names shifted": (
         table("t (s) x (deg)", "{i} {t:.2f} {deg:.2f}"),
-        "--time",
+        "`time=",
         {"time": "2", "signal": "3", "time_unit": "s", "angle_unit": "deg"},
     ),
     "a name short": (
@@ -102,8 +102,8 @@ def test_a_refusal_is_one_line_that_names_the_file_and_the_cause(saved, case):
         ({"signal": "1"}, "is the time"),
         ({"signal": "2", "time": "2"}, "two different columns"),
         ({"signal": "2@3"}, "record 3, and the file holds 1"),
-        ({"time_unit": "kg"}, "--time-unit needs"),
-        ({"time_unit": "2"}, "--time-unit needs"),
+        ({"time_unit": "kg"}, "`time_unit=` needs"),
+        ({"time_unit": "2"}, "`time_unit=` needs"),
         ({"angle_unit": "deg"}, "is in volts"),
         ({"sensitivity": "0 V/deg"}, "cannot be zero"),
         ({"sensitivity": "3 V"}, "volts per angle"),
@@ -155,6 +155,26 @@ def test_a_flaw_in_the_first_row_does_not_hide_the_header(saved):
     trace = read_trace(saved(with_line(2, "about 0,-40")))
     assert_is_the_drop(trace, without=[0])
     assert "line 2" in trace.notes[0]
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#¡DIV/0!", "#ДЕЛ/0!", "#VALUE!", "#N/A", "#NV", "#####", "Err:502"])
+@pytest.mark.parametrize("row", [",{0}", "0.00,{0}", "{0},{0}"])
+def test_a_first_row_of_spreadsheet_errors_is_left_out(saved, row, error):
+    trace = read_trace(saved(with_line(2, row.format(error))))
+    assert_is_the_drop(trace, without=[0])
+    assert trace.notes == ("line 2 was left out: marked as missing",)
+
+
+@pytest.mark.parametrize("name", ["wattHours", "amp_hours", "Energy (watt seconds)", "Period (ms)"])
+def test_a_rising_column_with_a_unit_of_time_is_not_the_time(saved, name):
+    path = saved(table(f"{name},t,Angle (deg)", "{i}e-2,{t:.2f},{deg:.2f}"))
+    assert_is_the_drop(read_trace(path, ReadOptions(time_unit="s")))
+
+
+def test_an_unnamed_duration_is_the_time_only_if_it_agrees_with_the_named_one(saved):
+    assert_is_the_drop(read_trace(saved(table("t,Laufzeit (s),Angle (deg)", "{ms},{t:.2f},{deg:.2f}"))))
+    with pytest.raises(InputError, match=r'the time could be any of the columns 2 "heater", 1 "t"'):
+        read_trace(saved(table("t,heater_ms,Angle (deg)", "{t:.2f},{i},{deg:.2f}")), ReadOptions(time_unit="s"))
 
 
 @pytest.mark.parametrize("mark", ["∞", "-∞", "Infinity", "-inf", "OL", "OVER", "ovf", "+9.9E+37", "-9.91e37", ">360"])

@@ -77,7 +77,7 @@ def test_a_distance(saved, heading, size, options):
     ],
 )
 def test_one_kind_is_never_taken_for_another(saved, heading, options, wanted):
-    with pytest.raises(OpenDoubts, match="--" + wanted.replace("_", "-")) as caught:
+    with pytest.raises(OpenDoubts, match=f"`{wanted}=") as caught:
         read_trace(saved(columns(f"t (s),{heading}", TIME, SPEED)), ReadOptions(**options))
     assert [doubt.options[0] for doubt in caught.value.doubts] == [wanted]
 
@@ -139,10 +139,10 @@ def test_a_missed_pulse_is_counted_in(saved):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        (columns("", PULSES), {}, "--pulses-per-turn"),
-        (columns("t (s)", PULSES), {}, "--pulses-per-turn"),
-        (columns("", PULSES), {"pulses_per_turn": "2"}, "--time-unit"),
-        (columns("", COAST), {"pulses_per_turn": "2", "time_unit": "s"}, "--pulse-column"),
+        (columns("", PULSES), {}, "`pulses_per_turn="),
+        (columns("t (s)", PULSES), {}, "`pulses_per_turn="),
+        (columns("", PULSES), {"pulses_per_turn": "2"}, "`time_unit="),
+        (columns("", COAST), {"pulses_per_turn": "2", "time_unit": "s"}, "`pulse_column="),
         (columns("t (s)", PULSES), {"pulses_per_turn": "0"}, "above zero"),
         ("t (s)\n1.6\nn/a\n2.7\n3.2\n3.5\n", {"pulses_per_turn": "1"}, "line 3 gives no time"),
         ("15,7\n22,8\n28,3\n32,9\n37,1\n", {"pulses_per_turn": "2", "time_unit": "s"}, "commas may mark decimals"),

@@ -77,10 +77,11 @@ CMBL = (
     "<ColumnCells>\n{}</ColumnCells></DataColumn>"
 )
 LABX = "<channels><channel><quantity>{}</quantity><unit>{}</unit><values>{}</values></channel></channels>"
+# CASSY stores the time in seconds, whatever unit it shows.
 CASSY = '<?xml version="1.0"?><cassylab><allchannels>{}</allchannels></cassylab>'.format(
     "".join(
         LABX.format(name, unit, "".join(f"<value>{value}</value>" for value in values))
-        for name, unit, values in (("Zeit", "ms", MILLISECONDS), ("Winkel", "°", DEGREES))
+        for name, unit, values in (("Zeit", "ms", TIME), ("Winkel", "°", DEGREES))
     )
 )
 PAIRS = list(zip(TIME.tolist(), DEGREES.tolist(), strict=True))
@@ -168,6 +169,8 @@ def test_a_channel_that_starts_later_keeps_its_delay(saved):
         (made(lambda file: np.save(file, np.array([{}]))), "Python objects"),
         (zipped({"a.zip": zipped({"a.csv": table()})}), "archive within"),
         (gzip.compress(table().encode())[:-20], "damaged"),
+        (CASSY.replace("°", "mrad"), '"mrad", which CASSY may use only for display'),
+        ("$date today $end\n$timescale 1 us $end\n#0 1!\n#20 0!\n", "VCD"),
         (tdms(("Pot", {"wf_increment": 2.0, "wf_xunit_string": "Hz"})), '"Hz" on its X axis'),
         (table(LVM.format("ticks"), "\t{deg:.2f}"), '"ticks" on its X axis'),
     ],

@@ -56,6 +56,8 @@ QUOTED = [
     ("Time (s),Angle (deg)\n,x0.01", 1, 0.01, "x0.01"),
     ("Time (s),Angle\n,0.1 deg", 1, 0.1, "0.1 deg"),
     ("Angle scale factor,0.01\nTime (s),Angle (deg)", 1, 0.01, "Angle scale factor 0.01"),
+    ("tscale,0.001\nt (s),Angle (deg)", 1e-3, 1, "tscale 0.001"),
+    ("anglescale,0.01\nt (s),Angle (deg)", 1, 0.01, "anglescale 0.01"),
     ("# all times are in ms\nTime (s),Angle (deg)", 1e-3, 1, "all times are in ms"),
     ("time unit,10,ms\nTime,Angle (deg)", 0.01, 1, "10 ms"),
     ("Sample rate,5,x10 Hz\nAngle (deg)", None, 1, "x10 Hz"),
@@ -78,6 +80,12 @@ def test_the_rest_is_quoted_and_settled_only_by_a_size(saved, header, time_step,
     trace = read_trace(path, ReadOptions(time_unit=f"{time_step or 0.02} s", angle_unit=f"{angle_step} deg"))
     np.testing.assert_allclose(trace.angle, ANGLE)
     np.testing.assert_allclose(trace.time, TIME)
+
+
+def test_a_gain_matters_only_to_raw_numbers(saved):
+    assert_is_the_drop(read_trace(saved(written("Sensitivity,100\nt (s),Angle (deg)"))))
+    with pytest.raises(InputError, match='"Sensitivity 100" may change the scale'):
+        read_trace(saved(written("Sensitivity,100\nt (s),Angle", 1, 0.01)), ReadOptions(angle_unit="deg"))
 
 
 def test_a_clock_of_hours_and_minutes_is_not_read_as_minutes_and_seconds(saved):

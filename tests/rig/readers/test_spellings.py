@@ -124,11 +124,11 @@ def test_a_table_reads_the_same_through_pandas(saved, small_blocks, way):
 
 
 def test_a_long_table_with_labels_and_a_late_flaw(saved):
-    lines = [f"{n},{n % 700}.25,OK" for n in range(100_000)]
+    lines = [f"{n},{n // 700}.25,OK" for n in range(100_000)]
     lines[90_000] = "90000,OL,lost"
     trace = read_trace(saved("\n".join(["t (s),x (rad),state", *lines, "100000,60"])))
     assert (trace.clipped, trace.notes) == (1, ("line 100002 was left out: the line is cut short",))
-    assert trace.angle.tolist() == [n % 700 + 0.25 for n in range(100_000) if n != 90_000]
+    assert trace.angle.tolist() == [n // 700 + 0.25 for n in range(100_000) if n != 90_000]
 
 
 @pytest.mark.parametrize(
