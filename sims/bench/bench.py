@@ -15,7 +15,7 @@ from sims.bench.relays import RelayBoard
 from sims.bench.scopes import INSTRUMENTS, SCOPES, full_name
 from sims.bench.server import HOST, Server
 from sims.bench.streamer import Streamer
-from sims.bench.tub import WeightDrop
+from sims.bench.tub import BuiltDrive, WeightDrop
 from sims.bench.wire import Device
 
 SERIAL_PREFIX = "TUBRIG-SIM-"  # of every simulated instrument's serial number, so that its data can be marked
@@ -88,6 +88,11 @@ class SimulatedBench:
     def drops(self) -> list[Released]:
         """The truth about each release so far."""
         return self._plant.drops
+
+    @property
+    def drive(self) -> BuiltDrive | None:
+        """The drive that is running, as it was really built."""
+        return self._plant.drive
 
     def operate(self, instruction: str) -> None:
         """The operator's hands, in SI, as in "TURN 0.5". `sims.bench.plant.INSTRUCTIONS` lists them."""

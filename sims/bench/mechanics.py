@@ -1,31 +1,30 @@
 """The tub's equations of motion, one smooth regime at a time.
 
-A state is the tub's angle and speed, the weight's fall and speed on a wire that stretches, and each layer's speed.
+A state is the tub's angle and speed; the travel and speed of its source, which is a weight on a wire that stretches or
+a motor; the speed of each of `Tub.bodies`; and the angle that each wave has turned.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from sims.bench.tub import Experiment, HandSpin, SpringRelease, Tub, WeightDrop
+from sims.bench.contents import Cloth, Layer, Wave
+from sims.bench.tub import BuiltDrive, Experiment, HandSpin, SpringRelease, Tub, WeightDrop
 
-ANGLE, SPEED, FALL, FALL_SPEED, LAYERS = range(5)
+ANGLE, SPEED, SOURCE, SOURCE_SPEED, BODIES = range(5)
 _GRAVITY = 9.80665
 _WIRE_LOSS = 0.01  # the damping ratio of the weight bouncing on its wire
-_HAIR = 1e-9  # a change of regime must go this far, so that rounding cannot undo it
+_OVERSHOOT = 1e-9  # a change of regime must go this far, so that rounding cannot undo it
 
 
 @dataclass(frozen=True)
 class Regime:
     tub: Tub
     experiment: Experiment
-    sliding: int = 0  # which way the bearing rubs; 0 while friction holds it
-    landed: bool = False
+    # Which way each dry contact slides, or 0 while it holds, by the row of its speed: the bearing's is SPEED.
+    sliding: dict[int, int]
+    driven: bool = True  # until the weight lands, or while the clutch is engaged
     stopped: bool = False  # at the end stop, for good
-
-    @property
-    def stuck(self) -> bool:
-        return self.tub.friction > 0 and not self.sliding
 
     @property
     def corner(self) -> float:
@@ -33,69 +32,123 @@ class Regime:
         return self.experiment.push if isinstance(self.experiment, HandSpin) else self.tub.latch_time
 
     def rates(self, time: float, state: Sequence[float]) -> list[float]:
-        torque, inertia, others = self._loads(time, state)
-        if isinstance(self.experiment, HandSpin) and time < self.corner:
-            return [state[SPEED], self.experiment.speed / self.corner, *others]
-        return [state[SPEED], 0.0 if self.stuck else (torque - self.sliding * self.tub.friction) / inertia, *others]
+        return self._balance(time, state)[0]
 
     def margin(self, time: float, state: Sequence[float]) -> float:
         """Negative once this regime has ended."""
-        return min(self._grip(time, state), self._room(state)) + _HAIR
+        return min(self._margins(time, state).values()) + _OVERSHOOT
 
     def following(self, time: float, state: Sequence[float]) -> tuple["Regime", list[float]]:
         """The regime that takes over where this one ends, and the state that it starts from."""
-        state = list(state)
-        if self._room(state) <= self._grip(time, state):
-            return replace(self, landed=True, stopped=self.tub.landing is None), state
-        state[SPEED] = 0.0
-        torque = self._loads(time, state)[0]
-        slips = self.stuck or abs(torque) > self.tub.friction
-        return replace(self, sliding=int(math.copysign(slips, torque))), state
+        state, margins = list(state), self._margins(time, state)
+        row, drive = min(margins, key=margins.__getitem__), isinstance(self.experiment, BuiltDrive)
+        if row == ANGLE:
+            return replace(self, driven=False, stopped=not drive and self.tub.landing is None), state
+        if not self.sliding[row]:
+            rates, torque, _ = self._balance(time, state)
+            way = int(math.copysign(1, torque if row == SPEED else rates[SPEED]))
+            return replace(self, sliding=self.sliding | {row: way}), state
+        # A contact that comes to rest holds. If it cannot, the next regime ends at once.
+        sliding = self.sliding | {row: 0}
+        speed = 0.0 if row == SPEED else state[SPEED]
+        for held in (other for other, way in sliding.items() if not way):
+            state[held] = speed
+        engages = drive and row == SPEED and self.sliding[SPEED] < 0
+        return replace(self, sliding=sliding, driven=self.driven or engages), state
 
-    def _grip(self, time: float, state: Sequence[float]) -> float:
-        if self.stuck:
-            return self.tub.friction - abs(self._loads(time, state)[0])
-        return self.sliding * state[SPEED] if self.tub.friction else math.inf
+    def _margins(self, time: float, state: Sequence[float]) -> dict[int, float]:
+        """How far each contact is from a change; and under ANGLE, how far the source is from letting go."""
+        margins, balance = {ANGLE: self._room(state)}, None
+        for row, way in self.sliding.items():
+            if way:
+                margins[row] = way * (state[SPEED] - (0.0 if row == SPEED else state[row]))
+                continue
+            rates, torque, friction = balance = balance or self._balance(time, state)
+            if row != SPEED and isinstance(cloth := self.tub.bodies[row - BODIES], Cloth):
+                torque, friction = cloth.inertia * rates[SPEED], cloth.grip
+            margins[row] = friction - abs(torque)
+        return margins
 
     def _room(self, state: Sequence[float]) -> float:
-        tub, drop = self.tub, self.experiment
-        if self.landed or not isinstance(drop, WeightDrop):
+        tub, source = self.tub, self.experiment
+        if self.driven and isinstance(source, BuiltDrive):
+            return source.release_angle - state[ANGLE]
+        if not (self.driven and isinstance(source, WeightDrop)):
             return math.inf
         if tub.landing is None:
             return tub.travel - state[ANGLE]
-        return tub.landing - (state[FALL] if tub.wire_stiffness else drop.radius * state[ANGLE])
+        return tub.landing - (state[SOURCE] if tub.wire_stiffness else source.radius * state[ANGLE])
 
-    def _loads(self, time: float, state: Sequence[float]) -> tuple[float, float, list[float]]:
-        """The torque on the tub but for friction, the inertia that it turns, and the rates of the rest of the state."""
-        tub, experiment, speed = self.tub, self.experiment, state[SPEED]
-        torque, inertia, others = -tub.bearing * speed, tub.inertia, [0.0, 0.0]
-        for (share, coupling), layer_speed in zip(tub.layers, state[LAYERS:], strict=True):
-            slip = speed - layer_speed
-            pull = coupling * (tub.damping * slip + math.copysign(tub.drag * abs(slip) ** tub.drag_power, slip))
-            torque -= pull
-            others.append(pull / (share * tub.contents_inertia) if tub.contents_inertia else 0.0)
-        free = min(time / tub.latch_time, 1.0) if tub.latch_time else 1.0
-        if isinstance(experiment, SpringRelease):
-            torque -= experiment.rate * (free * experiment.wound + state[ANGLE])
-        elif isinstance(experiment, WeightDrop) and not self.landed:
-            mass, radius = experiment.mass, experiment.radius
-            weight = mass * _GRAVITY
-            torque += free * weight * radius
-            if stiffness := tub.wire_stiffness:  # the latch holds the tub, so the wire starts stretched by the weight
-                stretch, stretching = state[FALL] - radius * state[ANGLE], state[FALL_SPEED] - radius * speed
-                loss = 2 * _WIRE_LOSS * math.sqrt(stiffness * mass) * stretching
-                extra_tension = max(stiffness * stretch + loss, -weight)  # a wire cannot push
-                torque += extra_tension * radius
-                others[:2] = state[FALL_SPEED], -extra_tension / mass
+    def _balance(self, time: float, state: Sequence[float]) -> tuple[list[float], float, float]:
+        """The rates of the state, the torque on the tub but for friction, and the friction."""
+        tub, speed = self.tub, state[SPEED]
+        applied, inertia, source_rates = self._source(time, state)
+        rates, torque, inertia = [speed, 0.0, *source_rates], applied - tub.bearing * speed, inertia + tub.inertia
+        wave_speeds: list[float] = []
+        held, outer = [], None  # `outer` is the row and inertia of the layer before
+        for row, body in enumerate(tub.bodies, BODIES):
+            slip, shear = speed - state[row], 0.0
+            if isinstance(body, Layer):
+                pull = body.damping * slip + math.copysign(body.drag * abs(slip) ** tub.drag_power, slip)
+                if tub.shear and outer:
+                    lead = state[outer[0]] - state[row]
+                    shear = math.copysign(tub.shear * abs(lead) ** tub.drag_power, lead)
+                    rates[outer[0]] -= shear / outer[1]
+                outer = row, body.inertia
+            elif isinstance(body, Wave):
+                lag = state[ANGLE] - state[BODIES + len(tub.bodies) + len(wave_speeds)]
+                restoring = body.frequency * lag * (1 + body.hardening * lag * lag)
+                pull = body.inertia * body.frequency * (restoring + 2 * body.damping_ratio * slip)
+                wave_speeds.append(state[row])
             else:
-                inertia += mass * radius**2  # the wire accelerates the weight too
-        return torque, inertia, others
+                pull = body.grip * self.sliding[row]
+                if not self.sliding[row]:
+                    inertia += body.inertia
+                    held.append(row)
+            torque -= pull
+            rates.append((pull + shear) / body.inertia)
+
+        friction, way = tub.friction + tub.load_friction * abs(applied), self.sliding.get(SPEED, 1)
+        acceleration = (torque - way * friction) / inertia if way else 0.0
+        if isinstance(self.experiment, HandSpin) and time < self.corner:
+            acceleration = self.experiment.speed / self.corner
+        for row in (SPEED, *held):
+            rates[row] = acceleration
+        return rates + wave_speeds, torque, friction
+
+    def _source(self, time: float, state: Sequence[float]) -> tuple[float, float, tuple[float, float]]:
+        """The torque that it applies, the inertia that it adds, and the rates of its own travel and speed."""
+        tub, source, angle, speed = self.tub, self.experiment, state[ANGLE], state[SPEED]
+        if isinstance(source, BuiltDrive):
+            motor = state[SOURCE_SPEED]
+            clutch = source.clutch_constant * (motor / source.ratio - speed) if self.driven else 0.0
+            spare = source.motor_torque + source.motor_slope * motor - clutch / source.ratio
+            return clutch - source.spring * angle, 0.0, (0.0, spare / source.flywheel)
+        free = min(time / tub.latch_time, 1.0) if tub.latch_time else 1.0
+        if isinstance(source, SpringRelease):
+            return -source.rate * (free * source.wound + angle), 0.0, (0.0, 0.0)
+        if isinstance(source, HandSpin) or not self.driven:
+            return 0.0, 0.0, (0.0, 0.0)
+        mass, radius, weight = source.mass, source.radius, source.mass * _GRAVITY
+        if not (stiffness := tub.wire_stiffness):
+            return free * weight * radius, mass * radius**2, (0.0, 0.0)  # the wire accelerates the weight too
+        # The latch holds the tub, so the wire starts stretched by the weight.
+        stretch, stretching = state[SOURCE] - radius * angle, state[SOURCE_SPEED] - radius * speed
+        loss = 2 * _WIRE_LOSS * math.sqrt(stiffness * mass) * stretching
+        extra_tension = max(stiffness * stretch + loss, -weight)  # a wire cannot push
+        return (free * weight + extra_tension) * radius, 0.0, (state[SOURCE_SPEED], -extra_tension / mass)
 
 
 def at_release(tub: Tub, experiment: Experiment) -> tuple[Regime, list[float]]:
-    speed = 0.0 if isinstance(experiment, SpringRelease) else experiment.speed
-    regime = Regime(tub, experiment, (speed > 0) - (speed < 0))
+    speed = experiment.speed if isinstance(experiment, WeightDrop | HandSpin) else 0.0
+    sliding = {row: 0 for row, body in enumerate(tub.bodies, BODIES) if isinstance(body, Cloth)}
+    if tub.friction or tub.load_friction or isinstance(experiment, BuiltDrive):  # else a standstill changes nothing
+        sliding[SPEED] = (speed > 0) - (speed < 0)
     if isinstance(experiment, HandSpin) and experiment.push:
         speed = 0.0
-    falling = speed * experiment.radius if isinstance(experiment, WeightDrop) else 0.0
-    return regime, [0.0, speed, 0.0, falling, *[speed if tub.contents_inertia else 0.0] * len(tub.layers)]
+    source = speed * experiment.radius if isinstance(experiment, WeightDrop) else 0.0
+    if isinstance(experiment, BuiltDrive):
+        source = -experiment.motor_torque / experiment.motor_slope
+    speeds = [speed if math.isfinite(body.inertia) else 0.0 for body in tub.bodies]
+    waves = [0.0 for body in tub.bodies if isinstance(body, Wave)]
+    return Regime(tub, experiment, sliding), [0.0, speed, 0.0, source, *speeds, *waves]

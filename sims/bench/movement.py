@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sims.bench.mechanics import ANGLE, SPEED, at_release
-from sims.bench.tub import Array, Experiment, Tub
+from sims.bench.tub import Array, BuiltDrive, Experiment, Tub, WeightDrop
 
 _STEP = 0.001  # s between the states that are kept; a cubic through them is exact to about 1e-7 rad
 _STRETCH = 0.4  # s that are integrated at a time
 _STEPS = 400  # the most in a stretch: one that is long, because nothing has changed for long, has longer steps
 _LONGEST = 600.0  # s, after which a hand stops the tub
+_REPEATS = 1e-5  # rad and rad/s: a drive that engages in the same state as before, to this, repeats from there on
 _INTEGRATING = threading.Lock()  # LSODA keeps its state in globals
 
 
@@ -26,6 +27,8 @@ class Movement:
         self._time = self._changed = 0.0
         self._curve: Callable[..., Array] | None = None
         self._landed_at: float | None = None
+        self._engaged = 0.0, self._state  # when a drive's clutch last engaged, and the state then
+        self._period: float | None = None  # once a drive repeats
 
     def __call__(self, times: ArrayLike) -> Array:
         return self._follow(np.asarray(times, float), 0)
@@ -33,24 +36,34 @@ class Movement:
     def speeds(self, times: ArrayLike) -> Array:
         times = np.asarray(times, float)
         speeds = self._follow(times, 1)
-        return np.where((times >= 0) & (times <= self._time), speeds, 0.0)
+        return np.where((times >= 0) & ((times <= self._time) | bool(self._period)), speeds, 0.0)
 
     def landing_time(self, within: float = 60.0) -> float | None:
         """When the weight lands or the tub meets its end stop; None if neither happens so soon."""
-        while self._landed_at is None and self._time < min(within, _LONGEST):
+        while self._landed_at is None and self._time < min(within, _LONGEST) and not self._period:
             self(self._time + _STEP)
         return self._landed_at if self._landed_at is not None and self._landed_at <= within else None
+
+    def steady(self, within: float = 120.0) -> tuple[float, float] | None:
+        """The period and arc that a drive settles into; None if it stalls, or has not settled so soon."""
+        self(within)
+        if self._period is None:
+            return None
+        times, angles, _ = np.concatenate(self._knots).T  # each standstill is a knot
+        return self._period, float(np.ptp(angles[times >= self._time - self._period]))
 
     def _follow(self, times: Array, derivative: int) -> Array:
         from scipy.interpolate import CubicHermiteSpline
 
         with _INTEGRATING:
             latest = times.max(initial=0.0)
-            while self._time <= latest and self._time < _LONGEST and not self._regime.stopped:
+            while self._time <= latest and self._time < _LONGEST and not (self._regime.stopped or self._period):
                 self._advance()
                 self._curve = None
             if self._curve is None:
                 self._curve = CubicHermiteSpline(*np.concatenate(self._knots).T)
+            if self._period:
+                times = np.where(times > self._time, self._time - (self._time - times) % self._period, times)
             return self._curve(np.clip(times, 0.0, self._time), derivative)
 
     def _advance(self) -> None:
@@ -83,9 +96,13 @@ class Movement:
             self._change()
 
     def _change(self) -> None:
+        was_driven, self._changed = self._regime.driven, self._time
         self._regime, self._state = self._regime.following(self._time, self._state)
-        self._changed = self._time
-        if self._regime.landed and self._landed_at is None:
+        if self._regime.driven and not was_driven:
+            (before, state), self._engaged = self._engaged, (self._time, self._state)
+            if np.abs(np.subtract(self._state, state)).max() < _REPEATS:
+                self._period = self._time - before
+        elif was_driven and not self._regime.driven and not isinstance(self._regime.experiment, BuiltDrive):
             self._landed_at = self._time
 
     def _integrate(self, state: list[float], times: Array) -> Array:
@@ -101,3 +118,8 @@ class Movement:
 def move(tub: Tub, experiment: Experiment) -> Movement:
     """What this tub does in this experiment, with no instruments."""
     return Movement(tub, experiment)
+
+
+def fall(tub: Tub, mass: float, radius: float, speed: float = 0.0) -> Movement:
+    """The angle turned against the time since the weight took hold, from a tub that was turning at `speed`."""
+    return move(tub, WeightDrop(mass, radius, speed))

@@ -12,7 +12,7 @@ from sims.bench.divider import TRACK_END, Divider
 from sims.bench.faults import FAULTS, MISTAKES, Dice
 from sims.bench.hands import Hands
 from sims.bench.movement import move
-from sims.bench.tub import Array, Experiment, HandSpin, SpringRelease, Tub, WeightDrop
+from sims.bench.tub import Array, BuiltDrive, Experiment, HandSpin, SpringRelease, Tub, WeightDrop
 
 SWITCH_VOLTS = 5.0
 _MEMORY = 64  # movements that an instrument can still look back on
@@ -20,7 +20,21 @@ _GLITCH = 0.001
 _CREEP = 0.05  # rad/s
 _PUSH = 0.5  # s, in which a hand spins the tub up
 _MID_TRACK = math.radians(170)
-INSTRUCTIONS = "TURN rad, LOAD kg m [rad], SPRING N*m/rad rad [rad], SPIN rad/s, RELEASE, SWITCH, or MISTAKE name"
+INSTRUCTIONS = (
+    "TURN rad, LOAD kg m [rad], SPRING N*m/rad rad [rad], SPIN rad/s, RELEASE, SWITCH, EMPTY, FILL, "
+    "DRIVE K N V release_angle motor_torque motor_slope flywheel, STOP, or MISTAKE name"
+)
+
+
+@dataclass(frozen=True)
+class Build:
+    """How a drive that is built on this bench differs from its design, and how it is set going."""
+
+    spring_error: float = 0.0  # as shares of K and V
+    clutch_error: float = 0.0
+    release_error: float = 0.0  # an angle
+    rest: float | None = None  # the spring's, on the transducer; None centres the swing on the track
+    head_start: float = 20.0  # for which it has run by the time that the operator is back
 
 
 @dataclass(frozen=True)
@@ -55,6 +69,7 @@ class Setup:
     clock_error: float = 0.0  # the serial transducer's clock runs fast by this fraction
     resets: bool = False  # opening its port restarts the serial transducer, as it does an Arduino
     relay_answers: bool = False  # whether an LCUS board tells its state when asked
+    build: Build = field(default_factory=Build)
 
 
 @dataclass(frozen=True)
@@ -74,6 +89,8 @@ class Plant:
         self.on_release: list[Callable[[], None]] = []
         self.released_at: float | None = None  # None while the weight hangs on its latch
         self.drops: list[Released] = []
+        self.tub = setup.tub
+        self.drive: BuiltDrive | None = None  # while one runs
         self.overruled: dict[str, list[str]] = {}  # by instruction: the values to use for the next one
         self.attended = False  # once an operator has spoken, nobody else rewinds the weight
         self._movements: deque[tuple[float, Callable[[Array], Array]]] = deque(maxlen=_MEMORY)
@@ -106,6 +123,24 @@ class Plant:
         self._latched, self._sense = HandSpin(speed, _PUSH), 1
         self._start(self._latched, self.now())
 
+    def start_drive(self, design: BuiltDrive) -> None:
+        """Take off the weight, build the design, and switch its motor on. A release moves only the switch."""
+        build = self.setup.build
+        drive = replace(
+            design,
+            spring=design.spring * (1 + build.spring_error),
+            clutch_constant=design.clutch_constant * (1 + build.clutch_error),
+            release_angle=design.release_angle + build.release_error,
+        )
+        turned, rest = move(self.tub, drive), build.rest
+        if rest is None:
+            swing = turned(np.linspace(build.head_start, build.head_start + 4, 400))
+            rest = _MID_TRACK - (swing.min() + swing.max()) / 2
+        rest += math.pi / 2 if self.dice.roll("dead_zone") else 0.0
+        self._hold(rest)
+        self._latched, self.drive, began = drive, drive, self.now() - build.head_start
+        self._movements.append((self.now(), lambda times: rest + turned(times - began)))
+
     def _latch(self, experiment: Experiment, start: float) -> None:
         """No two starts are quite alike."""
         self._latched, self._sense = experiment, 1
@@ -137,7 +172,7 @@ class Plant:
         experiment = self._latched
         if isinstance(experiment, WeightDrop):
             experiment = replace(experiment, speed=self._creep)
-        if not isinstance(experiment, HandSpin) and not self.dice.roll("stuck_weight"):
+        if not isinstance(experiment, HandSpin | BuiltDrive) and not self.dice.roll("stuck_weight"):
             self._start(experiment, start)
         rest, movement = self._angle_at(start), self._movements[-1][1]
         self.drops.append(Released(experiment, rest, lambda elapsed: movement(switched + elapsed) - rest))
@@ -182,12 +217,12 @@ class Plant:
         return float(self.angles(np.array([time]))[0])
 
     def _start(self, experiment: Experiment, start: float) -> None:
-        rest, sense, turned = self._angle_at(start), self._sense, move(self.setup.tub, experiment)
+        rest, sense, turned = self._angle_at(start), self._sense, move(self.tub, experiment)
         self._movements.append((start, lambda times: rest + sense * turned(times - start)))
 
     def _hold(self, angle: float, creep: float = 0.0) -> None:
         now = self.now()
-        self.released_at, self._creep = None, creep
+        self.released_at, self._creep, self.drive = None, creep, None
         for closure in self._closures:
             closure[:] = [min(closure[0], now), min(closure[1], now)]
         self._movements.append((now, lambda times: angle + creep * np.maximum(times - now, 0)))
@@ -209,6 +244,12 @@ class Plant:
                 self.wind_spring(rate, wound, *start)
             case ["SPIN"], [speed]:
                 self.spin(speed)
+            case ["DRIVE"], [*sizes, slope, flywheel] if len(sizes) == 5 and min(*sizes, -slope, flywheel) > 0:
+                self.start_drive(BuiltDrive(*values))
+            case ["STOP"], []:
+                self._hold(self._angle_at(self.now()))
+            case ["EMPTY" | "FILL" as verb], []:
+                self.tub = self.setup.tub.emptied() if verb == "EMPTY" else self.setup.tub
             case ["SWITCH"], []:
                 self.work_switch()
                 return  # `doctor` asks for it, and will not wind the weight up afterwards

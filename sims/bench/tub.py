@@ -1,11 +1,13 @@
 """The tub, and the experiments that can be made on it. All in SI."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+
+from sims.bench.contents import Cloth, Content, Layer, Liquid, Wave
 
 Array = NDArray[np.float64]
 
@@ -29,6 +31,22 @@ class Tub:
     wire_stiffness: float | None = None  # None: it does not stretch
     latch_time: float = 0.0  # over which the latch's hold fades to nothing
     landing: float | None = None  # the weight lands after falling so far, and the tub coasts on with no end stop
+    contents: tuple[Content, ...] | None = None  # in place of `damping`, `contents_inertia`, `drag` and `layers`
+    shear: float = 0.0  # each layer drags on the next: the torque at a slip of 1 rad/s between them, by `drag_power`
+    load_friction: float = 0.0  # the share of the applied torque that the bearing's friction rises by
+    empty_friction: float | None = None  # without the weight of the contents; None: the same
+
+    @cached_property
+    def bodies(self) -> tuple[Layer | Wave | Cloth, ...]:
+        """All that turns inside it, however that was given."""
+        if self.contents is None:
+            inertia = self.contents_inertia or math.inf
+            return tuple(Layer(share * inertia, pull * self.damping, pull * self.drag) for share, pull in self.layers)
+        return tuple(body for one in self.contents for body in (one.layers() if isinstance(one, Liquid) else [one]))
+
+    def emptied(self) -> "Tub":
+        friction = self.friction if self.empty_friction is None else self.empty_friction
+        return replace(self, contents=(), friction=friction)
 
 
 @dataclass(frozen=True)
@@ -50,11 +68,18 @@ class HandSpin:
     push: float = 0.0  # the time that it takes to get there from rest; 0: tub and contents already turn together
 
 
-Experiment = WeightDrop | SpringRelease | HandSpin
+@dataclass(frozen=True)
+class BuiltDrive:
+    """A spring holds the tub. A clutch engages at its lowest angle, and lets go at `release_angle` from the spring's
+    rest. The motor's torque is `motor_torque + motor_slope * speed`, and the drive starts from rest with it idling."""
+
+    spring: float
+    ratio: float
+    clutch_constant: float
+    release_angle: float
+    motor_torque: float
+    motor_slope: float
+    flywheel: float
 
 
-def fall(tub: Tub, mass: float, radius: float, speed: float = 0.0) -> Callable[[Array], Array]:
-    """The angle turned against the time since the weight took hold, from a tub that was turning at `speed`."""
-    from sims.bench.movement import move
-
-    return move(tub, WeightDrop(mass, radius, speed))
+Experiment = WeightDrop | SpringRelease | HandSpin | BuiltDrive

@@ -3,7 +3,7 @@
 import json
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 
 import pytest
@@ -13,10 +13,11 @@ from drivers import SerialTransducer
 from rig.cli.sim_hands import HELP, obey
 from rig.errors import InputError
 from rig.procedure import simulated_truth
-from rig.procedure.simulation import start_simulation
+from rig.procedure.simulation import drive_instruction, start_simulation
 from rig.settings import load_settings
 from rig.settings.sim import REAL_SIM, REAL_TUB
 from sims.bench import SimulatedBench, WeightDrop
+from tests.wet_tubs import TUBS
 
 WEIGHT = '[weight]\nweight = "20 lbf"\nradius = "3.31 in"\n'
 
@@ -37,6 +38,36 @@ def test_every_line_of_the_real_tub_reaches_the_bench(tmp_path):
     assert simulated_truth(settings) == approx({"I_T": 0.184, "C": 1.1 * 4.5, "I_w": 3.425, **terms})
 
 
+@pytest.mark.parametrize(
+    ("name", "inertia", "contents"),
+    [
+        ("liquid", 0.17, 'kind = "liquid", inertia = "3.2 kg*m^2", viscosity = "2500 cSt", radius = "0.25 m"'),
+        ("wave", 0.2, 'kind = "wave", inertia = "0.35 kg*m^2", frequency = "8 rad/s", damping_ratio = "12%"'),
+        ("cloth", 0.2, 'kind = "cloth", inertia = "0.6 kg*m^2", grip = "4 N*m"'),
+        ("eddies", 0.18, 'kind = "layer", inertia = "2.7 kg*m^2", damping = "2 N*m*s", drag = "0.4 N*m"'),
+    ],
+)
+def test_each_kind_of_contents_reaches_the_bench(tmp_path, name, inertia, contents):
+    settings = settings_of(tmp_path, f'[sim.tub]\nI_T = "{inertia} kg*m^2"\ncontents = [{{ {contents} }}]')
+    with start_simulation(settings) as bench:
+        assert vars(bench.setup.tub.contents[0]) == approx(vars(TUBS[name].contents[-1]))
+
+
+def test_a_saved_design_is_built_with_the_errors_in_the_settings(tmp_path):
+    settings = settings_of(tmp_path, '[sim.drive]\nspring_error = "3%"\nclutch_error = "-15%"')
+    with pytest.raises(InputError, match=r"cannot read .*design\.json"):
+        drive_instruction(settings)
+    hardware = {"spring": 30, "ratio": 16, "clutch_constant": 40, "release_angle": 4.1}
+    for slope, good in ((0.25, False), (None, False), (-0.25, True)):
+        motor = {"torque": 48.7, "slope": slope, "flywheel": 0.113}
+        (tmp_path / "design.json").write_text(json.dumps({"hardware": hardware, "motor": motor}))
+        with nullcontext() if good else pytest.raises(InputError, match="is not the design of a drive"):
+            instruction = drive_instruction(settings)
+    with start_simulation(settings) as bench:
+        bench.operate(instruction)
+        assert list(vars(bench.drive).values()) == approx([30.9, 16, 34, 4.1, 48.7, -0.25, 0.113])
+
+
 def test_one_mass_cannot_tell_its_bearing_from_its_damping(tmp_path):
     text = '[sim.tub]\nmodel = "one-mass"\nI_T = "1 kg*m^2"\nC = "2 N*m*s"\nbearing = "0.5 N*m*s"'
     assert simulated_truth(settings_of(tmp_path, text)) == {"I_T": 1, "C": 2.5, "I_w": None}
@@ -51,6 +82,12 @@ def test_one_mass_cannot_tell_its_bearing_from_its_damping(tmp_path):
         ("[sim.tub]\ndrag_power = 1.5", "does nothing without sim.tub.drag"),
         ('[sim.tub]\nlanding = "1 m"\ntravel = "1 rad"', "keep one"),
         ('[sim.tub]\nwire_stiffness = "8 kN"', "a force per length"),
+        ('[sim.tub]\nC = "1 N*m*s"\ncontents = []', "both contents and C"),
+        ('[[sim.tub.contents]]\nkind = "cloth"\ninertia = "1 kg*m^2"', "contents.0 is a cloth, so it needs grip"),
+        ('[[sim.tub.contents]]\nkind = "layer"\ninertia = "1 kg*m^2"', "needs damping or drag"),
+        ('[[sim.tub.contents]]\nkind = "layer"\ninertia = "1 kg*m^2"\ngrip = "1 N*m"', "not a key of a layer"),
+        ('[sim.tub]\nshear = "1 N*m"', "two or more"),
+        ('[sim.drive]\nclutch_error = "-100%"', "sim.drive.clutch_error"),
         ("[serial]\ncounts_per_turn = 8000", "serial.encoder = true"),
         ("[sim.faults]\nskiped_mark = 1", "Did you mean skipped_mark"),
     ],

@@ -4,8 +4,8 @@ from pytest import approx
 
 from sims.bench import Setup, SimulatedBench, Tub
 from sims.bench.divider import Divider
+from sims.bench.movement import fall
 from sims.bench.scopes import INSTRUMENTS, full_name
-from sims.bench.tub import fall
 
 TIMES = np.arange(8) / 10
 
