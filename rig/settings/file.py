@@ -20,7 +20,7 @@ _TOKEN = re.compile(
     r"""#.*|("{3}|'{3})(?s:.*?)\1|"(?:\\.|[^"\\\n])*"|'[^'\n]*'"""  # comments and strings stay as they are
     r"""|[“”„‘"](?P<curly>[^“”‘’"\n]*)[“”’"]|(?P<word>\w+)|(?P<space>[^\S\r\n\t]|[\u200b\ufeff])"""
 )
-_PATH_KEYS = ("file", "port", "library", "address")
+_PATH_KEYS = ("file", "port", "library", "address", "design")
 
 
 class SettingsFile(SettingsTable):

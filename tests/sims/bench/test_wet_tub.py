@@ -32,19 +32,24 @@ TORQUE, ADDED = 9 * 9.80665 * 0.1, 9 * 0.1**2
 WAVE_DRIVE = BuiltDrive(34, 16, 18.45, 3.656, *MOTOR)
 
 
-def test_the_liquid_obeys_the_equation_of_diffusion():
-    """Against 200 rings, each sheared by its neighbours. The modes that are left out turn with the wall."""
-    liquid, edges = Liquid(3.2, 0.04, modes=50), np.linspace(0, 1, 201)
-    rings, gaps = 3.2 * np.diff(edges**4), np.append(np.full(199, 1 / 200), 1 / 400)
+def angle_with_rings(count):
+    """The liquid as rings, each sheared by its neighbours. The error falls as the square of their width."""
+    edges = np.linspace(0, 1, count + 1)
+    rings, gaps = 3.2 * np.diff(edges**4), np.append(np.full(count - 1, 1 / count), 0.5 / count)
     links = 4 * 3.2 * 0.04 * edges[1:] ** 3 / gaps
 
     def rates(_, state):
         pull = links * np.diff(state[1:])
         return [state[-1], *(np.diff(pull, prepend=0) / rings), (TORQUE - pull[-1]) / (0.2 + ADDED)]
 
-    rings_angle = solve_ivp(rates, (0, 2), np.zeros(202), "BDF", TIMES, rtol=1e-8, atol=1e-10).y[0]
-    left_out = 3.2 - sum(layer.inertia for layer in liquid.layers())
-    assert drop(wet_tub(0.2 + left_out, liquid, friction=0), 9, 0.1, TIMES) == approx(rings_angle, rel=2e-4, abs=1e-4)
+    return solve_ivp(rates, (0, 2), np.zeros(count + 2), "BDF", TIMES, rtol=1e-8, atol=1e-10).y[0]
+
+
+def test_the_liquid_obeys_the_equation_of_diffusion():
+    liquid = Liquid(3.2, 0.04, modes=50)
+    left_out = 3.2 - sum(layer.inertia for layer in liquid.layers())  # it turns with the wall
+    expected = (4 * angle_with_rings(160) - angle_with_rings(80)) / 3
+    assert drop(wet_tub(0.2 + left_out, liquid, friction=0), 9, 0.1, TIMES) == approx(expected, abs=1e-4)
 
 
 def test_an_undamped_wave_rings_about_the_steady_fall():
