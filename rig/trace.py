@@ -73,3 +73,5 @@ class Trace(Displayed):
     clock: ClockDoubt | None = None
     mass: float | None = None  # a file may give only one part of a `weight`, and leave the other to the user
     radius: float | None = None
+    empty: bool = False  # the tub held nothing
+    running: bool = False  # the built drive swung the tub

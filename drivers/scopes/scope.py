@@ -55,6 +55,7 @@ class Scope:
         self._before = self._after = 0.0  # seconds of record either side of the trigger
         self._can_force: bool | None = None  # not yet known
         self._swept = False  # whether this record was made by sweeping, for want of a way to force it
+        self._sweeping = False
         self._last_poll = clock.monotonic() - _POLL
 
     def snapshot(self, low: float, high: float) -> Waveform:
@@ -63,6 +64,7 @@ class Scope:
             if self._can_force is not False:
                 self._arm(margin=0.0)
             self._force()
+            self._end_sweep()
             if not self._reaches(State.STOPPED, _PATIENCE):
                 self._plan, self._can_force = None, None
                 raise ScopeMismatch("it ignored a forced trigger")
@@ -94,6 +96,7 @@ class Scope:
         self._clock.sleep(seconds)
 
     def wait(self, seconds: float) -> bool:
+        self._retrying(self._end_sweep)
         return self._reaches(State.STOPPED, seconds + self._after)
 
     def download(self) -> Recording:
@@ -129,7 +132,7 @@ class Scope:
         self._plan = plan
 
     def _arm(self, margin: float) -> None:
-        self._swept = False
+        self._swept = self._sweeping = False
         self.dialect.start_single()
         filled = self._clock.monotonic() + self._before + margin
         # "Stopped" may be left from the last shot, so only "ready" counts, and only once the memory can have filled.
@@ -152,9 +155,13 @@ class Scope:
             self._can_force = not dialect.free_running or any(self._state() is not State.READY for _ in range(10))
         if not self._can_force:
             dialect.send(*dialect.free_running)
+            self._swept = self._sweeping = True
+
+    def _end_sweep(self) -> None:
+        if self._sweeping:
             self._clock.sleep(1.2 * (self._before + self._after) + 0.5)  # a whole sweep, and its wait for a trigger
-            dialect.send(dialect.stopping)
-            self._swept = True
+            self.dialect.send(self.dialect.stopping)
+            self._sweeping = False
 
     def _configure(self, plan: Plan) -> None:
         dialect, wiring = self.dialect, self._wiring

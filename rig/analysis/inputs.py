@@ -59,6 +59,11 @@ class Measurement:
     radius: float | None = None  # for a trace of the weight's fall that has no `weight`
     empty: bool = False  # of the tub with nothing in it
 
+    def __post_init__(self) -> None:
+        if self.trace.running:
+            raise InputError(f"{self.trace.name} is of the running drive, which no fit uses. See `tubrig drive check`.")
+        object.__setattr__(self, "empty", self.empty or self.trace.empty)
+
     @property
     def weight(self) -> Weight | None:
         return self.trace.weight if self.torque is None else None

@@ -93,7 +93,9 @@ def _record(
 
 def _loads(measurements: Sequence[Measurement]) -> list[str]:
     """A file that names no load may be of any; a run that names none is of its own."""
-    return sorted({one.trace.load for one in measurements if one.trace.load or one.trace.calibration})
+    return sorted(
+        {one.trace.load for one in measurements if not one.empty and (one.trace.load or one.trace.calibration)}
+    )
 
 
 def _require_one_load(measurements: Sequence[Measurement], options: FitOptions) -> None:

@@ -109,10 +109,10 @@ def _good_runs(session: Path, load: str | None, warnings: list[FitWarning]) -> l
             state = run.state if run.intact else "damaged"
             message = f"{run.id} is left out; it is {state}: {run.reason.rstrip('.')}."
             warnings.append(FitWarning(code=f"run-{state}", message=message))
-    loads = {run.path: run.record.load for run in runs if run.usable and run.record}
-    if not loads:
-        raise InputError(f"{session} has no good run. See why with `tubrig runs {session}`, and capture more.")
-    if load is not None and load not in loads.values():
-        listed = ", ".join(f'"{name}"' for name in sorted(set(loads.values())))
+    records = {run.path: run.record for run in runs if run.usable and run.record and not run.record.running}
+    if not records:
+        raise InputError(f"{session} has no good run to fit. See why with `tubrig runs {session}`, and capture more.")
+    if load is not None and load not in (loads := {record.load for record in records.values()}):
+        listed = ", ".join(f'"{name}"' for name in sorted(loads))
         raise InputError(f'`load=`: {session} has no good run of "{load}". Its loads are {listed}.')
-    return [path for path, name in loads.items() if load in (None, name)]
+    return [path for path, record in records.items() if record.empty or load in (None, record.load)]

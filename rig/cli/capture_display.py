@@ -30,6 +30,8 @@ def _show_run(fits: RunningFits, system: System, run: Run) -> None:
         err.print(Text.assemble((f"{run.id} {run.state.upper()}: ", "bold red"), f"{with_flags(run.reason)}."))
         return
     fit = fits.of_one(run)
-    verdict, style = ("GOOD", "bold green") if fit and fit.adequate else ("KEPT", "bold yellow")
+    verdict, style = (
+        ("GOOD", "bold green") if (fit and fit.adequate) or (record and record.running) else ("KEPT", "bold yellow")
+    )
     caveat = " (a quick fit, with no friction or drag)" if fit and not fit.terms else ""
     err.print(Text.assemble((f"{run.id} {verdict}", style), f": {summary(fit, system)}{caveat}" if fit else ""))

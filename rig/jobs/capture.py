@@ -42,6 +42,9 @@ class CaptureRequest:
         units.SPRING, 'Let the tub go from a spring, such as "50 N*m/rad".', label="Spring rate"
     )
     coast: bool = switch("Spin the tub by hand, and record its coast.")
+    empty: bool = switch("The tub holds nothing. A lighter weight is used, and the runs join any load's fit.")
+    running: bool = switch("Record a drive that someone has started, for `tubrig drive check`. Nothing is released.")
+    design: Path | None = path("With `running=True` on a simulated bench: the saved design to build and run.")
     until: float | None = quantity(units.FRACTION, "Drop until each standard error is this small: 2%.")
     load: str = text("What is in the tub. Loads are fitted apart.", default="", label="What is in the tub")
     note: str = text("Stored with each run.", default="")
@@ -52,6 +55,8 @@ class CaptureRequest:
     def __post_init__(self) -> None:
         if (self.drops or 0) > _MOST_DROPS:
             raise InputError(f"`drops=` must be at most {_MOST_DROPS}; got {self.drops}.")
+        if self.until and (self.running or self.empty):
+            raise InputError("`until=` judges the fit of a load. Leave it out with `running=True` or `empty=True`.")
         self.for_the_bench()  # which refuses inputs that contradict each other
 
     def for_the_bench(self) -> "procedure.Request":
@@ -88,7 +93,8 @@ def run(request: CaptureRequest, context: Context) -> JudgedCapture:
         if request.junit:
             write_junit([Verdict("capture", "error", str(error))], request.junit, suite=request.session.name)
         raise
-    record, verdicts = fits.conclude(captured.good, settings.limits, context.system)
+    judged = not (request.running or request.empty)  # the limits are those of the loaded tub
+    record, verdicts = fits.conclude(captured.good, settings.limits, context.system) if judged else (None, [])
     if request.junit:
         first = Verdict("capture", "pass" if captured.good else "error", f"{len(captured.good)} good runs")
         write_junit([first, *verdicts], request.junit, suite=request.session.name, simulated=captured.simulated)
@@ -112,12 +118,15 @@ def view(result: JudgedCapture, system: System) -> View:
     record, added = result.record, result.captured.added
     verdict = f"Added to {result.session}: {run_count(added)}"
     figures = [*limit_lines(result.verdicts), *run_blocks([run for run in added if not run.usable], system)]
-    advice = []
-    if record:
+    advice, last = [], result.captured.good[-1].record if result.captured.good else None
+    if last and last.running:
+        advice = [f"Next: `{command('drive check', 'DESIGN.json', result.session.as_posix())}` measures the swing."]
+    elif last and not record and last.empty:
+        advice = [f"Next: `{command('fit', result.session.as_posix())}` fits these runs with those of any load."]
+    elif record:
         figures.insert(0, f"Joint fit of this load's {len(record.drops)} good run(s):\n{summary(record, system)}")
-        fit, plan = (
-            command(job, result.session.as_posix(), load=record.drops[0].load or None) for job in ("fit", "plan")
-        )
+        load = next((run.record.load for run in result.captured.good if run.record and not run.record.empty), "")
+        fit, plan = (command(job, result.session.as_posix(), load=load or None) for job in ("fit", "plan"))
         advice = [f"Next: `{fit}` gives the whole fit, and `{plan}` says what else to measure."]
     return View(
         verdict if result.passed else f"A LIMIT FAILS. {verdict}",

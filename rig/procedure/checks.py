@@ -16,6 +16,7 @@ _EDGE_TOLERANCE = 0.002
 _SWITCH_SETTLES = 0.02
 _SPIKES = 0.002  # of the samples: so many may be spikes, which the fit leaves out
 _LEAST_SWING = math.radians(1)
+_LEAST_ARC = math.radians(10)  # of a running drive: above the noise of a coarse scope that shows the whole track
 _DRIFT = 0.0015  # of the swing: moving so much before the release shifts I_T by about a percent
 _FINE_BINS = 400
 
@@ -28,8 +29,10 @@ class Finding:
 
 def check(record: RunRecord, recording: Recording) -> Finding | None:
     drop = RecordedDrop.of(record, recording)
-    if found := _missed_counts(drop) or _incomplete(drop) or (None if record.coast else _switch_edge(drop)):
+    if found := _missed_counts(drop) or _incomplete(drop) or (_switch_edge(drop) if record.from_rest else None):
         return found
+    if record.running:
+        return _not_running(drop)
     if (motion := drop.on_track()) is None:
         motion = drop
         if found := _left_the_screen(drop) or _dead_zone(drop):
@@ -117,6 +120,14 @@ def _no_motion(drop: RecordedDrop) -> Finding | None:
     noise = float(drop.values[drop.time < 0].std()) / abs(drop.record.calibration.sensitivity)
     if abs(drop.swing()) < max(_LEAST_SWING, 3 * noise) and drop.clipped.mean() < 0.5:
         return Finding("no_motion", "no motion. Check that the weight fell, and the transducer's coupling")
+    return None
+
+
+def _not_running(drop: RecordedDrop) -> Finding | None:
+    """Whatever else is wrong with the swing is for `tubrig drive check` to say."""
+    arc = np.ptp(np.quantile(drop.values, [0.01, 0.99])) / abs(drop.record.calibration.sensitivity)
+    if arc < _LEAST_ARC:
+        return Finding("no_motion", "no motion: the drive is off, or has stalled. Check it, and the transducer")
     return None
 
 

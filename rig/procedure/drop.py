@@ -1,7 +1,7 @@
 """One drop, from the operator's confirmation to a saved and checked run."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property, partial
 from importlib.metadata import version
@@ -39,14 +39,15 @@ class Dropper:
     calibration: Calibration
     request: Request
     operator: Operator
-    history: History = field(default_factory=History)
+    history: History
+    load: str
 
     @cached_property
     def interlock(self) -> Interlock:
         return Interlock(self.bench, self.operator)
 
     def drop(self, mass: float, swing: ExpectedSwing, label: str) -> Run:
-        """`mass` and `swing` are not used where the request is for a spring or a coast."""
+        """`mass` and `swing` are not used unless a weight falls."""
         bench, judge = self.bench, Judge(self.operator, self.history)
         drop = self._describe(mass, swing, label)
         with self.interlock.authorized(drop):
@@ -90,39 +91,47 @@ class Dropper:
         return save(self.session, self.operator, draft.model_copy(update={"reason": reason}), recording)
 
     def _describe(self, mass: float, swing: ExpectedSwing, label: str) -> NextDrop:
-        settings, request = self.bench.settings, self.request
+        settings, request, last = self.bench.settings, self.request, self.history.last
         duration = request.duration_of(mass, settings)
-        next_drop = partial(
-            NextDrop,
+        if request.empty and mass and not request.durations:  # the tub may have proved lighter than was guessed
+            duration = swing.time_to(settings.capture.swing, mass, duration)
+        drop = NextDrop(
             label,
             request.acting,
-            request.load,
-            duration=duration,
-            by_hand=self.bench.relay is None or request.coast,
+            self.load,
+            mass,
+            settings.weight.radius if mass else 0.0,
+            duration,
+            by_hand=self.bench.relay is None,
             look=partial(look, self.bench, self.calibration),
+            empty=request.empty,
+            was_empty=bool(last and last.empty),
+            was_running=bool(last and last.running),
         )
-        if request.coast:
-            return next_drop(0.0, 0.0)
         if request.spring is not None:
-            rest = spring_rest(settings, self.calibration)
-            return next_drop(0.0, 0.0, start=rest, spring=request.spring, wind=settings.spring.wind)
-        last = next((run.record.mass for run in reversed(self.history.runs) if run.record), mass)
+            wind = settings.spring.wind / 2 if request.empty else settings.spring.wind
+            return replace(drop, start=spring_rest(settings, self.calibration), spring=request.spring, wind=wind)
+        if not mass:
+            return drop
         if request.starts:
             start: float | None = request.starts[sum(run.usable for run in self.history.added) % len(request.starts)]
         else:
-            taken = len(self.history.good(request.load))
+            taken = len(self.history.good(self.load))
             start = start_angle(settings, self.calibration, swing.to_show(mass, duration), taken)
-        previous = None if math.isclose(last, mass) else last
-        return next_drop(mass, settings.weight.radius, previous_mass=previous, start=start)
+        return replace(
+            drop, start=start, previous_mass=last.mass if last and not math.isclose(last.mass, mass) else None
+        )
 
     def _simulate_setting_up(self, drop: NextDrop) -> None:
+        if not self.bench.simulated:
+            return
         wind = drop.wind or 0.0
         start = "" if drop.start is None else f" {drop.start - wind}"
         if drop.acting == "weight":
             self.bench.simulate_hands(f"LOAD {drop.mass} {drop.radius}{start}")
         elif drop.acting == "spring":
             self.bench.simulate_hands(f"SPRING {drop.spring} {-wind}{start}")
-        else:
+        elif drop.acting == "coast":
             self.bench.simulate_hands(f"TURN {sum(self.calibration.span) / 2}")
 
     def _plan(self, drop: NextDrop, draft: RunRecord, swing: ExpectedSwing) -> Plan:
@@ -135,7 +144,7 @@ class Dropper:
             shown = known = 2 * math.copysign(drop.wind or 0.0, offset)
         else:
             shown, known = math.inf, 0.0
-        if problem := lack_of_room(calibration, rest, known, may_cross=drop.acting == "weight"):
+        if drop.acting != "running" and (problem := lack_of_room(calibration, rest, known, drop.acting == "weight")):
             raise NotReleased(problem)
         settings = self.bench.settings
         plan_for = partial(plan_drop, settings, calibration, rest, window=(draft.before, draft.duration))
@@ -161,7 +170,7 @@ class Dropper:
             version=_VERSION,
             simulated=self.bench.simulated,
             operator=request.operator or operator_name(settings),
-            load=request.load,
+            load=self.load,
             note=request.note,
             mass=drop.mass,
             radius=drop.radius,
@@ -170,6 +179,8 @@ class Dropper:
             spring=drop.spring,
             spring_uncertainty=of_spring * drop.spring if drop.spring and of_spring is not None else None,
             coast=request.coast,
+            empty=request.empty,
+            running=request.running,
             before=max(settings.capture.before, _LEAST_REST * drop.duration),
             duration=drop.duration,
             switch_level=self.bench.switch_level,
@@ -184,13 +195,16 @@ class Dropper:
             bench.recorder.force()
             quietly(operator.tell, f"Recording for {drop.duration:g} s. Spin the tub NOW, and let go.")
             bench.simulate_hands(f"SPIN {_SIMULATED_SPIN}")
+        elif drop.acting == "running":
+            bench.recorder.force()
+            quietly(operator.tell, f"Recording the drive for {drop.duration:g} s. Keep clear.")
         elif drop.by_hand:
             quietly(operator.tell, f"Armed. Release the {'weight' if drop.mass else 'latch'} NOW.")
             bench.simulate_hands("RELEASE")
         else:
             fault = self.interlock.fire()
         # With no switch, a slow drum is long in showing that it has started.
-        wait = _WAIT_FOR_HAND if drop.by_hand and not draft.coast else max(_WAIT_FOR_RELAY, draft.duration / 2)
+        wait = _WAIT_FOR_HAND if drop.by_hand and draft.from_rest else max(_WAIT_FOR_RELAY, draft.duration / 2)
         recording = collect(bench.recorder, operator, draft, wait, stops)
         reason = fault or "no trigger came. Check the latch, the switch and its wire"
         outcome = {"state": "complete"} if recording else {"reason": reason}

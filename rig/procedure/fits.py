@@ -51,7 +51,7 @@ class _Key:
 
 def quick_fit(run: Run) -> QuickFit | None:
     """None if the run cannot be fitted."""
-    if (record := run.record) is None:
+    if (record := run.record) is None or record.running:
         return None
     meaning = run.path, record.checksum, record.mass, record.radius, record.spring, record.load, record.calibration.id
     return _remembered(_Key(meaning, run))
@@ -109,6 +109,7 @@ class RunningFits:
             return None
 
     def of(self, runs: list[Run]) -> FitRecord | None:
+        runs = [run for run in runs if run.record and not run.record.running]
         if runs != self._latest[0]:
             try:
                 self._latest = (list(runs), fit_traces([load_trace(run) for run in runs]) if runs else None)

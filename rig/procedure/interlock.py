@@ -25,6 +25,7 @@ _STILL = math.radians(1)
 _UNSEEN_FALLS = ("no_motion", "incomplete")
 _MAY_HANG = "The fall was not seen: the latch may be open, and the weight or spring may still go."
 _TURNING = "The tub was not seen to stop. Look before you go near."
+_DRIVE = "The drive may be running. tubrig does not switch the motor: cut its power before you go near."
 
 
 class NotReleased(Exception):
@@ -55,13 +56,15 @@ class Interlock:
         self._drop: NextDrop | None = None
         self._age: Callable[[], float] | None = None  # of the confirmation of `_drop`, until that is spent
         self._let_go = False  # whether the recorder was left armed for a release
+        self._drive_may_run = False  # then nothing is called safe
         self._last: Run | None = None  # after which the bench has not been looked at
 
     @contextmanager
     def authorized(self, drop: NextDrop) -> Iterator[None]:
         """Ask for the release that the block is to make."""
         self._switch_off()  # also shows that the port is still there, before a weight hangs on it
-        if self._state is None and self._operator.present:
+        self._drive_may_run = self._drive_may_run or drop.was_running or drop.acting == "running"
+        if self._state is None and (self._operator.present or self._drive_may_run):
             self._show(BenchState.SAFE)
         self._operator.authorize_release(drop)
         self._drop, self._age, self._let_go = drop, self._stopwatch(), False
@@ -86,7 +89,7 @@ class Interlock:
         counts = operator.present and operator.watches_bench and not self._drop.by_hand
         for _ in range(_TRIES):
             recorder.arm(plan)
-            if self._drop.acting != "coast":
+            if self._drop.acting not in ("coast", "running"):
                 self._show(BenchState.ARMED)
             if counts:
                 self._count_down()
@@ -140,9 +143,12 @@ class Interlock:
             return
         if self._bench.relay is not None and self._bench.relay.may_be_on:
             return  # the alarm stands, and the next use of the relay tries again
-        if not run.record.coast and (run.record.state == "aborted" or run.code in _UNSEEN_FALLS):
+        if run.record.running:
+            self._show(BenchState.UNSURE, _DRIVE)
+        elif run.record.from_rest and (run.record.state == "aborted" or run.code in _UNSEEN_FALLS):
             self._show(BenchState.UNSURE, _MAY_HANG)
         elif self._comes_to_rest(abs(run.record.calibration.sensitivity) * _STILL, max(run.record.duration / 10, 0.3)):
+            self._drive_may_run = False
             self._show(BenchState.SAFE)
         else:
             self._show(BenchState.UNSURE, _TURNING)
@@ -159,6 +165,8 @@ class Interlock:
             quietly(self._operator.warn, message)
 
     def _show(self, state: BenchState, detail: str = "") -> None:
+        if state is BenchState.SAFE and self._drive_may_run:
+            state, detail = BenchState.UNSURE, f"{detail} {_DRIVE}".lstrip()
         self._state = state
         if state in (BenchState.STAND_CLEAR, BenchState.ARMED):
             self._operator.show_state(state, detail)  # if that cannot be shown, nothing may follow

@@ -21,7 +21,7 @@ class BenchState(StrEnum):
     STAND_CLEAR = "stand clear"  # the release is authorized, and the recorder is being set
     ARMED = "armed"
     RELEASED = "released"
-    UNSURE = "take care"  # the weight may hang unlatched, or the tub still turns
+    UNSURE = "take care"  # the weight may hang unlatched, or the tub still turns, or its drive may run
     RELAY_ON = "relay may be on"
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from drivers import Plan
 from rig.calibration import Calibration
 from rig.procedure.recorded import LONG_SWING, RecordedDrop
+from rig.procedure.request import record_length
 from rig.settings import Settings
 from rig.store import Run, RunRecord, load_recording
 
@@ -36,6 +37,11 @@ class ExpectedSwing:
         """The swing that the range must hold. Drag and friction bend the proportion, so another weight gets room."""
         known = math.isclose(mass, self.mass) and math.isclose(duration, self.duration or duration)
         return self.under(mass, duration) * (1.0 if known else _GUESS_MARGIN)
+
+    def time_to(self, angle: float, mass: float, duration: float) -> float:
+        """`duration`, or less if the tub would by then have turned well past `angle`."""
+        excess = abs(self.under(mass, duration) / angle)
+        return record_length(duration / excess ** (1 / self.power)) if excess > _GUESS_MARGIN**2 else duration
 
     def after(self, run: Run) -> "ExpectedSwing":
         """What `run` teaches, if anything."""

@@ -46,7 +46,7 @@ class RecordedDrop:
         """As a transducer with no dead zone would have seen it. None unless it came through the zone from rest."""
         followed = self.followed
         kept, resting = followed.kept, self.time < 0
-        if not followed.crossings or (kept[resting].mean() < 0.9 and not self.record.coast):
+        if not followed.crossings or (kept[resting].mean() < 0.9 and self.record.from_rest):
             return None
         values = followed.angle[kept] * self.record.calibration.sensitivity
         return replace(self, time=self.time[kept], values=values, clipped=self.clipped[kept])

@@ -3,13 +3,18 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from rig.calibration import Calibration
 from rig.errors import InputError
-from rig.procedure.next_drop import Acting
 from rig.settings import Settings
 from rig.spelling import reference
+from rig.store.records import Acting
 
+EMPTY_LOAD = "empty tub"
+# An empty tub has about a tenth of a full one's inertia, so it turns as far and as fast under a tenth of the weight.
+EMPTY_SHARE = 0.1
+_RUNNING = 10.0  # s: several cycles of a washer's swing
 _SHORTEST, _LONGEST = 0.05, 50.0  # of a record
 _END_MARGIN = math.radians(45)  # the calibration is poorest near the ends of its range
 _MARKS = math.radians(10)
@@ -29,12 +34,21 @@ class Request:
     coast: bool = False  # or spin it by hand, and let it coast
     durations: tuple[float, ...] = ()  # of the records: one for all, or one for each of `masses`
     starts: tuple[float, ...] = ()  # the angles to start from, taken in turn
+    empty: bool = False  # the tub holds nothing; the runs then join the fit of any load
+    running: bool = False  # record a drive that someone has started; nothing is released
+    design: Path | None = None  # the saved design that a simulated bench builds and runs
 
     def __post_init__(self) -> None:
-        if bool(self.masses) + (self.spring is not None) + self.coast > 1:
+        if sum((bool(self.masses), self.spring is not None, self.coast, self.running)) > 1:
             raise InputError(
-                "`weight=`, `spring=` and `coast=True` are different experiments. Capture them one at a time."
+                "`weight=`, `spring=`, `coast=True` and `running=True` are different experiments. "
+                "Capture them one at a time."
             )
+        if self.empty and (self.load or self.running):
+            other = "`load=`" if self.load else "`running=True`"
+            raise InputError(f"`empty=True` records the tub with nothing in it, for a fit. Leave out {other}.")
+        if self.design and not self.running:
+            raise InputError("`design=` is the drive that a simulated bench runs. Add `running=True`, or leave it out.")
         if self.starts and self.acting != "weight":
             raise InputError(f"`start=` is for a weight's fall. Leave it out with {reference(self.acting)}.")
         if len(self.durations) not in (0, 1, len(self.masses)):
@@ -46,17 +60,33 @@ class Request:
 
     @property
     def acting(self) -> Acting:
-        return "coast" if self.coast else "weight" if self.spring is None else "spring"
+        return "running" if self.running else "coast" if self.coast else "weight" if self.spring is None else "spring"
+
+    @property
+    def releases(self) -> bool:
+        """Whether the latch is used at all."""
+        return not (self.coast or self.running)
+
+    def drops_on(self, settings: Settings) -> int:
+        return self.drops or (1 if self.running else settings.capture.drops)
 
     def masses_on(self, settings: Settings) -> tuple[float, ...]:
-        return self.masses or (settings.masses if self.acting == "weight" else (0.0,))
+        if self.acting != "weight":
+            return (0.0,)
+        return self.masses or ((EMPTY_SHARE * settings.weight.weight,) if self.empty else settings.masses)
 
     def duration_of(self, mass: float, settings: Settings) -> float:
         if self.durations:
             return self.durations[self.masses.index(mass) if len(self.durations) > 1 else 0]
-        if self.acting == "weight":
-            return settings.duration_of(mass)
-        return settings.coast.duration if self.coast else settings.spring.duration
+        if self.acting != "weight":
+            return {"spring": settings.spring.duration, "coast": settings.coast.duration}.get(self.acting, _RUNNING)
+        if self.empty:  # the time in which it falls as far as the usual weight does on the full tub
+            return record_length(settings.capture.duration * math.sqrt(EMPTY_SHARE * settings.weight.weight / mass))
+        return settings.duration_of(mass)
+
+
+def record_length(seconds: float) -> float:
+    return min(max(float(f"{seconds:.2g}"), _SHORTEST), _LONGEST)
 
 
 def require_on_track(starts: Sequence[float], calibration: Calibration, where: str) -> None:

@@ -9,7 +9,7 @@ from rig.procedure.consistency import Mismatch, mismatch, repeats
 from rig.procedure.fits import quick_fit
 from rig.procedure.next_drop import both_ways
 from rig.procedure.operator import Alternative, Answer, Operator, Question, Quit
-from rig.store import Run, amend_runs, load_recording, open_run
+from rig.store import Run, RunRecord, amend_runs, load_recording, open_run
 from rig.store import session as store
 
 _REJECT = Alternative("reject", "reject this drop, and drop again")
@@ -31,8 +31,13 @@ class History:
     def added(self) -> list[Run]:
         return self.runs[self.earlier :]
 
-    def good(self, load: str) -> list[Run]:
-        return [run for run in self.runs if run.usable and run.record and run.record.load == load]
+    @property
+    def last(self) -> RunRecord | None:
+        return next((run.record for run in reversed(self.runs) if run.record), None)
+
+    def good(self, load: str, running: bool = False) -> list[Run]:
+        usable = (run for run in self.runs if run.usable)
+        return [run for run in usable if run.record and (run.record.load, run.record.running) == (load, running)]
 
     def note(self, run: Run) -> Run:
         place = next((at for at in reversed(range(len(self.runs))) if self.runs[at].id == run.id), len(self.runs))
@@ -53,7 +58,7 @@ class Judge:
         if run.intact and record and record.state == "complete" and run.state != "rejected":
             if found := check(record, load_recording(run)):
                 return self._close(store.reject_run(run, found.code, found.reason))
-            if self._misfits(run) or self._mismatch(run):
+            if not record.running and (self._misfits(run) or self._mismatch(run)):
                 return None if self.operator.present else self.decide(run)
         return self._close(run)
 

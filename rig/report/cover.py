@@ -43,8 +43,8 @@ def cover_rows(record: FitRecord, evidence: Evidence, cover: Cover, system: Syst
 
 
 def acting(run: RunRecord, system: System) -> str:
-    if run.coast:
-        return "coast"
+    if not run.from_rest:
+        return run.acting
     if run.spring is not None:
         return f"release from a spring of {show(run.spring, SPRING, system)}"
     return f"drop of {show(run.mass, WEIGHT, system)}"

@@ -51,7 +51,7 @@ def sheet_of(run: store.Run) -> Sheet:
     assert record is not None
     waveform, calibration = align(store.load_recording(run).angle, record), record.calibration
     facts: dict[str, Cell | None] = {
-        MARK: 1 if trace.weight else 2,  # to a reader of format 1, everything is a drop
+        MARK: record.model_dump(include={"format"})["format"],  # the oldest that can hold it
         "Run": run.id,
         "Simulated": "yes" if record.simulated else "no",
         "State": run.state,
@@ -62,6 +62,8 @@ def sheet_of(run: store.Run) -> Sheet:
         "Note": record.note,
         "Amended": " ".join(trail_of(run)),
         **_acting(trace),
+        "Empty": "yes" if trace.empty else None,
+        "Running": "yes" if trace.running else None,
         "Switch moved (s)": trace.switched,
         "Clock": trace.clock.id if trace.clock else None,
         "Clock uncertainty": trace.clock.rate if trace.clock else None,

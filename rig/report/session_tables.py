@@ -9,7 +9,20 @@ from rig.view import Block, Table
 
 TextTable = tuple[list[str], list[list[str]]]
 
-_FACTS = ("time", "mass", "radius", "spring", "coast", "operator", "load", "note", "simulated", "checksum")
+_FACTS = (
+    "time",
+    "mass",
+    "radius",
+    "spring",
+    "coast",
+    "empty",
+    "running",
+    "operator",
+    "load",
+    "note",
+    "simulated",
+    "checksum",
+)
 
 
 def run_count(runs: Sequence[Run]) -> str:
@@ -68,8 +81,8 @@ def run_json(run: Run) -> dict[str, Any]:
 
 
 def _acting(record: RunRecord, system: System) -> str:
-    if record.coast:
-        return "coast"
+    if not record.from_rest:
+        return record.acting
     if record.spring is not None:
         return f"spring, {show(record.spring, SPRING, system)}"
     return show(record.mass, WEIGHT, system)

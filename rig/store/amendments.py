@@ -99,7 +99,9 @@ def _intact_record(run: Run) -> RunRecord:
 
 def _require_applicable(amendment: Amendment, run: Run) -> None:
     record = _intact_record(run)
-    kind = {"weight": "a drop", "spring": "a release from a spring", "coast": "a coast"}[record.acting]
+    kind = {"weight": "a drop", "spring": "a release from a spring", "coast": "a coast"}.get(
+        record.acting, "of the drive"
+    )
     for name, (word, _) in _QUANTITIES.items():
         if getattr(amendment, name) is not None and record.acting != ("spring" if name == "spring" else "weight"):
             raise InputError(f"{run.id} is {kind}, so it has no {word} to amend.")

@@ -73,7 +73,9 @@ def _summary(session: Path) -> SessionSummary:
         session,
         good=sum(run.usable for run in runs),
         total=len(runs),
-        loads=tuple(dict.fromkeys(run.record.load for run in runs if run.usable and run.record)),
+        loads=tuple(
+            dict.fromkeys(run.record.load for run in runs if run.usable and run.record and not run.record.empty)
+        ),
         time=max((record.time for record in records), default=marked.time if marked else None),
         masses=tuple(sorted({run.record.mass for run in runs if run.usable and run.record and run.record.mass})),
         operators=tuple(dict.fromkeys(record.operator for record in records if record.operator)),

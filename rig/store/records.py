@@ -17,6 +17,7 @@ AMENDMENTS_SUFFIX = ".amended.json"
 STAGE_PREFIX = ".staged-"
 
 State = Literal["complete", "rejected", "aborted"]
+Acting = Literal["weight", "spring", "coast", "running"]
 
 
 class SessionRecord(Record):
@@ -44,9 +45,9 @@ class ClockRate(Record):
 
 
 class RunRecord(Record):
-    """A drop, a release from a spring, or a coast. The last two have no weight: their mass and radius are zero."""
+    """A drop, a release from a spring, a coast, or the running drive. Only a drop has a mass and a radius."""
 
-    format: int = 2
+    format: int = 3
     id: str
     state: Literal["complete", "aborted"] = "aborted"  # a rejection comes later, so it is a file beside the run
     reason: str = ""
@@ -76,15 +77,22 @@ class RunRecord(Record):
     spring_uncertainty: float | None = None
     coast: bool = False  # nothing drove the tub, and it was not at rest before time zero
     clock: ClockRate | None = None
+    empty: bool = False  # the tub held nothing, so the run joins the fit of any load
+    running: bool = False  # the built drive swung the tub throughout; no fit uses it
 
     @property
-    def acting(self) -> Literal["weight", "spring", "coast"]:
-        return "coast" if self.coast else "weight" if self.spring is None else "spring"
+    def acting(self) -> Acting:
+        return "running" if self.running else "coast" if self.coast else "weight" if self.spring is None else "spring"
+
+    @property
+    def from_rest(self) -> bool:
+        """Whether the tub was latched until time zero."""
+        return not (self.coast or self.running)
 
     @field_serializer("format")
     def _oldest_format(self, _: int) -> int:
         """A plain drop is written as format 1, which every release reads."""
-        return 1 if self.acting == "weight" else 2
+        return 3 if self.empty or self.running else 1 if self.acting == "weight" else 2
 
 
 class Note(Record):

@@ -41,7 +41,9 @@ def load_trace(run: Run, calibration: Calibration | None = None) -> Trace:
         spring=record.spring,
         spring_uncertainty=record.spring_uncertainty,
         coast=record.coast,
-        switched=0.0 if has_switch and record.triggered and not record.coast else None,
+        empty=record.empty,
+        running=record.running,
+        switched=0.0 if has_switch and record.triggered and record.from_rest else None,
         clock=ClockDoubt(record.clock.id, record.clock.uncertainty) if record.clock else None,
         load=record.load,
         clipped=trace.clipped + int(window.sum() - good.sum()),
@@ -53,7 +55,7 @@ def load_trace(run: Run, calibration: Calibration | None = None) -> Trace:
 def align(waveform: Waveform, record: RunRecord) -> Waveform:
     """Each range of a scope has an offset error of its own. The resting tub, seen on both, gives the difference."""
     resting = waveform.volts[(waveform.time < -record.before / 2) & ~waveform.clipped]
-    if record.coast or not len(resting):
+    if not record.from_rest or not len(resting):
         return waveform
     calibration, offset = record.calibration, record.rest - float(np.median(resting))
     plausible = abs(offset) < _LARGEST_OFFSET * (calibration.high - calibration.low)

@@ -8,7 +8,7 @@ from rig.readers.notation.numbers import tidy
 from rig.readers.tables.table import BLANK, Table
 from rig.trace import CalibrationDoubt, ClockDoubt, Weight
 
-MARK, FORMAT = "tubrig export format", 2
+MARK, FORMAT = "tubrig export format", 3
 # Where a spreadsheet would start a formula. One set to another language splits cells at semicolons too.
 _FORMULA_START = r"(^|;)([\s\"]*)"
 
@@ -45,6 +45,8 @@ def read(table: Table) -> Table | None:
         spring=table.number("spring (n*m/rad)", ""),
         spring_uncertainty=table.number("spring uncertainty (n*m/rad)", ""),
         coast=table.setting("coast") == ["yes"],
+        empty=table.setting("empty") == ["yes"],
+        running=table.setting("running") == ["yes"],
         switched=table.number("switch moved (s)", ""),
         clock=ClockDoubt(clock, rate) if clock and rate is not None else None,
     )

@@ -91,8 +91,8 @@ def _task(
 
 
 def _acting(drop: NextDrop) -> str:
-    if drop.acting == "coast":
-        return "No weight: a coast"
+    if drop.acting in ("coast", "running"):
+        return "No weight: a coast" if drop.acting == "coast" else "No weight: the running drive"
     return both_ways(drop.spring, units.SPRING) if drop.spring else both_ways(drop.mass, units.WEIGHT)
 
 

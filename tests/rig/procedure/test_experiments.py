@@ -54,7 +54,7 @@ def test_a_spring_that_would_swing_off_the_track_is_refused(rig_with, session):
         capture(rig_with(edits={'"115 deg"': '"175 deg"'}), session, Request(1, spring=50.0))
 
 
-@pytest.mark.parametrize("scope", ["keysight", "serial"])
+@pytest.mark.parametrize("scope", ["keysight", "serial", "siglent-legacy"])
 def test_a_coast_needs_no_relay(rig_with, session, scope):
     settings = rig_with(scope, edits=one_mass(0.2, 0.02, 0.7))
     with start_simulation(settings) as bench:
