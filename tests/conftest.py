@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,11 @@ for name, handler in (("SIGINT", signal.default_int_handler), ("SIGQUIT", signal
         signal.signal(getattr(signal, name), handler)
 
 SHARED = Path(__file__).parents[2] / "shared"
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("posix") and os.name != "posix":
+        pytest.skip("it needs pseudo-terminals or POSIX signals")
 
 
 @dataclass(frozen=True)

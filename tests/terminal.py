@@ -8,10 +8,6 @@ import subprocess
 import sys
 import time
 
-import pytest
-
-pty = pytest.importorskip("pty", reason="this system has no pseudo-terminals")
-
 _ESCAPES = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 _PATIENCE = 120  # a loaded machine is slow to start Python
 # The child takes the terminal for its own, so that Ctrl-C, Ctrl-Z and hanging up reach it as they would in a window.
@@ -31,7 +27,7 @@ class Terminal:
     """`with Terminal("capture", "s") as t: t.expect("q to stop: "); t.type("q\\n"); assert t.finish() == 0`."""
 
     def __init__(self, *arguments, prelude=""):
-        self._keys, screen = pty.openpty()
+        self._keys, screen = os.openpty()
         self.process = subprocess.Popen(
             [sys.executable, "-c", _START.format(prelude=prelude), *map(str, arguments)],
             stdin=screen,

@@ -128,6 +128,6 @@ def test_the_stored_sample_opens_and_a_newer_format_is_refused(request, tmp_path
     assert (len(trace.time), trace.simulated, trace.load) == (12, True, "=towels")
     assert trace.weight.mass == pytest.approx(9.0718474)
     assert 0 < trace.calibration.gain < 0.01
-    (tmp_path / "newer.csv").write_bytes(sample.read_bytes().replace(b"format,1", b"format,3"))
-    with pytest.raises(InputError, match=r"export format 3.*Upgrade"):
+    (tmp_path / "newer.csv").write_bytes(sample.read_bytes().replace(b"format,1", b"format,4"))
+    with pytest.raises(InputError, match=r"export format 4.*Upgrade"):
         read_trace(tmp_path / "newer.csv")

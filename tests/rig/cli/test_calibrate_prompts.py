@@ -2,9 +2,12 @@
 
 from pathlib import Path
 
+import pytest
+
 from rig.calibration import load_calibration
 from tests.terminal import Terminal
 
+pytestmark = pytest.mark.posix
 SKIP_AT_180 = """
 from rig.procedure.bench import Bench
 hands, due = Bench.simulate_hands, ["MISTAKE skipped_mark"]

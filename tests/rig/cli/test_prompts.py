@@ -10,6 +10,7 @@ from rig.settings import load_settings
 from rig.store import list_runs
 from tests.terminal import Terminal
 
+pytestmark = pytest.mark.posix
 RELEASE, KEEP = "q to stop: ", "r to reject it: "
 
 

@@ -276,12 +276,14 @@ def test_a_disk_that_fills_during_the_fall_costs_no_drop(rig_with, session, tmp_
 @pytest.mark.parametrize(
     ("instrument", "relay"), [("rigol-ds1000z", "lcus"), ("keysight", "numato"), ("serial", "lcus")]
 )
+@pytest.mark.posix
 def test_a_short_soak(tmp_path, instrument, relay):
     counts, _ = soak(tmp_path, instrument, 12, seed=4, relay=relay)
     assert [counts[name] for name in BREACHES] == [0] * len(BREACHES)
     assert counts["faults injected"] >= 5 and counts["runs complete"] >= 5
 
 
+@pytest.mark.posix
 def test_the_soak_notices_missing_safeguards(tmp_path, monkeypatch):
     monkeypatch.setattr(ConsoleOperator, "keep_counting", lambda *_: True)
     monkeypatch.setattr("rig.procedure.verdict.mismatch", lambda *_: None)

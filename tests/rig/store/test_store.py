@@ -50,9 +50,9 @@ def test_damage_is_noticed_and_spares_the_other_runs(session, name, harm):
 
 def test_a_newer_format_is_refused_by_name(session):
     for path in (session / "run-0001" / "run.json", session / "session.json"):
-        path.write_text(json.dumps(json.loads(path.read_text()) | {"format": 3}))
-    assert "run format 3" in open_run(session / "run-0001").reason
-    with pytest.raises(InputError, match="session format 3"):
+        path.write_text(json.dumps(json.loads(path.read_text()) | {"format": 4}))
+    assert "run format 4" in open_run(session / "run-0001").reason
+    with pytest.raises(InputError, match="session format 4"):
         list_runs(session)
 
 

@@ -164,7 +164,7 @@ def test_only_the_held_button_of_the_tab_in_control_releases(browser, served):
     assert (store.list_runs(session), second.complaints) == ([], [])
 
 
-@pytest.mark.skipif(not hasattr(signal, "SIGHUP"), reason="Windows closes a console in another way")
+@pytest.mark.posix
 @pytest.mark.usefixtures("in_lab")
 def test_closing_the_tab_and_the_terminal_during_the_pulse_leaves_the_relay_off_and_the_drop_saved(browser):
     rig = Path("rig.toml")
