@@ -5,7 +5,7 @@ from fitting.cautions import Caution
 from fitting.comparison import Comparison, compare_drops
 from fitting.drop import Drop, SystematicError
 from fitting.errors import FitError, NotACoast, NotASpinUp
-from fitting.find import Prepared, Usable, cleaned, prepare, prepare_drop
+from fitting.find import Prepared, Usable, cleaned, find_events, prepare, prepare_drop
 from fitting.forecast import Forecast, forecast
 from fitting.models import TERMS, motion
 from fitting.models.base import Motion
@@ -33,6 +33,7 @@ __all__ = [
     "compare",
     "compare_drops",
     "eight_readings",
+    "find_events",
     "fit",
     "fit_drops",
     "forecast",

@@ -19,6 +19,7 @@ _HEIGHT_SLACK = 0.03  # relative: what a real rig, coarsely sampled, adds to the
 _LOSS_SLACK = 0.4  # of the loss in a half cycle: contents and drag bend a decay so far from an exponential
 _PACE_SLACK, _BEAT_SLACK = 0.35, 0.15  # logarithms: from one half cycle's pace to the next, and from one interval
 _LONGEST_TURN = 1.7  # paces between two half cycles: a pendulum near upright takes so long, and a hold longer
+_MIRROR_SLACK = 0.05  # rms, of the height: how far a free half cycle may differ from the mirror image of the next
 _SHARE_AT_REST = 0.3  # of the readings of speed: so many near the median show the zero
 _LARGE = 0.25  # of the tallest half cycle
 
@@ -116,3 +117,14 @@ def is_driven(record: Swinging, run: range) -> bool:
     height = record.legs.height[run]
     lost = height[:2].mean() - height[-2:].mean()
     return len(run) >= RINGING and bool(lost < _HEIGHT_SLACK * height[0] + _SIGMAS * record.noise)
+
+
+def swings_on(record: Swinging, turn: float, half: float, growth: float) -> bool:
+    """Whether the half cycle from `turn` mirrors the one on its other side, and is no rest. `half` is signed."""
+    time, reading = record.time, record.reading
+    beyond = np.linspace(turn, np.clip(turn + half, time[0], time[-1]), 12)
+    seen, mirror = np.interp([beyond, beyond - half], time, reading)
+    known = np.interp(turn - half * np.linspace(0, 1, 12), time, reading)
+    off = (seen + growth * mirror).std()
+    coarseness = (np.pi * (time[-1] - time[0]) / len(time) / half) ** 2 / 16  # of straight lines between samples
+    return bool(off < min((_MIRROR_SLACK + coarseness) * np.ptp(known) + 2 * record.reading_noise, seen.std()))

@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fitting.drop import Drop
-from fitting.half_cycles import RINGING, Swinging, free_runs, main_run, swinging
+from fitting.half_cycles import RINGING, Swinging, free_runs, main_run, swinging, swings_on
 
 _MOST_HALF_CYCLES = 32  # in a stretch
 _MOST_PHASE_LOST = 0.02  # cycles, in a stretch
-_MIRROR_SLACK = 0.05  # rms, of the height: how far a free half cycle may differ from the mirror image of the next
 
 
 class Ringing(NamedTuple):
@@ -43,7 +42,7 @@ def ringing(drop: Drop) -> Ringing | None:
     first, near = whole[0], whole[:RINGING] - whole[0]
     turn = float(np.median(legs.turn_times[first + near + 1] - (near + 1) * half))
     back = 0
-    while turn - back * half > start and _swings_on(record, turn - back * half, -half, math.exp(decay * half)):
+    while turn - back * half > start and swings_on(record, turn - back * half, -half, math.exp(decay * half)):
         back += 1
     release = turn - back * half
     cycles = float(legs.turn_times[min(run[-1] + 2, len(legs.height))] - max(release, start)) / (2 * half)
@@ -52,17 +51,6 @@ def ringing(drop: Drop) -> Ringing | None:
     at_release = float(np.mean(height[:RINGING] * np.exp(decay * half * (near + back))))
     direction = int(np.sign(legs.levels[first + 1] - legs.levels[first])) * (-1) ** back
     return Ringing(2 * half, release, direction, at_release / (1 + math.exp(-decay * half)), decay, cycles)
-
-
-def _swings_on(record: Swinging, turn: float, half: float, growth: float) -> bool:
-    """Whether the half cycle from `turn` mirrors the one on its other side, and is no rest. `half` is signed."""
-    time, reading = record.time, record.reading
-    beyond = np.linspace(turn, np.clip(turn + half, time[0], time[-1]), 12)
-    seen, mirror = np.interp([beyond, beyond - half], time, reading)
-    known = np.interp(turn - half * np.linspace(0, 1, 12), time, reading)
-    off = (seen + growth * mirror).std()
-    coarseness = (np.pi * (time[-1] - time[0]) / len(time) / half) ** 2 / 16  # of straight lines between samples
-    return bool(off < min((_MIRROR_SLACK + coarseness) * np.ptp(known) + 2 * record.reading_noise, seen.std()))
 
 
 def stretches(drop: Drop) -> list[Drop]:

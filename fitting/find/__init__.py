@@ -1,5 +1,7 @@
-"""From a whole record to the samples that a fit should see."""
+"""From a whole record to its events, and to the samples of each that a fit should see."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -9,14 +11,17 @@ from numpy.typing import ArrayLike
 from fitting.drop import FEWEST_SAMPLES, Array, Drop, Seen, checked_samples
 from fitting.errors import FitError, NotACoast, NotASpinUp
 from fitting.find import outliers
-from fitting.find.coast import find_coast, join_coast
-from fitting.find.speeds import main_slowing, true_peak
+from fitting.find.coast import find_coasts, join_coast
+from fitting.find.releases import find_swings
+from fitting.find.run import find_falls
+from fitting.find.speeds import MANY_POINTS, course_of, slowings, true_peak
 from fitting.find.trial import Trial, trial_fit
 from fitting.find.unwrap import unwrap
 from fitting.find.window import find_window
 from fitting.series import integral
 
 _FEWEST_TO_CLEAN = 20  # with fewer samples, a spike cannot be told from the curve
+_MOVING = 0.03  # of the greatest speed: what is left out and slower than this is a rest
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,7 @@ class Prepared:
     clipped: int  # samples left out
     spikes: int
     unwrapped: bool
+    left_out: tuple[tuple[float, float], ...] = ()  # stretches beside it that move, but are of no event
 
 
 class Usable(NamedTuple):
@@ -48,6 +54,11 @@ class _Cleaned(NamedTuple):
         span = window or (float(time[0]), float(time[-1]))
         return Prepared(time, self.angle[first:end], span, self.clipped, spikes, self.unwrapped)
 
+    def between(self, start: float, end: float) -> "_Cleaned":
+        time, angle = _cut(self.time, self.angle, start, end)
+        spike_times = self.spike_times[(self.spike_times >= start) & (self.spike_times <= end)]
+        return self._replace(time=time, angle=angle, spike_times=spike_times)
+
 
 def prepare(time: ArrayLike, angle: ArrayLike, window: tuple[float, float] | None = None) -> Prepared:
     """Unwrap the angle, leave out clipped samples and spikes, and cut to `window` or else to the fall of the weight."""
@@ -63,22 +74,69 @@ def cleaned(drop: Drop, window: tuple[float, float] | None = None, wraps: bool =
 def prepare_drop(
     drop: Drop, window: tuple[float, float] | None = None, wraps: bool = True, join: bool = True
 ) -> Usable:
-    """Like `prepare`, for a whole record of any kind. `wraps` is whether an angle may count one turn over and over.
-
-    A coast is found within its record. If `join`, a fall keeps the coast that follows it, where that obeys one law
-    with it.
+    """Like `prepare`, for a whole record of one event of any kind. `wraps` is whether an angle may count one turn over
+    and over. If `join`, a fall keeps the coast that follows it, where that obeys one law with it.
     """
-    try:
+    with _naming(drop):
         record = _cleaned(drop.time, drop.angle, window, drop.seen, wraps, drop.acting == "spring")
-        if drop.acting in ("torque", "step"):
-            return _spin_up(drop, record, window, join and drop.acting == "torque")
-        first, end = _coast(drop, record, window) if drop.acting == "coast" else (0, len(record.time))
-        prepared = record.part(first, end, window)
-        return Usable(_with(drop, prepared), prepared, False)
+        coasts = find_coasts(_with(drop, record)) if drop.acting == "coast" and not window else []
+        return _event(drop, record.between(*coasts[0]) if coasts else record, window, join, record)
+
+
+def find_events(
+    drop: Drop, window: tuple[float, float] | None = None, wraps: bool = True, join: bool = True
+) -> list[Usable]:
+    """Every fall, coast or swing in a record, in order, each cut to its free motion. Otherwise as `prepare_drop`.
+
+    A `window` that does not hold several is taken whole, and so is a record whose release time is given.
+    """
+    with _naming(drop):
+        record = _cleaned(drop.time, drop.angle, window, drop.seen, wraps, drop.acting == "spring")
+        find = {"spring": find_swings, "coast": find_coasts}.get(drop.acting, find_falls)
+        spans = sorted(find(_with(drop, record))) if drop.release_time is None else []
+        events = []
+        for span in spans if len(spans) > 1 or not (window or find is find_falls) else []:
+            with suppress(FitError):  # then it was handling
+                events.append(_event(drop, record.between(*span), None, join, record))
+        if not events or (window and len(events) == 1):
+            events = [_event(drop, record, window, join, record)]
+        return _with_left_out(events, _with(drop, record))
+
+
+@contextmanager
+def _naming(drop: Drop) -> Iterator[None]:
+    try:
+        yield
     except FitError as error:
         if not drop.name or str(error).startswith(f"{drop.name}: "):
             raise
         raise type(error)(f"{drop.name}: {error}") from None
+
+
+def _event(drop: Drop, part: _Cleaned, window: tuple[float, float] | None, join: bool, record: _Cleaned) -> Usable:
+    if drop.acting in ("torque", "step"):
+        return _spin_up(drop, part, window, join and drop.acting == "torque")
+    if drop.acting == "coast":
+        _require_slowing(part, record, drop.seen)
+    return Usable(_with(drop, part), part.part(0, len(part.time), window), False)
+
+
+def _with_left_out(events: list[Usable], record: Drop) -> list[Usable]:
+    """Each event tells of the motion just before it, the last also of that after it, and the first of the clipping."""
+    course = course_of(record.time, record.angle, record.seen, MANY_POINTS)
+    moving = np.abs(course.speed) > _MOVING * np.abs(course.speed).max() + 5 * course.noise
+    edges = [record.time[0], *(time for event in events for time in event.drop.time[[0, -1]]), record.time[-1]]
+    gaps = []
+    for start, end in zip(edges[::2], edges[1::2], strict=True):
+        inside = moving & (course.begins >= start) & (course.ends <= end) & (course.time > start) & (course.time < end)
+        gaps.append([(float(course.begins[inside][0]), float(course.ends[inside][-1]))] if inside.any() else [])
+    gaps[-2] += gaps[-1]
+    return [
+        event._replace(
+            prepared=replace(event.prepared, left_out=tuple(gap), clipped=0 if k else event.prepared.clipped)
+        )
+        for k, (event, gap) in enumerate(zip(events, gaps, strict=False))
+    ]
 
 
 def _with(drop: Drop, samples: Prepared | _Cleaned) -> Drop:
@@ -142,7 +200,9 @@ def _samples_gathering_speed(trial: Trial, time: Array, seen: Seen) -> int:
 
 def _slows_down(record: _Cleaned, seen: Seen) -> bool:
     """Whether most of the travel is made while losing speed."""
-    start, end, loss, _ = main_slowing(record.time, record.angle, seen)
+    if not (found := slowings(record.time, record.angle, seen)):
+        return False
+    start, end, _, loss, _ = found[0]
     travel = np.abs(integral(record.time, record.angle) if seen == "speed" else record.angle - record.angle[0])
     before, midway, after = np.interp([start, (start + end) / 2, end], record.time, travel)
     most = abs(after - before) > 0.6 * travel.max()
@@ -170,16 +230,11 @@ def _spin_up(drop: Drop, record: _Cleaned, window: tuple[float, float] | None, j
     return Usable(_with(drop, fall), fall, not window and later.sum() >= 2)
 
 
-def _coast(drop: Drop, record: _Cleaned, window: tuple[float, float] | None) -> tuple[int, int]:
-    start, end = window or find_coast(_with(drop, record))
-    inside = np.flatnonzero((record.time >= start) & (record.time <= end))
-    travel = integral(record.time, record.angle) if drop.seen == "speed" else record.angle
-    before, midway, after = (
-        np.interp([start, (start + end) / 2, end], record.time, travel) if len(inside) > 3 else (0, 0, 0)
-    )
-    if abs(after - midway) >= 1.02 * abs(midway - before) or abs(after - before) < 0.02 * np.ptp(travel):
+def _require_slowing(part: _Cleaned, record: _Cleaned, seen: Seen) -> None:
+    travel = integral(record.time, record.angle) if seen == "speed" else record.angle
+    before, midway, after = np.interp(np.linspace(part.time[0], part.time[-1], 3), record.time, travel)
+    if len(part.time) < 4 or abs(after - midway) >= 1.02 * abs(midway - before) or after == before:
         raise NotACoast
-    return int(inside[0]), int(inside[-1]) + 1
 
 
 def _cut(time: Array, angle: Array, start: float, end: float) -> tuple[Array, Array]:

@@ -1,4 +1,4 @@
-"""Coasts: one that stands alone in a record, or the one after the weight has landed."""
+"""Coasts: those that stand alone in a record, or the one after the weight has landed."""
 
 import math
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ import numpy as np
 
 from fitting.drop import Array, Drop, Seen
 from fitting.errors import FitError
-from fitting.find.speeds import course_of, main_slowing, standstill
+from fitting.find.speeds import Slowing, course_of, slowings, standstill
 from fitting.find.trial import trial_fit
 from fitting.series import thinned
 
@@ -18,6 +18,9 @@ _TRIMS = (0.01, 0.02, 0.04, 0.08, 0.16, 0.32)  # shares of a coast's time
 _FLAWS = {"angle": 3e-4, "pulses": 3e-4, "speed": 3e-3}  # rms misfit of a good real rig, as a share of the travel
 _MOST_FRICTION = 0.55  # of the torque: a bearing that seems to take more was braked
 _FEWEST_TO_TRIM = 16
+_FEWEST_IN_COAST = 4  # samples
+_LEAST_COAST = 0.15  # of the speed that the main coast loses
+_LIKE_DECELERATION = 2.0  # the factor between two coasts of one tub, at one speed
 
 
 class _Tried(NamedTuple):
@@ -61,17 +64,35 @@ def _sample_before(time: Array, moment: float) -> float:
     return float(time[max(int(np.searchsorted(time, moment, side="right")) - 1, 0)])
 
 
-def find_coast(drop: Drop) -> tuple[float, float]:
-    """The seconds in which nothing drove the tub and nothing held it. Its ends are trimmed while they do not fit."""
-    start, end, _, _ = main_slowing(drop.time, drop.angle, drop.seen)
+def find_coasts(drop: Drop) -> list[tuple[float, float]]:
+    """The stretches in which nothing drove the tub and nothing held it. The main one comes first."""
+    found = slowings(drop.time, drop.angle, drop.seen)
+    return [_trimmed(drop, one.start, one.end) for one in found if one is found[0] or _is_like(drop, one, found[0])]
+
+
+def _is_like(drop: Drop, one: Slowing, main: Slowing) -> bool:
+    """Where their speeds differ, the deceleration may be constant, as by friction, or go as the square, as by drag."""
+    if (
+        one.loss < _LEAST_COAST * main.loss
+        or ((drop.time >= one.start) & (drop.time <= one.end)).sum() < _FEWEST_IN_COAST
+    ):
+        return False
+    square = ((one.top - one.loss / 4) / (main.top - main.loss / 4)) ** 2
+    return (
+        min(square, 1) / _LIKE_DECELERATION < one.deceleration / main.deceleration < max(square, 1) * _LIKE_DECELERATION
+    )
+
+
+def _trimmed(drop: Drop, start: float, end: float) -> tuple[float, float]:
+    """A coast's ends are trimmed while they do not fit."""
     if ((drop.time >= start) & (drop.time <= end)).sum() < _FEWEST_TO_TRIM:
         return start, end
     windows = [(start, end)]
     for share in _TRIMS:
         later = float(drop.time[np.searchsorted(drop.time, start + share * (end - start))])
         sooner = _sample_before(drop.time, end - share * (end - start))
-        windows += [(start, sooner), (later, end), *[(later, sooner)] * (share < _TRIMS[-1])]
-    tried = _until_flawless(drop, windows)
+        windows += [(start, sooner), (later, end), (later, sooner)]
+    tried = _until_flawless(drop, windows[:-1])
     if not tried:
         return start, end
     least = min(one.rms for one in tried)

@@ -1,12 +1,48 @@
-"""Locating the fall in a long record, with no model: the large, fast run in one direction."""
+"""Locating falls in a long record, with no model: the large, fast runs in one direction."""
+
+from itertools import pairwise
 
 import numpy as np
 
-from fitting.drop import Array
-from fitting.series import thinned
+from fitting.drop import Array, Drop
+from fitting.find.speeds import MANY_POINTS, course_of
+from fitting.legs import legs_of
+from fitting.series import integral, thinned
 from fitting.steps import resolution
 
 _POINTS = 1000
+_LEAST_FALL = 0.3  # of the greatest speed
+_STILL = 0.07  # of a fall's top speed
+_SHORTEST_REST = 0.4  # of the time to half that speed: a wheel that only turns back is still for less
+_LIKE_FALL = 1.4  # the factor between the accelerations of two falls, or between the rise times of two steps
+
+
+def find_falls(drop: Drop) -> list[tuple[float, float]]:
+    """A span for each run that starts from rest as the main one does, with its rest and all that follows it."""
+    course = course_of(drop.time, drop.angle, drop.seen, MANY_POINTS)
+    if len(course.speed) < 20:
+        return []
+    turned = integral(drop.time, drop.angle) if drop.seen == "speed" else drop.angle
+    under_way = drop.time[min(main_run(drop.time, turned)[1], len(turned)) - 1]
+    time, speed = course.time, course.speed * np.sign(np.interp(under_way, course.time, course.speed))
+    legs = legs_of(time, speed.clip(0), _LEAST_FALL * speed.max())
+    rises = np.flatnonzero(np.diff(legs.levels) > 0)
+    if len(rises) < 2:
+        return []
+    quickness = (legs.height if drop.acting == "torque" else 1) / (legs.middle - legs.early + 1e-300)
+    main = rises[np.abs(legs.middle[rises] - under_way).argmin()]
+    starts, alike = [], []
+    for leg in rises:
+        still = (np.abs(speed) < _STILL * legs.height[leg] + 2 * course.noise)[time < legs.early[leg]]
+        leaves = int(np.flatnonzero(still).max(initial=0))
+        arrives = int(np.flatnonzero(~still[:leaves]).max(initial=-1)) + 1
+        rested = not arrives or time[leaves] - time[arrives] > _SHORTEST_REST * (legs.middle[leg] - time[leaves])
+        starts.append(float(time[arrives] + time[leaves]) / 2 if arrives else float(drop.time[0]))
+        is_new = leg == 0 or time[leaves] > legs.middle[leg - 1]
+        alike.append(rested and is_new and 1 / _LIKE_FALL < quickness[leg] / quickness[main] < _LIKE_FALL)
+        if not is_new:
+            starts[-1] = float(legs.turn_times[leg])
+    return [span for span, like in zip(pairwise([*starts, float(drop.time[-1])]), alike, strict=True) if like]
 
 
 def main_run(time: Array, angle: Array) -> tuple[int, int]:

@@ -1,14 +1,19 @@
-"""The course of the speed through a record, with no model: enough to find a coast, and to tell one from a stop."""
+"""The course of the speed through a record, with no model: enough to find falls and coasts, and to tell a coast from a stop."""
 
+import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from fitting.drop import Array, Seen
+from fitting.legs import free_decay, turns_of
 from fitting.series import thinned
 
-_POINTS = 400
+_POINTS, MANY_POINTS = 400, 20_000  # for one event, and for a whole record
 _QUIET = 0.01  # the noise that smoothing aims for, as a share of the greatest speed
+_LEAST_LEG, _LARGE_LEG = 0.05, 0.25  # of the greatest speed: a smaller change never counts, and a larger one always
+_LEG_SIGMAS = 8.0
 
 
 class Course(NamedTuple):
@@ -25,27 +30,34 @@ class Course(NamedTuple):
 class Slowing(NamedTuple):
     start: float
     end: float
-    loss: float  # of speed, as a share of the speed at the start
-    clear: bool  # of the noise
+    top: float  # the speed at the start
+    loss: float  # of speed
+    deceleration: float  # over the first half of that loss
 
 
-def course_of(time: Array, values: Array, seen: Seen) -> Course:
-    time, values = thinned(time, values, _POINTS)
-    lag = 1
-    while True:
-        if seen == "speed":
-            speed = np.convolve(values, np.ones(lag) / lag, "valid")
-            begins, ends = time[: len(speed)], time[lag - 1 :]
-        else:
-            begins, ends = time[:-lag], time[lag:]
-            speed = (values[lag:] - values[:-lag]) / np.maximum(ends - begins, 1e-9 * (time[-1] - time[0]))
-        peak = float(np.abs(speed).max())
-        bends = np.abs(speed[2 * lag :] - 2 * speed[lag:-lag] + speed[: -2 * lag])
-        bends = bends[np.abs(speed[lag:-lag]) > 0.05 * peak]  # a rest can be far quieter than the motion
-        noise = float(np.quantile(bends, 0.7)) / 2.5 if len(bends) else 0.0
-        if noise <= _QUIET * peak or 25 * lag > len(time):
-            return Course(begins, ends, speed, noise)
+def course_of(time: Array, values: Array, seen: Seen, points: int = _POINTS) -> Course:
+    """Smoothed until it is quiet, or until what looks like noise grows: that is the motion itself."""
+    time, values = thinned(time, values, points)
+    course, lag = _smoothed(time, values, seen, 1), 1
+    while course.noise > _QUIET * (peak := np.abs(course.speed).max()) and 25 * lag <= len(time):
         lag += (lag + 1) // 2
+        smoother = _smoothed(time, values, seen, lag)
+        if _LARGE_LEG / 2 * peak > course.noise < smoother.noise / 1.2:
+            break
+        course = smoother
+    return course
+
+
+def _smoothed(time: Array, values: Array, seen: Seen, lag: int) -> Course:
+    if seen == "speed":
+        speed = np.convolve(values, np.ones(lag) / lag, "valid")
+        begins, ends = time[: len(speed)], time[lag - 1 :]
+    else:
+        begins, ends = time[:-lag], time[lag:]
+        speed = (values[lag:] - values[:-lag]) / np.maximum(ends - begins, 1e-9 * (time[-1] - time[0]))
+    bends = np.abs(speed[2 * lag :] - 2 * speed[lag:-lag] + speed[: -2 * lag])
+    bends = bends[np.abs(speed[lag:-lag]) > 0.05 * np.abs(speed).max()]  # a rest can be far quieter than the motion
+    return Course(begins, ends, speed, float(np.quantile(bends, 0.7)) / 2.5 if len(bends) else 0.0)
 
 
 def standstill(course: Course, first: int) -> int:
@@ -77,32 +89,33 @@ def true_peak(time: Array, values: Array, seen: Seen, end: float) -> float | Non
     return float(course.time[peak]) if around.max() < 0.8 * speed[peak] - 5 * course.noise else None
 
 
-def main_slowing(time: Array, values: Array, seen: Seen) -> Slowing:
-    """The stretch that loses most speed for longest."""
+def slowings(time: Array, values: Array, seen: Seen) -> list[Slowing]:
+    """Every stretch that loses speed. The one that loses most for longest comes first."""
+    course = course_of(time, values, seen, MANY_POINTS)
+    size, last = np.abs(course.speed), len(course.speed) - 1
+    turns = turns_of(size, np.clip(_LEG_SIGMAS * course.noise, _LEAST_LEG * size.max(), _LARGE_LEG * size.max()))
+    legs = [(peak, trough) for peak, trough in pairwise(turns) if size[peak] > size[trough]]
+    found = []
+    for peak, trough in legs or [(int(size.argmax()) if size.min() < 0.7 * size.max() else 0, last)]:
+        slowest = standstill(course, peak) if legs else last
+        driven_again = slowest >= trough < turns[-1] and bool(legs)
+        end = course.begins[trough] if driven_again else course.ends[slowest]
+        from_the_top = course.begins[peak] - time[0] < 0.03 * (end - time[0])
+        start = time[0] if from_the_top and size[0] > 0.9 * size[peak] else course.ends[peak]
+        inside = (time >= start) & (time <= end)
+        if inside.sum() >= 3 and np.ptp(time[inside]):
+            found.append(_slowing(time[inside], values[inside], seen))
+    return sorted(found, key=lambda one: -one.loss * (one.end - one.start))
+
+
+def _slowing(time: Array, values: Array, seen: Seen) -> Slowing:
+    """A closer look at one, to leave out steady running before it and a brake after it."""
     course = course_of(time, values, seen)
-    size = np.abs(course.speed)
-    spans, first = [], 0
-    while first < len(size):
-        if size[first] < 0.1 * size.max() or (first + 1 < len(size) and size[first + 1] > size[first]):
-            first += 1
-            continue
-        spans.append((first, standstill(course, first)))
-        first = spans[-1][1] + 1
-    first, last = max(
-        spans,
-        key=lambda s: (
-            (size[s[0] : s[1] + 1].max() - size[s[1]] + course.noise) * (course.ends[s[1]] - course.begins[s[0]])
-        ),
-    )
-    inside = (time >= course.begins[max(first - 2, 0)]) & (time <= course.ends[min(last + 2, len(size) - 1)])
-    if last - first < _POINTS / 5 and len(time) >= 2 * _POINTS and 8 <= inside.sum() < len(time) / 2:
-        return main_slowing(time[inside], values[inside], seen)
-    top = float(size[first : last + 1].max())
-    loss = top - float(size[last])
-    if clear := loss > 8 * course.noise:  # a drive may have held the speed for a while
-        first += int(np.flatnonzero(size[first : last + 1] >= top - max(4 * course.noise, 0.002 * loss))[-1])
-    elif not (size < 0.7 * top).any():
-        first, last = 0, len(size) - 1
-    from_the_top = course.begins[first] - time[0] < 0.03 * (course.ends[last] - time[0]) and size[0] > 0.9 * top
-    start = time[0] if from_the_top else course.begins[first]
-    return Slowing(float(start), float(course.ends[last]), loss / top, clear)
+    size, first, last = np.abs(course.speed), 0, len(course.speed) - 1
+    if np.ptp(size) > _LEG_SIGMAS * course.noise:
+        first, last = free_decay(course.time, size, course.noise + 0.001 * size.max())
+    top, loss = float(size[first]), float(size[first] - size[last])
+    halfway = np.interp(loss / 2, np.maximum.accumulate(top - size[first:]), course.time[first:]) - course.time[first]
+    start = course.ends[first] if first else time[0]
+    end = course.begins[last] if last < len(size) - 1 else time[-1]
+    return Slowing(float(start), float(end), top, loss, float(loss / 2 / halfway) if halfway > 0 else math.inf)

@@ -1,0 +1,92 @@
+"""The free swings in a record: each from its release, or the steady hold before that, until it is disturbed or dies."""
+
+import math
+
+import numpy as np
+
+from fitting.drop import Drop
+from fitting.half_cycles import RINGING, Swinging, free_runs, is_driven, main_run, swinging, swings_on
+
+_LARGE, _SMALL = 0.25, 0.05  # of the main swing's height: a smaller one must ring for long, and the least never counts
+_LIKE_PACE, _LIKE_LOSS = 1.3, 2.5  # factors between two swings of one body, at one height
+_PAUSE = 0.5  # paces, from the end of one leg to the start of the next
+_UNSURE = 0.15  # paces: how far a release may be from where it seems
+_HOLD_SIGMAS, _HOLD_SLACK = 5.0, 0.002  # a steady hold keeps within so much of the noise, and of the swing
+
+
+def find_swings(drop: Drop) -> list[tuple[float, float]]:
+    """The start and end of each. A record in which none stands out is one."""
+    record, whole = swinging(drop), (float(drop.time[0]), float(drop.time[-1]))
+    if not len(record.legs.height):
+        return [whole]
+    runs = free_runs(record)
+    main = main_run(record, runs)
+    spans = [(_start(record, run), _end(record, run)) for run in runs if run == main or _is_like(record, run, main)]
+    return [(whole[0] if a <= record.time[0] else a, whole[1] if b >= record.time[-1] else b) for a, b in spans]
+
+
+def _follows_pause(record: Swinging, leg: int) -> bool:
+    legs = record.legs
+    arrival = legs.late[leg - 1] + legs.early[leg - 1] - legs.departure[leg - 1]
+    return leg == 0 or bool(legs.departure[leg] - arrival > _PAUSE * legs.pace[leg])
+
+
+def _is_like(record: Swinging, run: range, main: range) -> bool:
+    """Whether the same body can have made both, left to itself."""
+    legs, first = record.legs, run[0]
+    size = legs.height[first] / legs.height[main[0]]
+    is_new = _follows_pause(record, first) or legs.height[first] > legs.height[max(first - 3, 0) : first].min()
+    if len(main) < RINGING:  # so heavily damped that only its pace tells it from a pull
+        pace = legs.pace[first] / legs.pace[main[0]]
+        return size > _LARGE and is_new and 2 * len(run) >= len(main) and 1 / _LIKE_PACE < pace < _LIKE_PACE
+    long_enough = len(run) >= (min(RINGING, len(main) / 2) if size > _LARGE else 2 * RINGING)
+    if not long_enough or not (size > _LARGE or (size > _SMALL and is_new)) or is_driven(record, run):
+        return False
+    count = min(len(run), len(main), 8 * RINGING)
+    at = main[min(int(np.abs(legs.height[main] - legs.height[first]).argmin()), len(main) - count)]
+    own, other = slice(first, first + count), slice(at, at + count)
+    pace = np.median(legs.pace[own]) / np.median(legs.pace[other])
+    # Where their heights differ, the loss may be constant, as by friction, or go as the square, as by drag.
+    losses, scale = [np.ptp(legs.height[part]) for part in (own, other)], (legs.height[first] / legs.height[at]) ** 2
+    like_loss = min(scale, 1) * losses[1] / _LIKE_LOSS < losses[0] < max(scale, 1) * losses[1] * _LIKE_LOSS
+    return bool(like_loss and 1 / _LIKE_PACE < pace < _LIKE_PACE)
+
+
+def _reaches_edge(record: Swinging, run: range, way: int) -> bool:
+    """Whether the swing goes on to the start (-1) or the end (+1) of the record, which is within a cycle."""
+    legs, (outer, *inner) = record.legs, run[::-way]
+    half = abs(legs.middle[outer] - legs.middle[inner[0]]) if inner else legs.pace[outer]
+    growth = legs.height[outer] / legs.height[inner[0]] if inner else 1.0
+    turn, edge = legs.middle[outer] + way * half / 2, record.time[-1 if way > 0 else 0]
+    count = math.ceil(way * (edge - turn) / half - _UNSURE)
+    return count <= 2 and all(swings_on(record, turn + way * half * k, way * half, growth) for k in range(count))
+
+
+def _start(record: Swinging, run: range) -> float:
+    time, legs = record.time, record.legs
+    if _reaches_edge(record, run, -1):
+        return float(time[0])
+    release, pace = float(legs.departure[run[0]]), float(legs.pace[run[0]])
+    before = record.reading[time < release - _UNSURE * pace][::-1]
+    if not len(before):
+        return float(time[0])
+    level = np.median(before[: max(int(pace / 2 / np.median(np.diff(time))), 1)])
+    swing = np.ptp(record.reading[(time > release - pace) & (time < release + 2 * pace)])
+    moved = np.abs(before - level) > _HOLD_SIGMAS * record.reading_noise + _HOLD_SLACK * swing
+    if not moved.any():
+        return float(time[0])
+    held = release - float(time[len(before) - 1 - moved.argmax()])
+    # A pull eases into the hold unseen, so the first third of the hold is not trusted.
+    return release - 2 / 3 * held if held > pace else release + _UNSURE * pace
+
+
+def _end(record: Swinging, run: range) -> float:
+    legs = record.legs
+    if len(run) >= RINGING:
+        return float(record.time[-1] if _reaches_edge(record, run, 1) else legs.late[run[-1]])
+    # A heavily damped swing, or one with contents, keeps no beat. It lasts until it is moved anew.
+    for leg in range(run[-1] + 1, len(legs.height)):
+        moved_anew = _follows_pause(record, leg) or legs.height[leg] > _LIKE_PACE * legs.height[leg - 1]
+        if moved_anew and legs.height[leg] > _LARGE * legs.height[run[0]]:
+            return float(max(legs.departure[leg] - 2 * _UNSURE * legs.pace[leg], legs.late[run[0]]))
+    return float(record.time[-1])
