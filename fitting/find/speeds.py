@@ -1,4 +1,4 @@
-"""The course of the speed through a record, with no model: enough to find falls and coasts, and to tell a coast from a stop."""
+"""The course of the speed through a record, with no model: enough to find falls and coasts."""
 
 import math
 from itertools import pairwise
@@ -39,13 +39,23 @@ def course_of(time: Array, values: Array, seen: Seen, points: int = _POINTS) -> 
     """Smoothed until it is quiet, or until what looks like noise grows: that is the motion itself."""
     time, values = thinned(time, values, points)
     course, lag = _smoothed(time, values, seen, 1), 1
-    while course.noise > _QUIET * (peak := np.abs(course.speed).max()) and 25 * lag <= len(time):
+    while 25 * lag <= len(time):
+        peak, flickers = np.abs(course.speed).max(), _flickers(course, lag)
+        if course.noise <= _QUIET * peak and not flickers:
+            break
         lag += (lag + 1) // 2
         smoother = _smoothed(time, values, seen, lag)
-        if _LARGE_LEG / 2 * peak > course.noise < smoother.noise / 1.2:
+        if not flickers and course.noise < min(_LARGE_LEG / 2 * peak, smoother.noise / 1.2):
             break
         course = smoother
     return course
+
+
+def _flickers(course: Course, lag: int) -> bool:
+    """Whether many turns are mere blips, as where a count is read at uneven times. A quiet majority hides those."""
+    least = max(_LEAST_LEG * np.abs(course.speed).max(), _LEG_SIGMAS * course.noise)
+    brief = np.diff(turns_of(course.speed, least)) <= 2 * lag
+    return bool((brief[1:] & brief[:-1]).sum() > 2 + len(brief) / 4)
 
 
 def _smoothed(time: Array, values: Array, seen: Seen, lag: int) -> Course:

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fitting.errors import FrictionUnmeasured
-from rig.analysis.inputs import FitOptions, Measurement
-from rig.analysis.joint import fit_measurements
+from rig.analysis.inputs import FitOptions, Measurement, usable_parts
+from rig.analysis.joint import fit_parts, require_use_of
 from rig.analysis.record import FitRecord, SavedEstimate
 from rig.errors import InputError
 from rig.files import staged
@@ -20,7 +20,7 @@ _RATES = ("dry", "viscous", "drag", "drag_power")
 
 
 def fit_each(measurements: Sequence[Measurement], options: FitOptions | None = None) -> "pd.DataFrame":
-    """One row for each drop, in SI, with its own best model. What is unknown is missing, never zero."""
+    """One row for each drop or event, in SI, with its own best model. What is unknown is missing, never zero."""
     import pandas as pd
 
     options, rows = replace(options or FitOptions(), pool_loads=True), []
@@ -31,8 +31,9 @@ def fit_each(measurements: Sequence[Measurement], options: FitOptions | None = N
             own = replace(own, release_time=None)
         if one.trace.calibration and not all(other.trace.calibration for other in measurements):
             own = replace(own, gain_uncertainty=None)
+        require_use_of(own, [one])
         try:
-            rows.append(_row(fit_measurements([one], own)))
+            rows += [_row(fit_parts([part], own)) for part in usable_parts(one, own)]
         except FrictionUnmeasured:
             raise InputError(
                 f"with `each=True`, {one.trace.name} stands alone, and friction needs several weights or a coast. "
@@ -57,6 +58,7 @@ def _row(record: FitRecord) -> dict[str, Any]:
         "seen": drop.seen,
         "terms": ",".join(record.terms),
         **{key: cell for name, estimate in _extras(record).items() for key, cell in _cells(name, estimate).items()},
+        "event": drop.event or 1,
     }
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -82,8 +83,17 @@ class Measurement:
             return "spring" if self.trace.spring else None
         return "step" if math.isnan(torque) else "torque" if torque else "coast"
 
+    @property
+    def is_run(self) -> bool:
+        """Whether the bench captured it, and so it holds one event."""
+        trace = self.trace
+        return trace.switched is not None or (trace.calibration is not None and not Path(self.source).is_file())
+
 
 class Part(NamedTuple):
+    """One event of a measurement."""
+
+    measurement: Measurement
     drop: fitting.Drop
     used: DropUsed
     coast_unused: bool  # the torque ended in the record, and what followed is left out
@@ -91,35 +101,20 @@ class Part(NamedTuple):
 
 
 def to_drop(measurement: Measurement, options: FitOptions) -> tuple[fitting.Drop, DropUsed]:
-    """The usable part of a measurement, and the account of it that the fit keeps."""
-    return usable_part(measurement, options)[:2]
+    """A measurement's first event, and the account of it that the fit keeps."""
+    part = usable_parts(measurement, options)[0]
+    return part.drop, part.used
 
 
-def usable_part(measurement: Measurement, options: FitOptions) -> Part:
-    trace, weight, acting = measurement.trace, measurement.weight, measurement.acting
-    if acting is None:
-        raise _nothing_acts(trace)
-    if options.thesis and (acting != "torque" or trace.seen not in ("angle", "distance")):
-        raise InputError(
-            f"`thesis=True` needs the angle under a known torque, and {trace.name} is not that. Leave it out."
-        )
-    radius = weight.radius if weight else measurement.radius
-    whole = fitting.Drop(
-        trace.time,
-        turning(trace, radius),
-        (measurement.applied or 0.0) if acting == "torque" else 0.0,
-        weight.mass * weight.radius**2 if weight else 0.0,
-        None if acting == "coast" else options.release_time,
-        name=trace.name,
-        errors=(*_acting_errors(measurement), *_reading_errors(trace, options.gain_uncertainty)),
-        spring=(trace.spring or 0.0) if acting == "spring" else 0.0,
-        acting=acting,
-        seen=seen_by_the_fit(trace.seen),
-    )
+def usable_parts(measurement: Measurement, options: FitOptions) -> list[Part]:
+    """Every event of a measurement, or the one that the options name."""
+    trace, whole = measurement.trace, _whole_drop(measurement, options)
     window = options.window or ((float(whole.time[0]), float(whole.time[-1])) if options.thesis else None)
     follows = trace.seen not in _OF_THE_WEIGHT  # a weight on the floor no longer follows the tub
+    search = whole, window, follows, follows and options.joins_coasts
     try:
-        drop, prepared, unused = fitting.prepare_drop(whole, window, follows, follows and options.joins_coasts)
+        is_one = measurement.is_run or options.thesis
+        events = [fitting.prepare_drop(*search)] if is_one else fitting.find_events(*search)
     except fitting.NotASpinUp:
         raise InputError(
             f"{trace.name} slows down, so it is no spin-up. Give `coast=True` in place of a weight or torque."
@@ -129,30 +124,69 @@ def usable_part(measurement: Measurement, options: FitOptions) -> Part:
             f"{trace.name} does not slow down, but `coast=True`, or a weight or torque of zero, marks it as a coast. "
             "Give the weight or torque that drove it, or `window=` for the part that coasts."
         ) from None
+    if options.event is not None and not 1 <= options.event <= len(events):
+        found = "only one event" if len(events) == 1 else f"events 1 to {len(events)}"
+        raise InputError(f"`event=` is {options.event}, but {trace.name} has {found}. `each=True` lists them.")
+    return [
+        _part(measurement, options, event, number if len(events) > 1 else None)
+        for number, event in enumerate(events, 1)
+        if options.event in (None, number)
+    ]
+
+
+def _whole_drop(measurement: Measurement, options: FitOptions) -> fitting.Drop:
+    trace, weight, acting = measurement.trace, measurement.weight, measurement.acting
+    if acting is None:
+        raise _nothing_acts(trace)
+    if options.thesis and (acting != "torque" or trace.seen not in ("angle", "distance")):
+        raise InputError(
+            f"`thesis=True` needs the angle under a known torque, and {trace.name} is not that. Leave it out."
+        )
+    return fitting.Drop(
+        trace.time,
+        turning(trace, weight.radius if weight else measurement.radius),
+        (measurement.applied or 0.0) if acting == "torque" else 0.0,
+        weight.mass * weight.radius**2 if weight else 0.0,
+        None if acting == "coast" else options.release_time,
+        name=trace.name,
+        errors=(*_acting_errors(measurement), *_reading_errors(trace, options.gain_uncertainty)),
+        spring=trace.spring if acting == "spring" and trace.spring and not math.isnan(trace.spring) else 0.0,
+        acting=acting,
+        seen=seen_by_the_fit(trace.seen),
+        empty=measurement.empty,
+    )
+
+
+def _part(measurement: Measurement, options: FitOptions, event: fitting.Usable, number: int | None) -> Part:
+    trace, weight, prepared = measurement.trace, measurement.weight, event.prepared
+    radius = weight.radius if weight else measurement.radius
+    drop = replace(event.drop, name=f"{trace.name} #{number}") if number else event.drop
     if too_fast := weight and _outruns_gravity(drop, weight.radius):
         drop, weight = replace(drop, added_inertia=0.0), None  # which would be more than all the inertia there is
     if options.thesis:
         drop = fitting.eight_readings(drop)
     used = DropUsed(
-        name=trace.name,
+        name=drop.name,
         source=measurement.source or trace.name,
         checksum=trace.checksum,
-        torque=None if acting == "step" else drop.torque,
+        torque=None if drop.acting == "step" else drop.torque,
         mass=weight.mass if weight else None,
         radius=radius,
         load=trace.load,
         window=(drop.time[0], drop.time[-1]) if options.thesis else prepared.window,
         samples=len(drop.time),
-        clipped=trace.clipped + prepared.clipped,
+        clipped=prepared.clipped + (trace.clipped if number in (None, 1, options.event) else 0),
         spikes=prepared.spikes,
         unwrapped=prepared.unwrapped,
         simulated=trace.simulated,
-        acting=acting,
+        acting=drop.acting,
         seen=trace.seen,
         spring=drop.spring or None,
         landing=drop.landing,
+        event=number,
+        left_out=list(prepared.left_out),
     )
-    return Part(drop, used, unused and follows, too_fast or None)
+    return Part(measurement, drop, used, event.coast_unused and trace.seen not in _OF_THE_WEIGHT, too_fast or None)
 
 
 def _outruns_gravity(drop: fitting.Drop, radius: float) -> tuple[float, float] | None:

@@ -6,7 +6,7 @@ from importlib.metadata import version
 
 import fitting
 from rig.analysis.estimates import as_a_rigid_tub, model_fit
-from rig.analysis.inputs import FitOptions, Measurement, usable_part
+from rig.analysis.inputs import FitOptions, Measurement, Part, usable_parts
 from rig.analysis.plausibility import absurdities, slow_latch, too_fast, wrong_springs
 from rig.analysis.record import DropUsed, FitRecord, FitWarning, Rival
 from rig.errors import InputError
@@ -32,12 +32,17 @@ def fit_measurements(
     """`warnings` are those from reading the sources; the record keeps them with its own."""
     options = options or FitOptions()
     _require_one_load(measurements, options)
-    _require_use_of(options, measurements)
+    require_use_of(options, measurements)
     if options.thesis and len(measurements) > 1:
         first = measurements[0]
         message = f"the thesis fitted one drop, so only {first.trace.name} is used. Add `each=True` to fit every one."
         measurements, warnings = [first], [*warnings, FitWarning(code="first-drop-only", message=message)]
-    parts = [usable_part(measurement, options) for measurement in measurements]
+    return fit_parts([part for one in measurements for part in usable_parts(one, options)], options, warnings)
+
+
+def fit_parts(parts: Sequence[Part], options: FitOptions, warnings: Sequence[FitWarning] = ()) -> FitRecord:
+    """The joint fit of events that have been found already."""
+    measurements = [part.measurement for part in parts]
     drops = [part.drop for part in parts]
     comparison = fitting.compare_drops(drops, model=options.model, terms=options.named_terms, inertia=options.inertia)
     record = _record(comparison, drops, [part.used for part in parts], options)
@@ -48,9 +53,10 @@ def fit_measurements(
     if record.adequate and "model-incomplete" not in dict(found) and (late := slow_latch(record, measurements)):
         found.insert(0, ("model-incomplete", late))
     found += [("spring-disagrees", message) for message in wrong_springs(record)]
-    found += [("fall-only", _fall_only(part.used, options)) for part in parts if part.coast_unused]
+    cut_short = {id(part.measurement): part.used for part in parts if part.coast_unused}
+    found += [("fall-only", _fall_only(drop, options)) for drop in cut_short.values()]
     found += _cautions(measurements, record, options)
-    own = [FitWarning(code=code, message=message) for code, message in found]
+    own = [FitWarning(code=code, message=message) for code, message in dict.fromkeys(found)]
     return record.model_copy(update={"warnings": [*warnings, *own], "adequate": record.adequate and not impossible})
 
 
@@ -108,7 +114,7 @@ def _require_one_load(measurements: Sequence[Measurement], options: FitOptions) 
         )
 
 
-def _require_use_of(options: FitOptions, measurements: Sequence[Measurement]) -> None:
+def require_use_of(options: FitOptions, measurements: Sequence[Measurement]) -> None:
     if options.thesis and (options.named_terms or options.inertia):
         raise InputError(
             "`thesis=True` fits the three plain models as they are. Leave out `terms=`, `friction=True` and `inertia=`."
@@ -126,6 +132,8 @@ def _fall_only(drop: DropUsed, options: FitOptions) -> str:
         why = "a coast is used only where `terms=` is auto, or names friction"
     else:
         why = "what follows is no free coast under the same law (a stop, a brake or a motor), or is too short"
+    if drop.event:
+        return f"{drop.name.removesuffix(f' #{drop.event}')}: only spin-ups are used, since {why}."
     return f"{drop.name}: only the spin-up is used, up to {drop.window[1]:.4g} s, since {why}."
 
 
@@ -142,7 +150,7 @@ def _cautions(measurements: Sequence[Measurement], record: FitRecord, options: F
                 ),
             )
     for measurement, drop in zip(measurements, record.drops, strict=True):
-        yield from (("assumed", f"{drop.name}: {note.rstrip('.')}.") for note in measurement.trace.notes)
+        yield from (("assumed", f"{measurement.trace.name}: {note.rstrip('.')}.") for note in measurement.trace.notes)
         if drop.clipped:
             yield "clipped", f"{drop.name}: {drop.clipped} samples are stuck at a limit, and are left out."
         if drop.spikes:

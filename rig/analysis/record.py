@@ -41,6 +41,8 @@ _LATER_KEYS = {
     "seen",
     "spring",
     "landing",
+    "event",
+    "left_out",
 }
 
 
@@ -116,6 +118,8 @@ class DropUsed(_AsStored):
     seen: Seen = "angle"
     spring: float | None = None
     landing: float | None = None  # when the torque ended, if the coast after it is in the fit
+    event: int | None = None  # its number, if its source holds several
+    left_out: list[tuple[float, float]] = []  # seconds beside it in which the tub moved, but was handled or driven
 
     @property
     def added_inertia(self) -> float:

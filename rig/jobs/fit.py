@@ -196,7 +196,8 @@ def _draw(record: "FitRecord", measurements: "list[Measurement]", target: Path, 
     from rig.report.fit_plots import drops_figure
     from rig.report.style import save_figure
 
-    traces = list(enumerate(measurement.trace for measurement in measurements[: len(record.drops)]))
+    sources = {one.source or one.trace.name: one.trace for one in measurements}
+    traces = [(index, sources[drop.source]) for index, drop in enumerate(record.drops)]
     save_figure(drops_figure(record, traces[:MOST_DRAWN]), target)
     context.tell(f"Drew {target} (the first {MOST_DRAWN} drops)" if len(traces) > MOST_DRAWN else f"Drew {target}")
 

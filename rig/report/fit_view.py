@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from rig.analysis.record import KINDS, FitRecord, FitWarning, SavedEstimate
 from rig.report import fit_tables
+from rig.report.event_notes import event_notes
 from rig.units import Kind, System, label
 from rig.view import Block, Table, View
 
@@ -23,6 +24,7 @@ def fit_view(record: FitRecord, system: System) -> View:
         *fit_tables.law_notes(record),
         fit_tables.weight_note(record),
         fit_tables.reading_note(record),
+        *event_notes(record),
         *(Table(*content, title) for title, content in fit_tables.rigid_tables(record, system)),
         *newton_steps,
     ]
