@@ -15,7 +15,7 @@ from fitting.find.coast import find_coasts, join_coast
 from fitting.find.releases import find_swings
 from fitting.find.run import find_falls
 from fitting.find.speeds import MANY_POINTS, course_of, slowings, true_peak
-from fitting.find.trial import Trial, trial_fit
+from fitting.find.trial import TrialFit, trial_fit
 from fitting.find.unwrap import unwrap
 from fitting.find.window import find_window
 from fitting.series import integral
@@ -190,7 +190,7 @@ def _fall(record: _Cleaned, window: tuple[float, float] | None, seen: Seen) -> P
     return replace(fall, time=fall.time[~spikes], angle=fall.angle[~spikes], spikes=fall.spikes + int(spikes.sum()))
 
 
-def _samples_gathering_speed(trial: Trial, time: Array, seen: Seen) -> int:
+def _samples_gathering_speed(trial: TrialFit, time: Array, seen: Seen) -> int:
     moving = time[:: len(time) // 5000 + 1]
     moving = moving[moving > trial.release]
     earlier = np.full(len(moving), trial.release) if seen == "speed" else moving - 1e-6 * (time[-1] - time[0])

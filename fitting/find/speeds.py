@@ -12,7 +12,7 @@ from fitting.series import thinned
 
 _POINTS, MANY_POINTS = 400, 20_000  # for one event, and for a whole record
 _QUIET = 0.01  # the noise that smoothing aims for, as a share of the greatest speed
-_LEAST_LEG, _LARGE_LEG = 0.05, 0.25  # of the greatest speed: a smaller change never counts, and a larger one always
+_LEAST_LEG, _LARGE_LEG = 0.1, 0.25  # of the greatest speed: a smaller change never counts, and a larger one always
 _LEG_SIGMAS = 8.0
 
 
@@ -53,9 +53,9 @@ def course_of(time: Array, values: Array, seen: Seen, points: int = _POINTS) -> 
 
 def _flickers(course: Course, lag: int) -> bool:
     """Whether many turns are mere blips, as where a count is read at uneven times. A quiet majority hides those."""
-    least = max(_LEAST_LEG * np.abs(course.speed).max(), _LEG_SIGMAS * course.noise)
+    least = max(_LEAST_LEG / 2 * np.abs(course.speed).max(), _LEG_SIGMAS * course.noise)
     brief = np.diff(turns_of(course.speed, least)) <= 2 * lag
-    return bool((brief[1:] & brief[:-1]).sum() > 2 + len(brief) / 4)
+    return bool((brief[1:] & brief[:-1]).sum() > 1 + len(brief) / 6)
 
 
 def _smoothed(time: Array, values: Array, seen: Seen, lag: int) -> Course:
@@ -75,7 +75,7 @@ def standstill(course: Course, first: int) -> int:
     speed = course.speed[first:] * np.sign(course.speed[first])
     slowest = np.minimum.accumulate(speed)
     stands = speed < max(0.005 * speed[0], min(course.noise, 0.05 * speed[0]))
-    driven = speed > slowest + max(8 * course.noise, 0.05 * speed[0])
+    driven = speed > slowest + max(_LEG_SIGMAS * course.noise, _LEAST_LEG * speed[0])
     if not (stands | driven).any():
         return len(course.speed) - 1
     stop = int(np.argmax(stands | driven))

@@ -19,7 +19,7 @@ from fitting.weights import relative_precision
 
 
 @dataclass(frozen=True)
-class Trial:
+class TrialFit:
     """Times are the record's. What is costly and seldom needed is a function."""
 
     curve: Callable[[Array], Array]  # the reading at any times, also beyond those fitted
@@ -32,7 +32,7 @@ class Trial:
     misfits: Callable[[], bool]  # whether they hold a shape that no model describes
 
 
-def trial_fit(drop: Drop) -> Trial:
+def trial_fit(drop: Drop) -> TrialFit:
     """With the richest model that the record allows, or a FitError. A plain fall loads no compiler."""
     drop = replace(drop, errors=())
     problem, point = search(RICHEST, drop) if drop.is_plain else richest_alone(rough_ground(drop))[-1]
@@ -45,7 +45,7 @@ def trial_fit(drop: Drop) -> Trial:
         rows = problem.model.equations.expand(point.shared, point.own[0], drop, time - start).jacobian
         return rows[np.append(problem.free, True)]
 
-    return Trial(
+    return TrialFit(
         curve,
         jacobian,
         residual=lambda: (drop.angle - curve(drop.time)) * np.sqrt(relative_precision(drop)),

@@ -8,7 +8,7 @@ import numpy as np
 from fitting.drop import Array, Drop, Seen
 from fitting.errors import FitError
 from fitting.find.run import main_run
-from fitting.find.trial import Trial, trial_fit
+from fitting.find.trial import TrialFit, trial_fit
 from fitting.series import integral, thinned
 from fitting.steps import resolution
 
@@ -23,7 +23,7 @@ class _Record(NamedTuple):
     angle: Array
     seen: Seen
 
-    def fitted(self, time: Array, angle: Array) -> Trial:
+    def fitted(self, time: Array, angle: Array) -> TrialFit:
         return trial_fit(Drop(time, angle, 1.0, seen=self.seen))
 
     def part(self, first: int, end: int) -> tuple[Array, Array]:
@@ -112,7 +112,7 @@ def _without_lagging_tail(record: _Record, first: int, end: int) -> int:
     return end
 
 
-def _noise(trial: Trial, values: Array) -> tuple[float, float]:
+def _noise(trial: TrialFit, values: Array) -> tuple[float, float]:
     """The rms residual, and the same widened for correlation."""
     residual = trial.residual()
     rms = max(trial.rms, 1e-5 * float(np.ptp(values)))
