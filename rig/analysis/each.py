@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fitting.errors import FrictionUnmeasured
-from rig.analysis.inputs import FitOptions, Measurement, usable_parts
-from rig.analysis.joint import fit_parts, require_use_of
+from rig.analysis.inputs import FitOptions, Measurement, events_of
+from rig.analysis.joint import fit_events, require_use_of
 from rig.analysis.record import FitRecord, SavedEstimate
 from rig.errors import InputError
 from rig.files import staged
@@ -33,7 +33,7 @@ def fit_each(measurements: Sequence[Measurement], options: FitOptions | None = N
             own = replace(own, gain_uncertainty=None)
         require_use_of(own, [one])
         try:
-            rows += [_row(fit_parts([part], own)) for part in usable_parts(one, own)]
+            rows += [_row(fit_events([event], own)) for event in events_of(one, own)]
         except FrictionUnmeasured:
             raise InputError(
                 f"with `each=True`, {one.trace.name} stands alone, and friction needs several weights or a coast. "

@@ -90,7 +90,7 @@ class Measurement:
         return trace.switched is not None or (trace.calibration is not None and not Path(self.source).is_file())
 
 
-class Part(NamedTuple):
+class Event(NamedTuple):
     """One event of a measurement."""
 
     measurement: Measurement
@@ -102,11 +102,11 @@ class Part(NamedTuple):
 
 def to_drop(measurement: Measurement, options: FitOptions) -> tuple[fitting.Drop, DropUsed]:
     """A measurement's first event, and the account of it that the fit keeps."""
-    part = usable_parts(measurement, options)[0]
-    return part.drop, part.used
+    event = events_of(measurement, options)[0]
+    return event.drop, event.used
 
 
-def usable_parts(measurement: Measurement, options: FitOptions) -> list[Part]:
+def events_of(measurement: Measurement, options: FitOptions) -> list[Event]:
     """Every event of a measurement, or the one that the options name."""
     trace, whole = measurement.trace, _whole_drop(measurement, options)
     window = options.window or ((float(whole.time[0]), float(whole.time[-1])) if options.thesis else None)
@@ -128,8 +128,8 @@ def usable_parts(measurement: Measurement, options: FitOptions) -> list[Part]:
         found = "only one event" if len(events) == 1 else f"events 1 to {len(events)}"
         raise InputError(f"`event=` is {options.event}, but {trace.name} has {found}. `each=True` lists them.")
     return [
-        _part(measurement, options, event, number if len(events) > 1 else None)
-        for number, event in enumerate(events, 1)
+        _event(measurement, options, usable, number if len(events) > 1 else None)
+        for number, usable in enumerate(events, 1)
         if options.event in (None, number)
     ]
 
@@ -157,10 +157,10 @@ def _whole_drop(measurement: Measurement, options: FitOptions) -> fitting.Drop:
     )
 
 
-def _part(measurement: Measurement, options: FitOptions, event: fitting.Usable, number: int | None) -> Part:
-    trace, weight, prepared = measurement.trace, measurement.weight, event.prepared
+def _event(measurement: Measurement, options: FitOptions, usable: fitting.Usable, number: int | None) -> Event:
+    trace, weight, prepared = measurement.trace, measurement.weight, usable.prepared
     radius = weight.radius if weight else measurement.radius
-    drop = replace(event.drop, name=f"{trace.name} #{number}") if number else event.drop
+    drop = replace(usable.drop, name=f"{trace.name} #{number}") if number else usable.drop
     if too_fast := weight and _outruns_gravity(drop, weight.radius):
         drop, weight = replace(drop, added_inertia=0.0), None  # which would be more than all the inertia there is
     if options.thesis:
@@ -186,7 +186,7 @@ def _part(measurement: Measurement, options: FitOptions, event: fitting.Usable, 
         event=number,
         left_out=list(prepared.left_out),
     )
-    return Part(measurement, drop, used, event.coast_unused and trace.seen not in _OF_THE_WEIGHT, too_fast or None)
+    return Event(measurement, drop, used, usable.coast_unused and trace.seen not in _OF_THE_WEIGHT, too_fast or None)
 
 
 def _outruns_gravity(drop: fitting.Drop, radius: float) -> tuple[float, float] | None:

@@ -6,7 +6,7 @@ from importlib.metadata import version
 
 import fitting
 from rig.analysis.estimates import as_a_rigid_tub, model_fit
-from rig.analysis.inputs import FitOptions, Measurement, Part, usable_parts
+from rig.analysis.inputs import FitOptions, Measurement, Event, events_of
 from rig.analysis.plausibility import absurdities, slow_latch, too_fast, wrong_springs
 from rig.analysis.record import DropUsed, FitRecord, FitWarning, Rival
 from rig.errors import InputError
@@ -37,23 +37,23 @@ def fit_measurements(
         first = measurements[0]
         message = f"the thesis fitted one drop, so only {first.trace.name} is used. Add `each=True` to fit every one."
         measurements, warnings = [first], [*warnings, FitWarning(code="first-drop-only", message=message)]
-    return fit_parts([part for one in measurements for part in usable_parts(one, options)], options, warnings)
+    return fit_events([event for one in measurements for event in events_of(one, options)], options, warnings)
 
 
-def fit_parts(parts: Sequence[Part], options: FitOptions, warnings: Sequence[FitWarning] = ()) -> FitRecord:
+def fit_events(events: Sequence[Event], options: FitOptions, warnings: Sequence[FitWarning] = ()) -> FitRecord:
     """The joint fit of events that have been found already."""
-    measurements = [part.measurement for part in parts]
-    drops = [part.drop for part in parts]
+    measurements = [event.measurement for event in events]
+    drops = [event.drop for event in events]
     comparison = fitting.compare_drops(drops, model=options.model, terms=options.named_terms, inertia=options.inertia)
-    record = _record(comparison, drops, [part.used for part in parts], options)
+    record = _record(comparison, drops, [event.used for event in events], options)
 
-    impossible = [too_fast(part.used.name, *part.too_fast) for part in parts if part.too_fast]
+    impossible = [too_fast(event.used.name, *event.too_fast) for event in events if event.too_fast]
     found = [("implausible", message) for message in impossible or absurdities(record)]
     found += [(caution.code, caution.message + _FLAGS.get(caution.code, "")) for caution in comparison.warnings]
     if record.adequate and "model-incomplete" not in dict(found) and (late := slow_latch(record, measurements)):
         found.insert(0, ("model-incomplete", late))
     found += [("spring-disagrees", message) for message in wrong_springs(record)]
-    cut_short = {id(part.measurement): part.used for part in parts if part.coast_unused}
+    cut_short = {id(event.measurement): event.used for event in events if event.coast_unused}
     found += [("fall-only", _fall_only(drop, options)) for drop in cut_short.values()]
     found += _cautions(measurements, record, options)
     own = [FitWarning(code=code, message=message) for code, message in dict.fromkeys(found)]
