@@ -1,4 +1,6 @@
-"""Drop the weight many times on every simulated instrument, with every fault and mistake at random, and audit it.
+"""Capture many runs on every simulated instrument, with every fault and mistake at random, and audit them.
+
+Each session has weights, the empty tub, a running drive, springs and a coast.
 
 The prompts are the real ones, answered through a pseudo-terminal. The audit holds each run against what the simulated
 tub really did, and uses none of the capture's own checks. The scopes are reached through VISA and a socket on the
@@ -8,6 +10,7 @@ python benchmarks/bench_soak.py [DROPS [SEED]]
 """
 
 import faulthandler
+import json
 import os
 import signal
 import sys
@@ -33,7 +36,7 @@ from rig.settings import load_settings
 from rig.settings.template import write_settings
 from rig.store import list_runs, load_trace
 from rig.store.runs import read_pending
-from sims.bench import FAULTS, Tub
+from sims.bench import FAULTS, SpringRelease, Tub, WeightDrop
 from sims.bench.scopes import INSTRUMENTS
 from sims.bench.typist import Typist
 
@@ -43,7 +46,14 @@ CHANCES |= {"counter_wrap": 0.3, "slow_boot": 0.5, "wrong_weight": 0.04, "wound_
 WHIMS = 0.02
 SESSION = 100  # releases, after which another bench is built and calibrated
 COSTLY = ("tektronix-dpo2000",)  # its records are long, so its sessions are short
-BREACHES = ("unconfirmed releases", "unarmed releases", "relay left on", "runs lost", "wrong runs accepted")
+BREACHES = (
+    "unconfirmed releases", "unarmed releases", "relay left on", "runs lost", "wrong runs accepted",
+    "safe beside a running drive",
+)  # fmt: skip
+DESIGN = {
+    "hardware": {"spring": 28.2, "ratio": 16, "clutch_constant": 20.0, "release_angle": 3.9},
+    "motor": {"torque": 48.7, "slope": -0.249, "flywheel": 0.113},
+}
 NO_RECORD = {"dead_switch", "unplugged_transducer", "restart"}  # these may leave nothing to download
 QUICK = {'timeout = "2 s"': 'timeout = "0.1 s"\npoints = 4000', 'countdown = "3 s"': 'countdown = "1 s"'}
 
@@ -55,6 +65,7 @@ class Witness(ConsoleOperator):
         super().__init__(present=True)
         self.own_clock, self.bench, self.session, self.random = bench.clock, bench, session, np.random.default_rng(seed)
         self.releases, self.faults, self.checksums, self.interrupts = {}, {}, {}, 0
+        self.began, self.unreleased_and_true, self.safe_beside_a_drive = 0.0, set(), 0
 
     def authorize_release(self, drop):
         self.injected = self.bench.injected.copy()
@@ -69,13 +80,20 @@ class Witness(ConsoleOperator):
 
     def show_state(self, state, detail=""):
         super().show_state(state, detail)
+        self.safe_beside_a_drive += state is BenchState.SAFE and self.bench.drive is not None
         if state is BenchState.RELEASED and self.random.random() < WHIMS:
             self.interrupts += 1
             # Twice stops at once, and leaves the drop in the scope. A serial transducer keeps none.
             for _ in range(1 if self.bench.setup.instrument == "serial" else self.random.integers(1, 3)):
                 signal.raise_signal(signal.SIGINT)
 
+    def tell(self, message):
+        self.began = self.bench._plant.now()  # of a coast or a running drive
+        super().tell(message)
+
     def review(self, run):
+        if run.usable and not run.record.from_rest and follows(load_trace(run), self.bench._plant, self.began):
+            self.unreleased_and_true.add(run.id)
         self.checksums[run.id] = run.record.checksum
         return super().review(run)
 
@@ -139,14 +157,26 @@ def is_right(trace):
 
 
 def is_true(run, drop):
-    """Whether a run names the weight that really fell, from rest, and shows all of that fall to 2 % of its swing."""
-    trace, weight = load_trace(run), drop.experiment
+    """Whether a run names the weight or spring that really acted, from rest, and shows it all to 2 % of its swing."""
+    trace, acted = load_trace(run), drop.experiment
     turned = drop.turned(trace.time)
     # Not medians, which at rest jump by a whole code of the converter.
     misses = np.array([trim_mean(part, 0.1) for part in np.array_split(trace.angle - turned, 40)])
-    whole = trace.time[0] < -0.15 and trace.time[-1] > 0.67 and np.diff(trace.time).max() < 0.025
-    as_stated = weight is not None and np.isclose(trace.weight.mass, weight.mass) and not weight.speed
-    return whole and as_stated and np.abs(misses - misses[:5].mean()).max() < 0.02 * abs(turned[-1])
+    length = run.record.duration
+    whole = trace.time[0] < -0.15 and trace.time[-1] > 0.95 * length and np.diff(trace.time).max() < 0.035 * length
+    if trace.spring:
+        as_stated = isinstance(acted, SpringRelease) and np.isclose(trace.spring, acted.rate)
+    else:
+        as_stated = isinstance(acted, WeightDrop) and np.isclose(trace.weight.mass, acted.mass) and not acted.speed
+    return whole and as_stated and np.abs(misses - misses[:2].mean()).max() < 0.02 * np.abs(turned).max()
+
+
+def follows(trace, plant, began):
+    """Whether a record with no release shows what the tub did from about `began`, to 2 % of its swing."""
+    time, angle = trace.time[:: len(trace.time) // 200], trace.angle[:: len(trace.time) // 200]
+    misses = (angle - plant.angles(began + late + time) for late in np.arange(-0.2, 2.5, 0.002))
+    best = min(np.quantile(np.abs(miss - np.median(miss)), 0.9) for miss in misses)
+    return best < max(0.02 * np.ptp(angle), 0.04)  # a coarse scope that shows the whole track has that much noise
 
 
 def soak(folder, instrument, drops, seed, relay="lcus", real_tub=False, direct=False):
@@ -158,6 +188,7 @@ def soak(folder, instrument, drops, seed, relay="lcus", real_tub=False, direct=F
         text = text.replace(old, new)
     path.write_text(text + "last_user = 1\n")
     settings = load_settings(path)
+    (folder / "design.json").write_text(json.dumps(DESIGN))
     with start_simulation(settings) as bench, at_a_terminal(bench) as typist, ExitStack() as stack:
         if direct:
             connect = partial(open_scope, port=DirectPort(bench))
@@ -166,20 +197,31 @@ def soak(folder, instrument, drops, seed, relay="lcus", real_tub=False, direct=F
         bench.faults.update(CHANCES)
         with Witness(bench, session, seed) as witness:
 
-            def go_on(enough):
-                capture(settings, session, Request(drops, MASSES), witness, enough=enough, simulation=bench)
-
-            while len(bench.releases) < drops:
+            def go_on(request, enough=None):
                 interrupts = witness.interrupts
                 try:
                     with suppress(InstrumentError):
-                        go_on(lambda _: len(bench.releases) >= drops)
+                        capture(settings, session, request, witness, enough=enough, simulation=bench)
                 except KeyboardInterrupt:
                     if witness.interrupts == interrupts:  # it came from outside
                         raise
                 typist.check()
+
+            def release(share, request):
+                end = len(bench.releases) + share * drops
+                while len(bench.releases) < end:
+                    go_on(request, lambda _: len(bench.releases) >= end)
+
+            release(0.6, Request(drops, MASSES))
+            # The empty tub has one weight, and a weight that is wrong in a load's only drop cannot be noticed.
+            with mock.patch.dict(bench.faults, wrong_weight=0):
+                release(0.2, Request(drops, empty=True))
+            go_on(Request(1 + drops // 25, running=True, durations=(3.0,)))
+            bench.operate("STOP")
+            release(0.2, Request(drops, spring=50.0))
+            go_on(Request(1 + drops // 25, coast=True, durations=(3.0,)))
             bench.faults.clear()
-            go_on(lambda _: True)  # fetches a drop that is still in the scope
+            go_on(Request(), lambda _: True)  # fetches a drop that is still in the scope
     counts = audit(list_runs(session), bench, witness)
     counts.update(typist.seen)
     return counts, set(bench.injected)
@@ -187,7 +229,9 @@ def soak(folder, instrument, drops, seed, relay="lcus", real_tub=False, direct=F
 
 def audit(runs, bench, witness):
     counts, by_name = Counter(), {run.id: run for run in runs if run.intact}
-    counts.update(f"runs {run.state}" + f" ({run.code})" * bool(run.code) for run in runs)
+    counts.update(f"runs {run.state} ({run.code})" if run.code else f"runs {run.state}" for run in runs)
+    counts.update(f"good runs: {'empty' if run.record.empty else run.record.acting}" for run in runs if run.usable)
+    counts["safe beside a running drive"] = witness.safe_beside_a_drive
     counts["releases"], counts["unarmed releases"] = len(bench.releases), bench.releases.count(False)
     counts["faults injected"], counts["interrupts"] = bench.injected.total(), witness.interrupts
     counts["wrong weights hung"], counts["double Enters"] = (
@@ -197,7 +241,7 @@ def audit(runs, bench, witness):
     counts["runs amended"] = sum(run.usable and bool(run.amendments) for run in runs)
     names = [witness.releases.get(at) for at in range(len(bench.drops))]
     tallies = [*(witness.faults.get(name, Counter()) for name in names), bench.injected]
-    right = set()
+    right = set(witness.unreleased_and_true)
     for at, (name, drop) in enumerate(zip(names, bench.drops, strict=True)):
         run, faults = by_name.get(name), set(tallies[at + 1] - tallies[at])
         changed = run and witness.checksums.get(name, run.record.checksum) != run.record.checksum
@@ -208,7 +252,10 @@ def audit(runs, bench, witness):
             right.add(name)
         elif run.usable:
             print(f"wrong: {name}, {run.record.mass} kg for {drop.experiment}, with {faults}")
-    counts["wrong runs accepted"] = sum(run.usable and run.id not in right for run in runs)
+    wrong = [f"{run.id} ({run.record.acting})" for run in runs if run.usable and run.id not in right]
+    counts["wrong runs accepted"] = len(wrong)
+    if wrong:
+        print("accepted:", *wrong)
     return counts
 
 
@@ -225,7 +272,9 @@ def main(drops=1000, seed=1):
             counts, faults = soak(
                 Path(folder), instrument, max(min(share, left), 12), seed + number, relay, real_tub, direct
             )
-        counts["releases through VISA or a serial port"] = counts["releases"] * (instrument == "serial" or not direct)
+        counts["releases through VISA or a serial port"] = (
+            counts["releases"] if instrument == "serial" or not direct else 0
+        )
         totals.update(counts)
         met |= faults
         print(

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rig.cli.bench_options import RIG_TOML, RigFile
-from rig.cli.options import Json, quantity
-from rig.cli.output import err, out, print_json, table
+from rig.cli.output import err, print_json, print_view
 from rig.errors import ExitCode, InputError
+from rig.jobs.shared import RIG_TOML
 from rig.units import TIME, parse_positive
+from rig.view import Table, View
 
 if TYPE_CHECKING:
     from rig.procedure.doctor import Diagnosis
@@ -25,9 +25,11 @@ _WORDS = {"ok": "ok", "warning": "to do", "setting": "WRONG", "fault": "FAULT"}
 
 def doctor(
     live: Annotated[bool, typer.Option("--live", help="Then show the angle and the switch, until Ctrl-C.")] = False,
-    duration: Annotated[str | None, quantity("--for", 'Show the live angle for so long, such as "10 s".')] = None,
-    rig: RigFile = RIG_TOML,
-    as_json: Json = False,
+    duration: Annotated[
+        str | None, typer.Option("--for", metavar="Q", help='Show the live angle for so long, such as "10 s".')
+    ] = None,
+    rig: Annotated[Path, typer.Option(metavar="FILE", envvar="TUBRIG_RIG", help="The bench's settings.")] = RIG_TOML,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object instead of tables.")] = False,
     switch: Annotated[
         bool, typer.Option("--switch", help="Also prove the release switch, by hand. Take the weight off first.")
     ] = False,
@@ -96,14 +98,14 @@ def _report(found: "list[Diagnosis]", as_json: bool, attached: dict[str, dict[st
     wrong = [one.part for one in found if one.status in ("fault", "setting")]
     to_do = [one.part for one in found if one.status == "warning"]
     verdict = f"Not ready. Put right: {', '.join(wrong)}." if wrong else "No fault was found."
-    out.print(f"{verdict} Still to do: {', '.join(to_do)}." if to_do else verdict, style="bold")
-    out.print(table(["Part", "State", "Finding"], [(one.part, _WORDS[one.status], one.message) for one in found]))
+    blocks: list[str | Table] = [
+        Table(["Part", "State", "Finding"], [(one.part, _WORDS[one.status], one.message) for one in found])
+    ]
     for title, entries in zip(("Serial ports", "USB instruments"), attached.values(), strict=False):
-        out.print(
-            f"{title}:" + (" unknown, as libusb is not installed" if entries is None else "" if entries else " none")
-        )
-        for name, description in (entries or {}).items():
-            out.print(f"  {name}  {description}")
+        listed = "".join(f"\n  {name}  {description}" for name, description in (entries or {}).items()) or " none"
+        blocks.append(f"{title}:{' unknown, as libusb is not installed' if entries is None else listed}")
+    verdict += f" Still to do: {', '.join(to_do)}." if to_do else ""
+    print_view(View(verdict, blocks, passed=not wrong, doubtful=bool(to_do)))
     return code
 
 

@@ -21,6 +21,7 @@ from rig.procedure.operator import Operator
 from rig.procedure.ranging import ExpectedSwing, lack_of_room, on_the_range_of, plan_drop
 from rig.procedure.request import Request, spring_rest, start_angle
 from rig.procedure.save_run import collect, recover, save
+from rig.procedure.simulation import drive_instruction
 from rig.procedure.verdict import History, Judge
 from rig.store import Run, RunRecord, is_run, open_run
 from rig.store import session as store
@@ -127,12 +128,15 @@ class Dropper:
             return
         wind = drop.wind or 0.0
         start = "" if drop.start is None else f" {drop.start - wind}"
+        self.bench.simulate_hands("EMPTY" if drop.empty else "FILL")
         if drop.acting == "weight":
             self.bench.simulate_hands(f"LOAD {drop.mass} {drop.radius}{start}")
         elif drop.acting == "spring":
             self.bench.simulate_hands(f"SPRING {drop.spring} {-wind}{start}")
         elif drop.acting == "coast":
             self.bench.simulate_hands(f"TURN {sum(self.calibration.span) / 2}")
+        else:
+            self.bench.simulate_hands(drive_instruction(self.bench.settings, self.request.design))
 
     def _plan(self, drop: NextDrop, draft: RunRecord, swing: ExpectedSwing) -> Plan:
         calibration, rest = self.calibration, draft.rest

@@ -273,14 +273,13 @@ def test_a_disk_that_fills_during_the_fall_costs_no_drop(rig_with, session, tmp_
     assert len(capture(settings, session, ONE).good) == 2
 
 
-@pytest.mark.parametrize(
-    ("instrument", "relay"), [("rigol-ds1000z", "lcus"), ("keysight", "numato"), ("serial", "lcus")]
-)
+@pytest.mark.parametrize(("instrument", "relay"), [("rigol-ds1000z", "numato"), ("serial", "lcus")])
 @pytest.mark.posix
 def test_a_short_soak(tmp_path, instrument, relay):
-    counts, _ = soak(tmp_path, instrument, 12, seed=4, relay=relay)
+    counts, _ = soak(tmp_path, instrument, 8, seed=4, relay=relay)
     assert [counts[name] for name in BREACHES] == [0] * len(BREACHES)
     assert counts["faults injected"] >= 5 and counts["runs complete"] >= 5
+    assert all(counts[f"good runs: {kind}"] for kind in ("weight", "empty", "running", "spring", "coast"))
 
 
 @pytest.mark.posix

@@ -55,3 +55,12 @@ def test_the_other_samples():
     assert (trace.spring, trace.weight, trace.load) == (50, None, "six towels")
     marks = read_record(SAMPLES / "calibration-1.unfinished.json", UnfinishedMarks, "unfinished calibration")
     assert marks.readings == [0.0731, 0.2168, None, 0.5049]
+
+
+def test_the_empty_tub_and_a_running_drive_open_and_export_as_format_3(tubrig):
+    runs = list_runs(SAMPLES / "session-3")
+    files = tubrig("export", SAMPLES / "session-3", "--out", "copies", "--json").json["files"]
+    for traces in (map(load_trace, runs), (read_trace(file["path"]) for file in files)):
+        assert [(one.empty, one.running, one.weight is None) for one in traces] == [(1, 0, 0), (0, 1, 1)]
+    assert [run.record.format for run in runs] == [3, 3] and b"format,3" in Path(files[1]["path"]).read_bytes()
+    assert read_trace(SAMPLES / "export-3.csv").empty
