@@ -6,7 +6,7 @@ from importlib.metadata import version
 
 import fitting
 from rig.analysis.estimates import as_a_rigid_tub, model_fit
-from rig.analysis.inputs import FitOptions, Measurement, Event, events_of
+from rig.analysis.inputs import Event, FitOptions, Measurement, events_of
 from rig.analysis.plausibility import absurdities, slow_latch, too_fast, wrong_springs
 from rig.analysis.record import DropUsed, FitRecord, FitWarning, Rival
 from rig.errors import InputError
