@@ -23,7 +23,7 @@ _STAMP = re.compile(
     # With no mark after it, a stamp is told from a table's first column by labels, or by commas that follow a space.
     rf"|({_CLOCK})(?:[ \t,;]+(?=[^\W\d][^,;\t]*[:=])|(?<=\.\d{{3}})[ \t]+(?=[-\d.]+(?:,[-\d.]+)+$))"
 )
-_VALUE = re.compile(rf"(?<!\d:\d\d)[:=][ \t]*({NUMBER}|-?(?:nan|inf|ovf)\b)(?![.,:]?\d)", re.IGNORECASE)
+_VALUE = re.compile(rf"(?<!\d:\d\d)[:=][ \t\"]*({NUMBER}|-?(?:nan|inf|ovf)\b)(?![.,:]?\d)", re.IGNORECASE)
 _GAP = re.compile(r"[,;|\t]| {2,}| - ")
 _LEADING_NUMBER = re.compile(rf"({NUMBER})[ \t,;]+(?=[^\W\d])")
 _SAMPLE = 200  # lines that show what kind of text it is
@@ -52,7 +52,7 @@ def read(text: Text) -> Table | None:
         rows = _plain_rows(lines, sample)
     batches = iter(lambda: list(islice(rows, _BATCH)), [])
     table = plain.from_rows(next(batches), text.form, layout, unended, batches)
-    columns = [_named_clock(column) for column in table.columns if column.has_values]
+    columns = [replace(c, name="clock") if c.number == 1 else c for c in table.columns if c.has_values]
     if not any(stamp for stamp, _ in sample):
         columns = [replace(column, number=column.number - 1) for column in columns]
     return replace(table, dialect="serial log", columns=sorted(columns, key=_rank) if labelled else columns)
@@ -118,10 +118,6 @@ def _plain_rows(lines: Iterable[tuple[str, str]], sample: list[tuple[str, str]])
         cells = split_line(rest, separator)
         # A header has a stamp too. Lines of another width are messages, or are garbled.
         yield [stamp if any(map(is_value, cells)) else "", *cells] if len(cells) == width else []
-
-
-def _named_clock(column: Column) -> Column:
-    return replace(column, name="clock") if column.number == 1 else column
 
 
 def _rank(column: Column) -> int:

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from rig.readers.notation import headers
-from rig.readers.notation.measures import COUNTS, base_of
+from rig.readers.notation.measures import base_of
 from rig.readers.notation.numbers import NUMBER, read_number
 from rig.readers.notation.scale_factors import arithmetic_in, other_unit_in, unread_part
 from rig.readers.tables.roles import is_time
@@ -15,9 +15,7 @@ _SCALE_KEY = re.compile(r"\b(?:scal(?:e|ing)|skal\w+|multipli\w+|fa[ck]tor|facte
 _RAW_SCALE_KEY = re.compile(r"\b(?:sensitivity|gain|resolution|per (?:count|bit|digit)|(?:counts|digits) per deg\w*)\b")
 _GLUED_KEY = re.compile(r"(?<=[a-z])(?=scale|factor)", re.IGNORECASE)  # "tscale"
 _OTHER_SCALES = re.compile(r"\b(?:div|division|probe|full|vertical|horizontal|safety|damping|quality|load|plot)\b")
-_COLUMN_WORDS = frozenset(
-    ["values", "data", "readings", "columns", "numbers", "angles", "speeds", "distances", "times"]
-)
+_COLUMN_WORDS = headers.vocabulary("values data readings columns numbers angles speeds distances times")
 
 
 def flag_stated_scales(table: Table) -> Table:
@@ -41,12 +39,10 @@ def _scaling_line(column: Column, lines: list[str], below: list[list[str]]) -> s
     timed = is_time(column) if lines else False
     for line in lines:
         words = headers.words(_GLUED_KEY.sub(" ", line))
-        scales = _states_scale(line, " ".join(words), is_raw=base_of(column.unit) in ("", COUNTS))
+        scales = _states_scale(line, " ".join(words), column.is_raw)
         own = bool(column.name) and column.name.casefold() in words
-        of_time, of_signal = (
-            "times" in words[:2] or words[:2] == ["t", "scale"] or not headers.TIMES.isdisjoint(words),
-            _names_signal(line),
-        )
+        of_time = "times" in words[:2] or words[:2] == ["t", "scale"] or not headers.TIMES.isdisjoint(words)
+        of_signal = headers.names_motion(line) or headers.names_distance(line) or headers.mentions(line, _COLUMN_WORDS)
         named = own or (of_time if timed else of_signal)
         if (scales and (named or not (timed or of_time))) or (named and _restates(line, column)):
             return f'the line "{line}"'
@@ -63,11 +59,6 @@ def _restates(line: str, column: Column) -> bool:
         return True
     stated = re.search(r"(?i)\b(?:in|units?)\b[:= ]*((?:\D.*?(?= [-+]?\d|$))|.*)", line)
     return bool(stated and base_of(column.unit) and unread_part(stated[1], column.unit))
-
-
-def _names_signal(line: str) -> bool:
-    named = headers.names_motion(line) or headers.names_distance(line)
-    return named or headers.mentions(line, _COLUMN_WORDS)
 
 
 def _states_scale(line: str, words: str, is_raw: bool) -> bool:

@@ -168,8 +168,8 @@ def _gyroscope(columns: list[Column], options: ReadOptions) -> list[Column]:
     axes = next(filter(None, (axes_beside(column, columns) for column in columns)), [])
     if not axes or len(columns) > len(axes) + 1:
         return []
-    is_raw = len(axes) == 3 and not kind_of(axes[0]) and base_of(axes[0].unit) in ("", COUNTS)
-    return axes if kind_of(axes[0]) == "speed" or (is_raw and options.speed_unit) else []
+    said_to_be = options.speed_unit and len(axes) == 3 and axes[0].is_raw and not kind_of(axes[0])
+    return axes if kind_of(axes[0]) == "speed" or said_to_be else []
 
 
 def _about_main_axis(axes: list[Column], found: Findings) -> Column:

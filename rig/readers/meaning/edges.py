@@ -26,7 +26,9 @@ def pulses_at(edges: Edges, time: Array, others: dict[str, Array]) -> tuple[Arra
     before, after = edges
     # A list of transitions has a row when any channel changes. A sampled signal changed some time between two rows.
     changes = np.concatenate([after, *(own[1] for own in map(find_edges, others.values()) if own)])
-    times = time[after] if len(np.unique(changes)) > 0.75 * len(time) else (time[before] + time[after]) / 2
+    short, long = np.percentile(np.diff(time), [10, 90])
+    sampled = long < 2 * short and len(np.unique(changes)) < 0.75 * len(time)
+    times = (time[before] + time[after]) / 2 if sampled else time[after]
     found = ((name, signs) for name, other in others.items() if (signs := _directions(edges, other)) is not None)
     partner, signs = next(found, ("", np.ones(len(after))))
     places = np.cumsum(signs) - (signs + 1) / 2  # of the edges, in half pulses from the first

@@ -28,7 +28,7 @@ def choose_list(table: Table, options: ReadOptions, found: Findings) -> ChosenCo
         lists = [find_column(table.columns, options.signal, "signal", found)]
         if not (_is_duration(lists[0]) or lists == filled):
             return None
-    elif all(map(_is_duration, filled)) or (options.pulses_per_turn and len(filled) == 1 and _is_bare(filled[0])):
+    elif all(map(_is_duration, filled)) or (options.pulses_per_turn and len(filled) == 1 and filled[0].is_raw):
         asked = options.time and [find_column(table.columns, options.time, "time", found)]
         lists = asked or [column for column in filled if not headers.mentions(column.name, headers.INTERVALS)] or filled
     else:
@@ -61,10 +61,6 @@ def _split_at_decimal_commas(table: Table) -> bool:
 def _is_duration(column: Column) -> bool:
     named = headers.names_time(column.name) or headers.mentions(column.name, headers.INTERVALS)
     return is_clearly_time(column) or base_of(column.unit) == "s" or (named and not column.unit)
-
-
-def _is_bare(column: Column) -> bool:
-    return base_of(column.unit) in ("", COUNTS)
 
 
 def _holds_intervals(column: Column, stated: str | None, found: Findings) -> bool:

@@ -10,7 +10,7 @@ from rig import units
 from rig.errors import InputError
 from rig.readers.meaning import pulses
 from rig.readers.meaning.edges import find_edges, pulses_at
-from rig.readers.meaning.signal import Reading, doubt_scale
+from rig.readers.meaning.signal import Reading, doubt_scale, scaled
 from rig.readers.meaning.wraps import unwrapped_counter
 from rig.readers.notation.headers import OTHER_QUANTITIES, mentions
 from rig.readers.notation.measures import COUNTS, base_of, factor_of
@@ -223,7 +223,7 @@ def _rescale(reading: Reading, factor: float, base: str, option: str = "") -> st
     if reading.unit != "V" and base in ("rad", "m"):
         turn = math.tau / factor if base == "rad" else math.inf
         reading.values = unwrapped_counter(reading.values, turn, reading)
-    reading.values, reading.unit, reading.seen = reading.values * factor, base, _SEEN[base]
+    reading.values, reading.unit, reading.seen = scaled(reading.values, factor), base, _SEEN[base]
     return option
 
 

@@ -91,7 +91,7 @@ def read_table(table: Table, options: ReadOptions) -> Reading:
         found.note(f"@{part} was not needed: with its fractions, the time is one record")
         part = None
     record = _one_record(time, rows, signal, part, found)
-    values = _scaled(_take(signal.values, rows)[record], factor_of(signal.unit))
+    values = scaled(_take(signal.values, rows)[record], factor_of(signal.unit))
     if not np.isfinite(time[-1] - time[0]):
         raise InputError(f"the times in {choice.time.label} are too large to be real. Check the file.")
     unit = base_of(signal.unit) or signal.unit
@@ -102,7 +102,7 @@ def _take(values: Array, rows: Indices) -> Array:
     return values if len(rows) == len(values) and rows[0] == 0 else values[rows]
 
 
-def _scaled(values: Array, factor: float) -> Array:
+def scaled(values: Array, factor: float) -> Array:
     return values if factor == 1 else values * factor
 
 
@@ -128,7 +128,7 @@ def _seconds(column: Column, values: Array, options: ReadOptions, found: Finding
         unit = f'the unit "{column.unit}", which is not one of time' if column.unit else "no unit"
         cause = f"the time ({column.label}) has {unit}"
         found.doubt(cause, "give `time_unit=`, such as s or ms", "time_unit", assumed="seconds")
-    return elapsed(values) if column.is_clock else _scaled(unwrapped_clock(values, found), factor)
+    return elapsed(values) if column.is_clock else scaled(unwrapped_clock(values, found), factor)
 
 
 def doubt_scale(found: Findings, unread: str, what: str, option: str) -> None:

@@ -16,10 +16,10 @@ def unwrapped_clock(time: Array, found: Findings) -> Array:
     """A clock wraps if one of the usual periods turns most of its leaps back into steps like their neighbours."""
     if len(time) < 4 or not (time[1:] < time[:-1]).any():
         return time
-    span, (leaps, before, after) = np.ptp(time), _jumps(time)
+    leaps, before, after = _jumps(time, span := np.ptp(time))
     slack = np.abs(after - before) + 4 * np.median(np.abs(np.diff(time, 2))) + 0.02 * before
     for period in (period for period in _CLOCK_PERIODS if span < period):
-        fits = (np.abs(leaps + period - (before + after) / 2) <= slack) & (np.minimum(before, after) > 0)
+        fits = (np.abs(leaps + period - (before + after) / 2) <= slack + period / 1e4) & (np.minimum(before, after) > 0)
         if fits.sum() > len(leaps) / 2:
             found.note(f"the clock wraps at {period:.10g}, and was carried on")
             return np.unwrap(time, period=period)
@@ -28,7 +28,7 @@ def unwrapped_clock(time: Array, found: Findings) -> Array:
 
 def unwrapped_counter(values: Array, turn: float, found: Findings) -> Array:
     """A position made continuous, unless it wraps at a `turn`: the fit undoes that."""
-    span, (jumps, before, after) = np.ptp(values), _jumps(values)
+    jumps, before, after = _jumps(values, span := np.ptp(values))
     if not len(jumps) or not span < 1e100:
         return values
     sizes, register = np.abs(jumps - (before + after) / 2), 2.0 ** math.ceil(math.log2(span + 1))
@@ -47,9 +47,10 @@ def unwrapped_counter(values: Array, turn: float, found: Findings) -> Array:
     return np.unwrap(values, period=period)
 
 
-def _jumps(values: Array) -> tuple[Array, Array, Array]:
-    """The steps over half of the whole range, and the steps before and after each; 0 if those are jumps too."""
+def _jumps(values: Array, span: float) -> tuple[Array, Array, Array]:
+    """The steps over half of the whole `span`, and the steps before and after each; 0 if those are jumps too."""
     steps = np.diff(values)
-    is_jump = np.abs(steps) > np.ptp(values) / 2
-    smooth = np.pad(np.where(is_jump, 0, steps), 1)
-    return steps[is_jump], smooth[:-2][is_jump], smooth[2:][is_jump]
+    at = np.flatnonzero((steps > span / 2) | (steps < -span / 2))
+    jumps, steps[at] = steps[at], 0
+    smooth = np.pad(steps, 1) if len(at) else steps
+    return jumps, smooth[at], smooth[at + 2]

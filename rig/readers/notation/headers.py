@@ -8,38 +8,38 @@ from rig.readers.notation.measures import COUNTS, base_of, measure
 from rig.readers.notation.numbers import tidy
 
 
-def _vocabulary(text: str) -> frozenset[str]:
+def vocabulary(text: str) -> frozenset[str]:
     return frozenset(text.casefold().split())
 
 
-TIMES = _vocabulary(
+TIMES = vocabulary(
     "time timestamp uptime elapsed datetime clock zeit uhrzeit zeitstempel temps heure tiempo tempo tijd tid aika "
     "czas čas idő zaman timp χρόνος время час 时间 時間 時刻 시간"
 )
-ANGLES = _vocabulary(
+ANGLES = vocabulary(
     "angle angles angular theta θ ϑ phi φ ϕ rotation winkel drehwinkel ángulo angulo ângulo angolo hoek vinkel kulma "
     "kąt úhel szög açı unghi γωνία угол кут 角度 각도"
 )
-_SPEEDS = _vocabulary(
+_SPEEDS = vocabulary(
     "speed velocity vel rate omega ω rpm dtheta dphi dθ gyro gyroscope gyroskop giroscopio drehzahl vitesse tacho tach "
     "tachometer velocidad velocidade velocità toerental prędkość rychlost nopeus hız скорость"
 )
 _ACCELERATION = re.compile(r"\bacc\b|\ba(?:cc?[eé]l[eé]r|ccel\b)|beschleunigung|versnelling|ускорение|加速度|\bd?ddot")
-_DISTANCES = _vocabulary(
+_DISTANCES = vocabulary(
     "distance dist height fall fallen depth length altitude abstand entfernung strecke weg höhe fallhöhe hauteur "
     "distancia distância distanza altura altezza afstand hoogte высота расстояние 距离 高度 距離"
 )
-_POSITIONS = _vocabulary("position pos displacement travel drop range posición posição posizione x y z h s d l")
-INTERVALS = _vocabulary("delta δ dt diff interval intervals intervall period periods periode lap duration per")
+_POSITIONS = vocabulary("position pos displacement travel drop range posición posição posizione x y z h s d l")
+INTERVALS = vocabulary("delta δ dt diff interval intervals intervall period periods periode lap duration per")
 _SPEED_PARTS = re.compile("geschwindigkeit|snelheid|hastighe|velocity|speed|速度|속도|/dt|dot")
-OTHER_QUANTITIES = _vocabulary(
+OTHER_QUANTITIES = vocabulary(
     "temp temperature temperatur température temperatura celsius latitude longitude watt watts wh amp amps ampere ah "
     "mah joule joules newton energy charge capacity odometer"
 )
-ERRORS = _vocabulary("error err uncertainty std stdev sigma residual fehler")
-SETPOINTS = _vocabulary("setpoint set target command commanded cmd demand desired reference ref soll sollwert")
-_INDEX_NAMES = _vocabulary("index idx i n no nr # sample samples sequence seq point points row frame unnamed0")
-_TIME_SPANS = _vocabulary("delta δ dt diff step interval period constant base unit units")
+ERRORS = vocabulary("error err uncertainty std stdev sigma residual fehler")
+SETPOINTS = vocabulary("setpoint set target command commanded cmd demand desired reference ref soll sollwert")
+_INDEX_NAMES = vocabulary("index idx i n no nr # sample samples sequence seq point points row frame unnamed0")
+_TIME_SPANS = vocabulary("delta δ dt diff step interval period constant base unit units")
 
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 _TOLERANCE = re.compile(r"[,;]? ?(?:±|\+/?-) ?[\d.,]*\d(?:[eE]-?\d+)? ?([^\s()\[\]]*)")
@@ -105,8 +105,8 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
 
 
-def mentions(name: str, vocabulary: frozenset[str]) -> bool:
-    return not vocabulary.isdisjoint(words(name))
+def mentions(name: str, among: frozenset[str]) -> bool:
+    return not among.isdisjoint(words(name))
 
 
 def names_time(name: str) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from rig.readers.notation.numbers import NUMBER, read_number, tidy
@@ -50,6 +51,7 @@ _PER_TURN = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)
 def measure(unit: str) -> Measure | None:
     """The base unit of `unit` and its size there. None for a unit that we leave as it is."""
     unit = tidy(unit).rstrip(".").removesuffix(" DC")

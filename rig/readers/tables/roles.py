@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from rig.readers.notation import headers
-from rig.readers.notation.measures import COUNTS, base_of
+from rig.readers.notation.measures import base_of
 from rig.readers.tables.table import Column, Kind
 from rig.trace import Array
 
@@ -28,7 +28,7 @@ def kind_of(column: Column) -> Kind:
     is_length = base == "m" or (not base and headers.names_distance(quantity)) or column.unit in ("px", "pixels")
     if is_length and not headers.mentions(quantity, headers.ANGLES):
         return "distance"
-    is_angle = base == "rad" or (base in ("", COUNTS) and headers.mentions(column.name, headers.ANGLES))
+    is_angle = base == "rad" or (column.is_raw and headers.mentions(column.name, headers.ANGLES))
     return "angle" if is_angle and not headers.mentions(column.name, headers.OTHER_QUANTITIES) else ""
 
 

@@ -7,7 +7,7 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.readers.notation.measures import read_setting
+from rig.readers.notation.measures import COUNTS, base_of, read_setting
 from rig.readers.notation.scale_factors import unread_part
 from rig.readers.notation.settings import stated_quantity
 from rig.trace import Array, Trace
@@ -49,6 +49,10 @@ class Column:
     @property
     def label(self) -> str:
         return f'"{self.name}"' if self.name else f"column {self.number}"
+
+    @property
+    def is_raw(self) -> bool:
+        return base_of(self.unit) in ("", COUNTS)
 
     @property
     def has_values(self) -> bool:

@@ -50,6 +50,13 @@ def test_a_list_of_transitions_in_quadrature(saved, motion, phase):
         assert_follows(trace, motion)
 
 
+def test_a_list_with_rows_for_a_channel_that_was_deleted(saved):
+    text = transitions("Time [s],A,B", level(fall, 0.6), level(fall, 0.4))
+    assert_follows(
+        read_trace(saved("".join(f"{line.rpartition(',')[0]}\n" for line in text.splitlines())), OPTIONS), fall
+    )
+
+
 def test_sampled_volts_in_quadrature(saved):
     volts = [3.3 * level(swing, phase) + np.random.default_rng(1).normal(0, 0.05, len(TIME)) for phase in (0.6, 0.35)]
     path = saved(columns("Time (s),A (V),B (V)", *(values[::2] for values in (TIME, *volts))))

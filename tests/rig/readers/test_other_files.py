@@ -126,6 +126,7 @@ FILES = {
     "JSON columns": (json.dumps({"time_unit": "ms", "t": MILLISECONDS.tolist(), "angle_deg": DEGREES.tolist()}), {}),
     "JSON records": (json.dumps([{"t_s": t, "angle_deg": deg} for t, deg in PAIRS], indent=1), {}),
     "JSON lines": (lines(json.dumps({"t_s": t, "angle_deg": deg}) for t, deg in PAIRS), {}),
+    "JSON lines of text": (lines(json.dumps({"t_s": str(t), "angle_deg": str(deg)}) for t, deg in PAIRS), {}),
     "cmbl": (
         f"<Document>\n<DataSet>{CMBL.format('Time', 's', lines(TIME))}{CMBL.format('Angle', '&#176;', lines(DEGREES))}"
         "</DataSet></Document>",
