@@ -34,6 +34,7 @@ class Input:
     many: bool = False  # it may be repeated, and is held as a tuple
     count: int = 1  # of the words that one value takes on the command line
     positional: bool = False
+    bare: bool = False  # it has a flag, but may also be given first and without it
     aliases: tuple[str, ...] = ()
     opposite: str = ""  # the name that turns a switch off
     envvar: str = ""

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from rig import units
 from rig.analysis.record import FitWarning
-from rig.dampers.kinds import HOURLY_ENERGY
+from rig.dampers.results import HOURLY_ENERGY
 from rig.dampers.spec_table import Field, read_catalogue
 from rig.errors import InputError
 from sims import DesignError
@@ -55,7 +55,7 @@ Model = TypeVar("Model", Absorber, Dashpot)
 def read_absorbers(paths: Sequence[Path], built_in: bool = True) -> tuple[list[Absorber], list[FitWarning]]:
     """A user's model replaces a built-in one of the same name."""
     if not paths and not built_in:
-        raise InputError("--only-catalogue needs a --catalogue FILE.")
+        raise InputError("`only_catalogue=True` needs a `catalogue=FILE`.")
     own, warnings = _read(paths, _ABSORBER, Absorber)
     names = {_key(model.name) for model in own}
     return own + [model for model in SA_SERIES if built_in and _key(model.name) not in names], warnings

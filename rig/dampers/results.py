@@ -1,4 +1,4 @@
-"""A choice of damper as JSON, in words and as the rows of tables."""
+"""A choice of damper as JSON, in words and as tables."""
 
 import math
 from dataclasses import asdict
@@ -6,12 +6,16 @@ from typing import Any
 
 from rig import units
 from rig.analysis.record import FitWarning
-from rig.dampers.kinds import HOURLY_ENERGY
-from rig.units import System, label, scale, show, significant
-from sims.dampers import Absorber, Choice, Impact, Reel, Trial
+from rig.units import Kind, System, label, scale, show, significant
+from rig.view import Block, Table
+from sims.dampers import Absorber, Choice, Impact, Trial
 from sims.dampers.absorbers import MOST_SIDE_ANGLE
 from sims.dampers.ratings import Judged
-from sims.dampers.reel import HEAT_LIMITS
+
+HOURLY_ENERGY = Kind("an energy per hour", "J/h", "in*lbf/h", "33000 J/h")
+RATE = Kind("a torque per speed", "N*m/(rad/s)", "in*lbf/(rad/s)", "11 N*m*s", (0, -1))
+HEAT = Kind("a power", "W", "W", "10 W")  # makers rate it in watts in either system
+LARGER_MODELS = "Add larger models with `catalogue=FILE`, or ease the load."
 
 _RATINGS = {
     "total_energy": "energy per cycle",
@@ -45,7 +49,23 @@ def shock_json(impact: Impact, choice: Choice[Trial]) -> dict[str, Any]:
     return {"model": None, **chosen, **arriving, **choice_json(choice)}
 
 
-def rating_rows(trial: Trial, system: System) -> list[list[str]]:
+def shock_figures(impact: Impact, choice: Choice[Trial], system: System) -> list[Block]:
+    push = f", and pushes on with {show(impact.force, units.FORCE, system)}" if impact.force else ""
+    energy = show(impact.kinetic_energy, units.ENERGY, system)
+    blocks: list[Block] = [f"The load arrives at {show(impact.speed, units.SPEED, system)} with {energy}{push}."]
+    if best := choice.best:
+        stroke, force = show(best.absorber.stroke, units.LENGTH, system), show(best.peak_force, units.FORCE, system, 3)
+        blocks.append(f"Over its stroke of {stroke}, the peak force is about {force}.")
+        blocks.append(Table(["", "load", "rating", "unit", "margin"], _rating_rows(best, system)))
+    return [*blocks, failure_table(choice)]
+
+
+def figure_table(figures: list[tuple[str, float, Kind]], system: System) -> Table:
+    rows = [[title, *show(value, kind, system).split(" ", 1)] for title, value, kind in figures]
+    return Table(["", "value", "unit"], rows)
+
+
+def _rating_rows(trial: Trial, system: System) -> list[list[str]]:
     model = trial.absorber
     loads = {
         "total_energy": (trial.total_energy, model.energy, units.ENERGY),
@@ -60,23 +80,18 @@ def rating_rows(trial: Trial, system: System) -> list[list[str]]:
     ]
 
 
-def describe_impact(impact: Impact, system: System) -> str:
-    push = f", and pushes on with {show(impact.force, units.FORCE, system)}" if impact.force else ""
-    energy = show(impact.kinetic_energy, units.ENERGY, system)
-    return f"The load arrives at {show(impact.speed, units.SPEED, system)} with {energy}{push}."
-
-
 def describe_margins(trial: Judged) -> str:
     return ", ".join(f"{_RATINGS.get(name, name)} {_percent(margin)}" for name, margin in trial.margins.items())
 
 
-def failure_rows(choice: Choice[Any]) -> list[list[str]]:
+def failure_table(choice: Choice[Any]) -> Table | None:
     def failure(name: str, margin: float) -> str:
         if name.startswith("min_"):
             return f"{_RATINGS[name]} (the load is {_percent(1 / (1 - margin))} of it)"
         return f"{_RATINGS.get(name, name)} ({_percent(-margin)} over)"
 
-    return [[t.name, "; ".join(failure(name, t.margins[name]) for name in t.failures)] for t in choice.too_small]
+    rows = [[t.name, "; ".join(failure(name, t.margins[name]) for name in t.failures)] for t in choice.too_small]
+    return Table(["smaller model" if choice.best else "model", "fails on"], rows) if rows else None
 
 
 def least_radius(absorber: Absorber) -> float:
@@ -98,16 +113,6 @@ def side_load(choice: Choice[Trial], system: System) -> list[FitWarning]:
         f"the load turns {swept} in the stroke of the {best.name}, but must stay within 2.5 deg of its axis. {cure}"
     )
     return [FitWarning(code="side-load", message=message)]
-
-
-def reel_warnings(reel: Reel) -> list[FitWarning]:
-    if reel.size is None or reel.exact_max_power < HEAT_LIMITS[reel.size]:
-        return []
-    message = (
-        f"the maker's formula rounds the motor's speed down. Without that the loss is {reel.exact_max_power:.3g} W, "
-        f"over the limit of the {reel.size}."
-    )
-    return [FitWarning(code="near-heat-limit", message=message)]
 
 
 def _percent(share: float) -> str:

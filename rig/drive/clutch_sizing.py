@@ -4,88 +4,115 @@ from dataclasses import dataclass
 
 from rig import units
 from rig.analysis.record import FitWarning
-from rig.drive.wording import NUMBER
+from rig.drive.build import FilledClutch
+from rig.drive.heat_units import KINEMATIC_VISCOSITY
 from rig.errors import InputError
-from rig.units import Kind
 from sims.drive import Clutch
 from sims.drive.clutch import TURBULENT_REYNOLDS
-
-KINEMATIC_VISCOSITY = Kind("a kinematic viscosity", "m^2/s", "cSt", "2800 cSt")
 
 FIGURES = {
     "clutch_constant": ("clutch constant V", units.DAMPING),
     "viscosity": ("viscosity", units.VISCOSITY),
-    "engagement": ("engagement", units.LENGTH),
     "kinematic_viscosity": ("kinematic viscosity", KINEMATIC_VISCOSITY),
+    "engagement": ("engagement", units.LENGTH),
     "disengaged_constant": ("V when disengaged", units.DAMPING),
     "disengaged_torque": ("drag when disengaged", units.TORQUE),
     "disengaged_power": ("loss to that drag", units.POWER),
-    "reynolds": ("Reynolds number", NUMBER),
+    "reynolds": ("Reynolds number", units.NUMBER),
 }
+# The clutch of Bair's thesis, and its silicone oil.
+THESIS_CLUTCH = Clutch(2.5 * 0.0254, 5 * 0.0254, 26, 0.1 * 0.0254, 0.01 * 0.0254, 0.21 * 0.0254)
+SILICONE_DENSITY = 0.035 * 0.45359237 / 0.0254**3
 _NOTABLE_DRAG = 0.05  # of the engaged V
 
 
 @dataclass(frozen=True)
 class ClutchSizing:
+    shape: Clutch
     solved_for: str
     clutch_constant: float
     viscosity: float
     engagement: float
-    kinematic_viscosity: float
-    disengaged_constant: float
-    disengaged_torque: float
-    disengaged_power: float
-    reynolds: float
+    density: float
+    slip: float  # the greatest
+    disengaged_gap: float
+
+    @property
+    def filled(self) -> FilledClutch:
+        return FilledClutch(self.shape, self.viscosity, self.density)
+
+    @property
+    def reynolds(self) -> float:
+        return self.shape.reynolds(self.viscosity, self.density, self.slip)
 
     @property
     def laminar(self) -> bool:
         return self.reynolds < TURBULENT_REYNOLDS
 
+    @property
+    def figures(self) -> dict[str, float]:
+        drag = self.shape.constant(self.viscosity, -self.disengaged_gap)
+        return {
+            **{name: getattr(self, name) for name in ("clutch_constant", "viscosity", "engagement", "reynolds")},
+            "kinematic_viscosity": self.viscosity / self.density,
+            "disengaged_constant": drag,
+            "disengaged_torque": drag * self.slip,
+            "disengaged_power": drag * self.slip**2,
+        }
 
-def size_clutch(clutch: Clutch, known: dict[str, float], density: float, slip: float, gap: float) -> ClutchSizing:
-    """`known` holds two of clutch_constant, viscosity and engagement. `gap` parts the discs when disengaged."""
-    match known:
-        case {"clutch_constant": _, "viscosity": _, "engagement": _}:
-            raise InputError("V, --viscosity and --engagement are all given. Leave out the one to be worked out.")
-        case {"viscosity": viscosity, "engagement": engagement}:
-            solved_for, constant = "clutch_constant", clutch.constant(viscosity, engagement)
-        case {"clutch_constant": constant, "engagement": engagement}:
-            solved_for, viscosity = "viscosity", clutch.viscosity_for(constant, engagement)
-        case {"clutch_constant": constant, "viscosity": viscosity}:
-            solved_for, engagement = "engagement", clutch.engagement_for(constant, viscosity)
-        case _:
-            raise InputError(
-                "give --viscosity to find V, --clutch to find the viscosity, or both to find the engagement."
+    @property
+    def problems(self) -> list[str]:
+        found = []
+        if self.engagement < 0:
+            found.append("the fluid is too thick: it gives more than this V before the grooves mesh. Use a thinner one.")
+        if not self.laminar:
+            found.append(
+                f"the flow is not laminar: at a Reynolds number of {self.reynolds:.0f} the formula for V does not "
+                "hold. Use a thicker fluid or narrower grooves."
             )
-    drag = clutch.constant(viscosity, -gap)
-    reynolds = clutch.reynolds(viscosity, density, slip)
-    return ClutchSizing(
-        solved_for, constant, viscosity, engagement, viscosity / density, drag, drag * slip, drag * slip**2, reynolds
-    )
+        return found
+
+    @property
+    def warnings(self) -> list[FitWarning]:
+        found, kept = {}, self.figures["disengaged_constant"] / self.clutch_constant
+        if faces_too_close(self.shape, self.engagement):
+            found["faces-close"] = "the faces are too close for their gap to be held. Use a thicker fluid."
+        if kept > _NOTABLE_DRAG:
+            found["drag"] = (
+                f"disengaged, the clutch keeps {100 * kept:.0f} % of its V, but the drive is solved with none. "
+                "Part the discs further, and give that as `disengaged_gap=`."
+            )
+        return [FitWarning(code=code, message=message) for code, message in found.items()]
 
 
-def problems(sizing: ClutchSizing) -> list[str]:
-    found = []
-    if sizing.engagement < 0:
-        found.append("the fluid is too thick: it gives more than this V before the grooves mesh. Use a thinner one.")
-    if not sizing.laminar:
-        found.append(
-            f"the flow is not laminar: at a Reynolds number of {sizing.reynolds:.0f} the formula for V does not hold. "
-            "Use a thicker fluid or narrower grooves."
-        )
-    return found
+def usual_engagement(shape: Clutch) -> float:
+    return max(shape.depth - shape.clearance, shape.depth / 2)
 
 
-def warnings(clutch: Clutch, sizing: ClutchSizing) -> list[FitWarning]:
-    found = {}
-    if clutch.depth - sizing.engagement < clutch.clearance / 2:
-        found["faces-close"] = (
-            "the faces are much closer than the side clearance, so V hangs on a gap that is hard to hold. "
-            "Use a thicker fluid and less engagement."
-        )
-    if sizing.disengaged_constant > _NOTABLE_DRAG * sizing.clutch_constant:
-        found["drag"] = (
-            f"disengaged, the clutch keeps {100 * sizing.disengaged_constant / sizing.clutch_constant:.0f} % of its V, "
-            "but the drive is solved with none. Part the discs further (--disengaged-gap)."
-        )
-    return [FitWarning(code=code, message=message) for code, message in found.items()]
+def faces_too_close(shape: Clutch, engagement: float) -> bool:
+    return shape.depth - engagement < shape.clearance / 2
+
+
+def size_clutch(
+    shape: Clutch,
+    constant: float | None,
+    viscosity: float | None,
+    engagement: float | None,
+    density: float,
+    slip: float,
+    gap: float = 0.0,
+) -> ClutchSizing:
+    """The one that is None is worked out. With only V or only the viscosity, the engagement is the usual one."""
+    if constant and viscosity:
+        if engagement is not None:
+            raise InputError("V, `viscosity=` and `engagement=` are all given. Leave out the one to be worked out.")
+        engagement = shape.engagement_for(constant, viscosity)
+        return ClutchSizing(shape, "engagement", constant, viscosity, engagement, density, slip, gap)
+    engagement = usual_engagement(shape) if engagement is None else engagement
+    if viscosity:
+        solved_for, constant = "clutch_constant", shape.constant(viscosity, engagement)
+    elif constant:
+        solved_for, viscosity = "viscosity", shape.viscosity_for(constant, engagement)
+    else:
+        raise InputError("give `viscosity=` to find V, `clutch=` to find the viscosity, or both for the engagement.")
+    return ClutchSizing(shape, solved_for, constant, viscosity, engagement, density, slip, gap)

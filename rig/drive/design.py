@@ -1,41 +1,33 @@
-"""A drive design: the cycle, how sure it is, what the other basket model would say, and where to go if it fails."""
+"""A drive design: its cycle, its motor, how far it can be relied on, and where to go if it fails."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
+
+from typing import Literal
 
 import numpy as np
 
 from rig.drive.baskets import KnownBasket, model_of
+from rig.drive.build import Build
 from rig.drive.margins import NO_MARGINS, Margins, Straying, straying_of
 from rig.drive.reach import Reach, reach_of
 from rig.view import Displayed
-from sims.drive import (
-    Basket,
-    Cycle,
-    Cycles,
-    Limits,
-    Motor,
-    Problem,
-    Simulation,
-    Spread,
-    Swing,
-    optimize,
-    optimize_within,
-    propagate,
-    simulate,
-    solve,
-    sweep,
-)  # fmt: skip
-from sims.drive.optimum import search_ranges
-from sims.drive.parts import DEFAULT_MAX_CLUTCH
-from sims.drive.uncertainty import SPREAD_FIGURES
+from sims import drive
+from sims.drive import Basket, Cycle, Cycles, Hardware, Limits, Motor, Outcome, Problem, Simulation, Spread, Swing
+from sims.drive.nameplate import from_nameplate, standard_sizes
 
-Progress = Callable[[int], object] | None  # told how many more designs are done
+Progress = Callable[[int], object] | None  # is told how many more designs are done
 Range = tuple[float, float]
 
-_DISAGREE = 0.05  # relative difference between the two models that is worth showing
+_DISAGREE = 0.05  # the relative difference between the two models that is worth showing
 _LINE_POINTS = 160
+_PROBLEM_OF = {
+    Outcome.SETTLES: Problem(0),
+    Outcome.STALLS: Problem.STALLS_ON_START,
+    Outcome.CREEPS: Problem.SPRING_TOO_SOFT,
+    Outcome.WANDERS: Problem.UNSTABLE,
+}
 
 
 @dataclass(frozen=True)
@@ -45,6 +37,13 @@ class Duty:
     motor: Motor = field(default_factory=Motor)
     swing: Swing = field(default_factory=Swing)
     limits: Limits = field(default_factory=Limits)
+    # How the motor was described. With "auto" it is to be the smallest standard size of its kind that serves.
+    motor_from: Literal["line", "nameplate", "auto"] = "line"
+
+    @property
+    def arguments(self) -> tuple[Motor, Swing, Limits]:
+        """As the solvers take them."""
+        return self.motor, self.swing, self.limits
 
 
 @dataclass(frozen=True)
@@ -62,6 +61,9 @@ class DriveDesign(Displayed):
     reach: Reach | None = None
     margins: Margins = NO_MARGINS
     straying: Straying | None = None
+    given: bool = False  # V and the release angle were given, and not solved for
+    larger_motor: Motor | None = None  # if the motor fails: the smallest standard one that was found to serve
+    build: Build = field(default_factory=Build)
 
     @property
     def model(self) -> str:
@@ -77,10 +79,30 @@ class DriveDesign(Displayed):
         return self.optimised and self.margins.band is not None
 
     @property
+    def extrapolated(self) -> bool:
+        return bool(self.reach and self.reach.extrapolated)
+
+    @property
     def tuned_duty(self) -> Duty:
         """With the swing that the first load gets."""
-        own = self.banded and math.isfinite(self.cycle.period)
+        own = (self.banded or self.given) and math.isfinite(self.cycle.period)
         return replace(self.duty, swing=Swing(self.cycle.arc, self.cycle.period)) if own else self.duty
+
+    @property
+    def hardware(self) -> Hardware | None:
+        """As it is expected to act: the cycle's nominal values, corrected by what checks have found."""
+        exists = self.cycle.clutch_constant > 0 and self.cycle.release_angle > 0
+        return self.build.factors.applied_to(self.cycle.hardware) if exists else None
+
+    @property
+    def motor_load(self) -> float:
+        """The rms torque as a share of the rated torque; over other loads and tolerances, the greatest."""
+        worst = self.straying.worst.rms_torque[1] if self.straying and self.margins != NO_MARGINS else math.nan
+        return float(np.fmax(self.cycle.rms_torque, worst)) / self.duty.motor.rated_torque
+
+    @property
+    def motor_fails(self) -> bool:
+        return self.motor_load > 1 or Problem.MOTOR_BREAKS_DOWN in self.cycle.problems
 
     @property
     def models_disagree(self) -> bool:
@@ -100,73 +122,139 @@ def solve_drive(
     progress: Progress = None,
 ) -> DriveDesign:
     """V and the release angle are tuned to `known`; the other loads of `margins` then run on that hardware."""
-    duty = duty or Duty()
-    cycle = solve(known.basket, spring, ratio, **vars(duty))
-    rival = solve(known.rival, spring, ratio, **vars(duty)) if known.rival else None
-    design = _judged(DriveDesign(known, duty, cycle, rival=rival, margins=margins), progress)
-    if cycle.feasible:
+    design = solve_point(known, spring, ratio, duty or Duty(), margins)
+    duty = design.duty
+    rival = drive.solve(known.rival, spring, ratio, *duty.arguments) if known.rival else None
+    design = replace(design, rival=rival, spread=_spread(design, progress))
+    if not design.cycle.problems & ~Problem.OUT_OF_BAND:
         return design
-    springs, ratios = search_ranges(known.basket, duty.motor, duty.swing)
-    by_spring = sweep(known.basket, _line(springs, spring), ratio, **vars(duty), progress=progress)
-    by_ratio = sweep(known.basket, spring, _line(ratios, ratio), **vars(duty), progress=progress)
+    springs, ratios = drive.search_ranges(known.basket, duty.motor, duty.swing)
+    by_spring = drive.sweep(known.basket, _round_values(springs, spring), ratio, *duty.arguments, progress)
+    by_ratio = drive.sweep(known.basket, spring, _round_values(ratios, ratio), *duty.arguments, progress)
     return replace(
         design,
-        working_springs=_nearest_run(by_spring.spring, by_spring.feasible, spring),
-        working_ratios=_nearest_run(by_ratio.ratio, by_ratio.feasible, ratio),
+        working_springs=_nearest_range(by_spring.spring, by_spring.feasible, spring),
+        working_ratios=_nearest_range(by_ratio.ratio, by_ratio.feasible, ratio),
     )
+
+
+def solve_point(known: KnownBasket, spring: float, ratio: float, duty: Duty, margins: Margins = NO_MARGINS) -> DriveDesign:
+    """As `solve_drive`, without its slow parts: the intervals, the other model, and the designs nearby."""
+
+    def attempt(duty: Duty) -> DriveDesign:
+        return DriveDesign(known, duty, drive.solve(known.basket, spring, ratio, *duty.arguments), margins=margins)
+
+    return with_motor(attempt, known, duty)
 
 
 def optimize_drive(
     known: KnownBasket, duty: Duty | None = None, margins: Margins = NO_MARGINS, progress: Progress = None
 ) -> DriveDesign:
-    """Where `duty` has no limit on V, the stated default is used. With a band, the design is for all the loads."""
+    """Where `duty` has no limit on V, the default one is used. With a band, the design is for all the loads."""
     duty = duty or Duty()
     default_limit = duty.limits.max_clutch is None
     if default_limit:
-        duty = replace(duty, limits=replace(duty.limits, max_clutch=DEFAULT_MAX_CLUTCH))
-    if margins.band is not None:
-        loads = [load.uncertain for load in (known, *margins.loads)]
-        best, rival = optimize_within(loads, margins.band, margins.tolerances, **vars(duty), progress=progress), None
-    else:
-        best = optimize(known.basket, **vars(duty), progress=progress)
-        rival = optimize(known.rival, **vars(duty), progress=progress, rough=True).cycle if known.rival else None
-    design = DriveDesign(known, duty, best.cycle, None, rival, None, None, best.binding, default_limit, margins=margins)
-    return _judged(design, progress)
+        duty = replace(duty, limits=replace(duty.limits, max_clutch=drive.DEFAULT_MAX_CLUTCH))
+
+    def attempt(duty: Duty) -> DriveDesign:
+        if margins.band is None:
+            best = drive.optimize(known.basket, *duty.arguments, progress)
+        else:
+            loads = [load.uncertain for load in (known, *margins.loads)]
+            best = drive.optimize_within(loads, margins.band, margins.tolerances, *duty.arguments, progress)
+        return DriveDesign(known, duty, best.cycle, binding=best.binding, default_limit=default_limit, margins=margins)
+
+    design = with_motor(attempt, known, duty)
+    if design.banded:  # its uncertainty is all in `straying`
+        return design
+    rival = drive.optimize(known.rival, *design.duty.arguments, progress, rough=True).cycle if known.rival else None
+    return replace(design, rival=rival, spread=_spread(design, progress) if design.cycle.feasible else None)
 
 
-def _judged(design: DriveDesign, progress: Progress) -> DriveDesign:
-    """With all that says how far its cycle can be relied on."""
-    known, cycle, duty = design.known, design.cycle, design.tuned_duty
-    hardware = cycle.hardware if cycle.clutch_constant > 0 and cycle.release_angle > 0 else None
-    run = simulate(known.basket, hardware, duty.motor) if hardware else None
-    reach = reach_of(known, hardware, duty.motor, duty.swing, run)
-    straying = straying_of(known, hardware, duty.motor, duty.swing, design.margins) if hardware else None
-    if straying and straying.exceeds(design.margins, design.duty.swing):
-        cycle = replace(cycle, problems=cycle.problems | Problem.OUT_OF_BAND)
-    tuned = not design.optimised or (cycle.feasible and not design.banded)  # a band's doubts are all in `straying`
-    spread = _spread(known, cycle, duty, reach, progress) if tuned else None
-    return replace(design, cycle=cycle, spread=spread, run=run, reach=reach, straying=straying)
+def run_drive(
+    known: KnownBasket, hardware: Hardware, duty: Duty, margins: Margins = NO_MARGINS, build: Build | None = None
+) -> DriveDesign:
+    """What given hardware settles into from rest."""
+    build = build or Build()
+
+    def attempt(duty: Duty) -> DriveDesign:
+        run = drive.simulate(known.basket, build.factors.applied_to(hardware), duty.motor)
+        figures = {one.name: getattr(run, one.name) for one in fields(Cycle) if hasattr(run, one.name)}
+        problems = _PROBLEM_OF[run.outcome]
+        if run.min_motor_speed < duty.motor.breakdown_speed:
+            problems |= Problem.MOTOR_BREAKS_DOWN
+        lowest = float(run.cycle.angle[0]) if run.cycle else math.nan
+        cycle = Cycle(**vars(hardware), **figures, lowest_angle=lowest, problems=problems)
+        return DriveDesign(known, duty, cycle, run=run, margins=margins, given=True, build=build)
+
+    return with_motor(attempt, known, duty)
+
+
+def with_motor(attempt: Callable[[Duty], DriveDesign], known: KnownBasket, duty: Duty) -> DriveDesign:
+    """The design that `attempt` makes, assessed. The motor is chosen if it is "auto"; if it fails, a remedy is found."""
+
+    def assessed(duty: Duty) -> DriveDesign:
+        return _assessed(attempt(duty))
+
+    if duty.motor_from == "auto":
+        return _with_smallest_motor(assessed, duty, drive.harmonic_demand(known.basket, duty.swing)[1])
+    design = assessed(duty)
+    if not design.motor_fails:
+        return design
+    kind = duty.motor if duty.motor_from == "nameplate" else from_nameplate(1.0, flywheel=duty.motor.flywheel)
+    power = np.fmax(design.cycle.motor_power, drive.harmonic_demand(known.basket, duty.swing)[1])
+    larger = _with_smallest_motor(assessed, replace(duty, motor=kind, motor_from="nameplate"), float(power))
+    serves = not (larger.motor_fails or larger.cycle.problems & ~design.cycle.problems) and larger.hardware
+    return replace(design, larger_motor=larger.duty.motor if serves else None)
 
 
 def map_around(basket: Basket, duty: Duty, cycle: Cycle, points: int = 40) -> Cycles:
     """The designs around one, as `rig.report.drive_plots.map_figure` draws them."""
     springs = np.linspace(0.55, 1.9, points) * cycle.spring
     ratios = np.linspace(0.45, 2.0, points) * cycle.ratio
-    return sweep(basket, springs[:, None], ratios, duty.motor, duty.swing, duty.limits)
+    return drive.sweep(basket, springs[:, None], ratios, *duty.arguments)
 
 
-def _spread(known: KnownBasket, cycle: Cycle, duty: Duty, reach: Reach, progress: Progress) -> Spread | None:
-    """The intervals take in the other drag laws. Those have no odds, so far beyond the data the chances are NaN."""
+def _with_smallest_motor(attempt: Callable[[Duty], DriveDesign], duty: Duty, power: float) -> DriveDesign:
+    """No motor carries more than its rating as mean power, so sizes well below `power` need not be tried."""
+    *smaller, largest = standard_sizes(duty.motor)
+    least = 0.9 * power
+    for motor in smaller:
+        if motor.rated_power < least:
+            continue
+        design = attempt(replace(duty, motor=motor))
+        # A design that fails for another reason is still shown with a motor of ample size.
+        if not design.motor_fails and (design.motor_load > 0 or motor.rated_power > 2.5 * power):
+            return design
+        if design.cycle.feasible:
+            least = 0.9 * design.cycle.motor_power
+    return attempt(replace(duty, motor=largest))
+
+
+def _assessed(design: DriveDesign) -> DriveDesign:
+    """With its start from rest, how far it goes beyond the measured speeds, and how far it may stray as built."""
+    known, cycle, hardware, duty = design.known, design.cycle, design.hardware, design.tuned_duty
+    run = design.run or (drive.simulate(known.basket, hardware, duty.motor) if hardware else None)
+    reach = reach_of(known, hardware, duty.motor, duty.swing, run)
+    straying = straying_of(known, hardware, duty.motor, duty.swing, design.margins) if hardware else None
+    if straying and straying.exceeds(design.margins, design.duty.swing):
+        cycle = replace(cycle, problems=cycle.problems | Problem.OUT_OF_BAND)
+    return replace(design, cycle=cycle, run=run, reach=reach, straying=straying)
+
+
+def _spread(design: DriveDesign, progress: Progress) -> Spread | None:
+    """The intervals take in the other drag laws. Those have no probabilities, so beyond the data the chances are NaN."""
+    known, cycle = design.known, design.cycle
     if known.covariance is None:
         return None
-    design = (cycle.spring, cycle.ratio, duty.motor, duty.swing, duty.limits)
-    others: list[Cycle | Simulation] = [solve(law.basket, *design) for law in known.laws]
-    others += [run for _, run in reach.rivals]
-    far = reach.extrapolated and bool(others)
+    arguments = (cycle.spring, cycle.ratio, *design.duty.arguments)
+    others: list[Cycle | Simulation] = [drive.solve(law.basket, *arguments) for law in known.laws]
+    others += [run for _, run in design.reach.rivals] if design.reach else []
+    far = design.extrapolated and bool(others)
     if far and not all(one.period > 0 for one in (cycle, *others)):
-        return Spread(dict.fromkeys(SPREAD_FIGURES, (None, None)), math.nan, math.nan, math.nan, {})
+        return Spread(dict.fromkeys(drive.SPREAD_FIGURES, (None, None)), math.nan, math.nan, math.nan, {})
 
-    spread, intervals = propagate(known.basket, known.covariance, *design, progress), {}
+    spread, intervals = drive.propagate(known.basket, known.covariance, *arguments, progress), {}
     for name, (low, high) in spread.intervals.items():
         values = [value for one in others if (value := getattr(one, name, math.nan)) > 0]
         if far:  # each law, whether tuned for or run on this hardware, is as uncertain as the fit's own
@@ -175,14 +263,14 @@ def _spread(known: KnownBasket, cycle: Cycle, duty: Duty, reach: Reach, progress
     return Spread(intervals, math.nan, math.nan, math.nan, {}) if far else replace(spread, intervals=intervals)
 
 
-def _line(wide: Range, value: float) -> list[float]:
+def _round_values(wide: Range, value: float) -> list[float]:
     """Values to try, round enough to be shown and typed back, and closest together near `value`."""
     values = np.concatenate([np.geomspace(*wide, _LINE_POINTS), value * np.geomspace(0.8, 1.25, 41)])
     return sorted({float(f"{value:.3g}") for value in values})
 
 
-def _nearest_run(values: np.ndarray, works: np.ndarray, wanted: float) -> Range | None:
-    """The ends of the unbroken run of working values that lies nearest to `wanted`."""
+def _nearest_range(values: np.ndarray, works: np.ndarray, wanted: float) -> Range | None:
+    """The ends of the unbroken range of working values that lies nearest to `wanted`."""
     if not works.any():
         return None
     runs = np.split(np.flatnonzero(works), np.flatnonzero(np.diff(np.flatnonzero(works)) > 1) + 1)

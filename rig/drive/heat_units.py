@@ -1,10 +1,11 @@
-"""Temperatures, and the other quantities of heat, as people type them."""
+"""Temperatures, and the other quantities of a clutch's fluid and its heat, as people type them."""
 
 import re
 
 from rig.errors import InputError
 from rig.units import Kind, System, parse_positive, split
 
+KINEMATIC_VISCOSITY = Kind("a kinematic viscosity", "m^2/s", "cSt", "2800 cSt")
 HEAT_CAPACITY = Kind("a heat capacity", "J/K", "BTU/degR", "8 BTU/degF")
 FILM_COEFFICIENT = Kind("a heat transfer coefficient", "W/(m^2*K)", "BTU/(h*ft^2*degR)", "8 BTU/(h*ft^2*degF)")
 RISE = Kind("a difference of temperature", "K", "degR", "110 degF")

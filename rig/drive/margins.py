@@ -11,7 +11,7 @@ from sims.drive import Basket, Hardware, Motor, Stray, Swing, Tolerances, stray
 
 @dataclass(frozen=True)
 class Margins:
-    """What the hardware must put up with. Tolerances and the band are shares, either way."""
+    """The loads and tolerances that the hardware must cope with. Tolerances and the band are shares, either way."""
 
     spring: float = 0.0
     clutch: float = 0.0
@@ -58,16 +58,16 @@ def straying_of(
     """None if nothing varies and no band is asked for."""
     loads = (known, *margins.loads)
     reaches = tuple(reach_of(load, hardware, motor, swing) for load in margins.loads)
-    doubts = [load.uncertain for load in loads]
-    possible = [doubt.extremes(hardware, motor) for doubt in doubts]
+    possible = [load.uncertain.extremes(hardware, motor) for load in loads]
 
     varied: list[tuple[str, str, list[Basket], Tolerances]] = []
-    for name, doubt, baskets in zip(load_names(loads), doubts, possible, strict=True):
-        parts = ["the fit"] * (doubt.covariance is not None) + ["other drag laws"] * bool(doubt.others)
+    for name, load, baskets in zip(load_names(loads), loads, possible, strict=True):
+        causes = {"the fit": load.covariance is not None, "other drag laws": bool(load.laws)}
+        included = " and ".join(cause for cause, counts in causes.items() if counts)
         if margins.loads:
-            varied.append(("load", name + f" ({', '.join(parts)})" * bool(parts), baskets, Tolerances()))
-        elif parts:
-            varied.append(("fit", " and ".join(parts), baskets, Tolerances()))
+            varied.append(("load", f"{name} ({included})" if included else name, baskets, Tolerances()))
+        elif included:
+            varied.append(("fit", included, baskets, Tolerances()))
     for code, letter, share in (("spring", "K", margins.spring), ("clutch", "V", margins.clutch)):
         if share:
             varied.append((code, f"{letter} +/- {100 * share:.3g} %", [known.basket], Tolerances(**{code: share})))

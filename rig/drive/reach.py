@@ -1,4 +1,4 @@
-"""How far beyond the measured speeds a drive runs, what else it might do there, and what would settle that."""
+"""How far beyond the measured speeds a drive runs, what other drag laws give there, and what to measure."""
 
 import math
 from dataclasses import dataclass
@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rig.drive.baskets import DragLaw, KnownBasket
-from sims.drive import Basket, Hardware, Motor, Outcome, Simulation, Swing, simulate
-from sims.drive.simulation import let_go
+from sims.drive import Basket, Hardware, Motor, Outcome, Simulation, Swing, harmonic_demand, let_go, simulate
 
 FAR = 2.0  # times the measured slip, beyond which a design is extrapolated
 _WIND = math.radians(115)  # the bench's usual; the swing that follows stays on a potentiometer's track
@@ -38,20 +37,10 @@ class Reach:
         return self.measured_slip is not None and self.needed_slip > FAR * self.measured_slip
 
 
-def harmonic_demand(basket: Basket, swing: Swing) -> tuple[float, float]:
-    """About the greatest slip and the mean power that a swing takes, from a sine wave and an equivalent damping."""
-    pace = math.tau / swing.period
-    speed = slip = pace * swing.arc / 2
-    for _ in range(30):
-        damping = basket.damping + basket.drag * (0.85 * slip) ** (basket.drag_power - 1)
-        slip = math.sqrt(slip * speed / math.hypot(1, damping / (pace * (basket.contents_inertia or math.inf))))
-    return slip, (damping * slip**2 + basket.bearing * speed**2) / 2 + 2 * basket.friction * swing.arc / swing.period
-
-
 def reach_of(
     known: KnownBasket, hardware: Hardware | None, motor: Motor, swing: Swing, run: Simulation | None = None
 ) -> Reach:
-    """`run` is the basket's on that hardware, if it is to hand."""
+    """`run` is the basket's on that hardware, if it has been simulated already."""
     run = run or (simulate(known.basket, hardware, motor) if hardware else None)
     slip = _slip(run)
     reach = Reach(known.measured_slip, slip, slip or harmonic_demand(known.basket, swing)[0])

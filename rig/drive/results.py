@@ -1,133 +1,169 @@
-"""A design as JSON, and as the words and tables that the terminal, the report and the web page show."""
+"""A design as the view that every face shows."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import replace
 
-from rig.analysis.record import FitWarning
-from rig.drive import doubts, wording
+from rig import units
+from rig.drive import wording
 from rig.drive.baskets import model_of
 from rig.drive.design import DriveDesign
-from rig.drive.doubts import Section as Section
-from rig.drive.doubts import Table, number
-from rig.units import Kind, System, label
-from sims.drive import Basket, Cycle, Problem
+from rig.drive.figures import (
+    FIGURES,
+    describe_basket,
+    describe_motor,
+    figure_table,
+    label,
+    number,
+    percent,
+    reasons,
+    sentence,
+)
+from rig.drive.margins import NO_MARGINS, Straying, load_names
+from rig.units import System
+from rig.view import VIEWS, Block, Line, Table, View
+from sims.drive import Simulation, Spread
+from sims.drive.tuning import PartFactors
+
+_MAIN_FIGURES = ("spring", "ratio", "clutch_constant", "release_angle", "motor_power", "max_torque")
 
 
-@dataclass(frozen=True)
-class Presentation:
-    """All that is to be shown of a design, in order."""
-
-    feasible: bool
-    extrapolated: bool  # so that even a "feasible" should not look like an all-clear
-    verdict: str
-    problems: list[str]  # and advice
-    table_title: str | None
-    table: Table | None
-    notes: list[str]  # limits and chances
-    parts: list[str]  # the basket and the motor
-    sections: list[Section]
-    warnings: list[FitWarning]
-
-
-def presented(design: DriveDesign, system: System) -> Presentation:
-    nearest = design.optimised and not design.cycle.feasible
-    title = "The nearest miss" if nearest else None
+def design_view(design: DriveDesign, system: System) -> View:
+    problems = [sentence(problem) for problem in wording.problems(design, system)]
+    title = "The nearest miss" if design.optimised and not design.cycle.feasible else None
     if design.margins.loads:
-        title = f"{title or 'This hardware'}, with {doubts.first_load(design.known, design.margins)}"
-    return Presentation(
-        design.cycle.feasible,
-        bool(design.reach and design.reach.extrapolated),
+        title = f"{title or 'This hardware'}, with {load_names((design.known, *design.margins.loads))[0]}"
+    figures = [
+        *(problems[1:] if design.given else problems),
+        _figures(design, system, main=True, title=title),
+        motor_line(design, system),
+        learnt_line(design.build.factors),
+        wording.binding_limits(design, system) if design.optimised and design.cycle.feasible else None,
+        _worst_case(design.straying, design) if design.straying and design.margins != NO_MARGINS else None,
+    ]
+    return View(
         wording.verdict(design, system),
-        [text[0].upper() + text[1:] for text in wording.problems(design, system)] + wording.advice(design, system),
-        title,
-        design_table(design, system) if math.isfinite(design.cycle.clutch_constant) else None,
-        [*wording.limit_sentences(design, system), *filter(None, [wording.chances(design)])],
-        wording.describe_parts(design.known.basket, design.duty.motor, system),
-        sections(design, system),
-        wording.warnings(design, system),
+        figures,
+        wording.advice(design, system),
+        [_figures(design, system, main=False), *evidence(design, system)],
+        [warning.message for warning in wording.warnings(design, system)],
+        passed=design.cycle.feasible,
+        doubtful=not wording.is_clear(design),
     )
 
 
-def sections(design: DriveDesign, system: System) -> list[Section]:
-    """The slip and the other drag laws; how far fixed hardware strays; and the other model, if it disagrees."""
-    found = doubts.sections(design.reach, design.run, design.straying, design.duty, system)
-    if design.models_disagree:
-        title = "The two basket models disagree" + " on the optimum" * design.optimised
-        found.append(Section(title, [], comparison_table(design, system)))
-    return found
+def built_on(design: DriveDesign, view: View, system: System) -> View:
+    """The view of a result that rests on this design, with all that qualifies the design added."""
+    return replace(
+        view,
+        verdict=wording.qualified(design, view.verdict) if view.passed else view.verdict,
+        advice=[*view.advice, wording.motor_remedy(design, system) if design.motor_fails else None],
+        details=[*view.details, motor_line(design, system), *evidence(design, system)],
+        warnings=[*(warning.message for warning in wording.warnings(design, system)), *view.warnings],
+        doubtful=view.doubtful or not wording.is_clear(design),
+    )
 
 
-def codes(problems: Problem) -> list[str]:
-    return [str(problem.name).lower().replace("_", "-") for problem in problems]
+def motor_line(design: DriveDesign, system: System) -> str:
+    start = "Motor, the smallest standard one that serves" if design.duty.motor_from == "auto" else "Motor"
+    load = f" It runs at {percent(design.motor_load)} of its rating." if design.motor_load > 0 else ""
+    return f"{start}: {describe_motor(design.duty.motor, system)}.{load}"
 
 
-def cycle_json(cycle: Cycle) -> dict[str, Any]:
-    figures = {name: value if math.isfinite(value) else None for name, value in vars(cycle).items()}
-    verdict = {"problems": wording.reasons(cycle.problems), "problem_codes": codes(cycle.problems)}
-    return {"feasible": cycle.feasible} | figures | verdict
+def learnt_line(factors: PartFactors) -> str | None:
+    if factors == PartFactors():
+        return None
+    return (
+        f"By the last check, the spring acts as {percent(factors.spring)} of its nominal K, and the clutch as "
+        f"{percent(factors.clutch)} of its V. These figures allow for that."
+    )
 
 
-def basket_json(basket: Basket) -> dict[str, Any]:
-    """A part that it lacks is None."""
-    return {"model": model_of(basket), "basket": doubts.basket_values(basket)}
+def evidence(design: DriveDesign, system: System) -> Iterator[Block]:
+    yield f"Basket ({design.model}): {describe_basket(design.known.basket, system)}."
+    if design.given and design.run and design.run.cycles_to_settle is not None:
+        yield f"Cycles before it has settled: {design.run.cycles_to_settle}."
+    if limits := wording.describe_limits(design.duty, system, design.default_limit):
+        yield f"Limits: {'; '.join(limits.values())}."
+    if design.spread:
+        yield _chances(design.spread)
+    yield from _speeds(design, system)
+    if design.straying:
+        yield Line("As built, with nothing retuned", "heading")
+        yield "A fit counts to the ends of its 95 % interval." if design.known.covariance is not None else None
+        yield _straying_table(design.straying, design, system)
+    if design.rival and design.known.rival and design.models_disagree:
+        yield Line("The two basket models disagree", "heading")
+        pair, names = (design.cycle, design.rival), _MAIN_FIGURES if design.optimised else _MAIN_FIGURES[2:]
+        rows = [["verdict", *(", ".join(reasons(cycle.problems)) or "feasible" for cycle in pair), ""]]
+        for name, (title, kind) in ((name, FIGURES[name]) for name in names):
+            rows.append([title, *(number(getattr(cycle, name), kind, system) for cycle in pair), label(kind, system)])
+        yield Table(["", f"{design.model} (used)", model_of(design.known.rival), "unit"], rows)
 
 
-def design_json(design: DriveDesign) -> dict[str, Any]:
-    """Every key is always there; what is unknown or does not apply is None."""
-    spread, rival = design.spread, design.known.rival
-    chances = ("chance_infeasible", "chance_over_limits", "chance_over_rating")
-    return {
-        **cycle_json(design.cycle),
-        "problems": wording.problems(design, System.SI),
-        "advice": wording.advice(design, System.SI),
-        "working_springs": design.working_springs,
-        "working_ratios": design.working_ratios,
-        **basket_json(design.known.basket),
-        **asdict(design.duty),
-        "binding": None if design.binding is None else codes(design.binding),
-        "intervals": spread and {name: {"low": low, "high": high} for name, (low, high) in spread.intervals.items()},
-        **{name: doubts.finite(getattr(spread, name, math.nan)) for name in chances},
-        **doubts.doubts_json(design.reach, design.straying, design.margins, design.duty.swing),
-        "models_disagree": design.models_disagree,
-        "other_model": basket_json(rival) | cycle_json(design.rival) if rival and design.rival else None,
-        "warnings": [warning.model_dump() for warning in wording.warnings(design, System.SI)],
-    }
+def _figures(design: DriveDesign, system: System, main: bool, title: str | None = None) -> Table | None:
+    if math.isnan(design.cycle.clutch_constant):
+        return None
+    intervals = design.spread.intervals if design.spread else {}
+    chosen = {name: figure for name, figure in FIGURES.items() if (name in _MAIN_FIGURES) == main}
+    bounded = any(map(any, intervals.values()))
+    return figure_table(vars(design.cycle), chosen, system, intervals if bounded else None, title)
 
 
-def figure_rows(
-    values: Mapping[str, float], system: System, figures: Mapping[str, tuple[str, Kind]] = wording.FIGURES
-) -> list[list[str]]:
-    """Name, value and unit of each of `figures` that is known."""
-    return [
-        [title, number(values[name], kind, system), label(kind, system)]
-        for name, (title, kind) in figures.items()
-        if math.isfinite(values.get(name, math.nan))
+def _chances(spread: Spread) -> str:
+    def odds(chance: float) -> str:
+        return "under 0.5 %" if chance < 0.005 else "over 99.5 %" if chance > 0.995 else f"{100 * chance:.2g} %"
+
+    if math.isnan(spread.chance_infeasible):
+        return "The probability of failure is not estimated, because the data do not fix the drag law."
+    parts = [f"{odds(spread.chance_infeasible)} that this K and N are infeasible"]
+    if spread.chance_over_limits:
+        parts.append(f"{odds(spread.chance_over_limits)} that they work only beyond a limit")
+    if spread.chance_over_rating:
+        parts.append(f"{odds(spread.chance_over_rating)} that the motor is overloaded")
+    return f"Probability, given the fit's uncertainty and with V and the release angle tuned: {'; '.join(parts)}."
+
+
+def _speeds(design: DriveDesign, system: System) -> Iterator[Block]:
+    reach = design.reach
+    if not reach or reach.measured_slip is None:
+        return
+    yield Line("Beyond the measured speeds" if reach.extrapolated else "Measured speeds", "heading")
+    runs = "runs at" if reach.drive_slip else "would need about"
+    yield f"The drive {runs} a slip of {reach.needed_slip:.3g} rad/s, and the data reach {reach.measured_slip:.3g} rad/s."
+
+    def row(name: str, run: Simulation) -> list[str]:
+        figures = [number(getattr(run, name), FIGURES[name][1], system) for name in ("period", "arc", "motor_power")]
+        stalls_motor = run.min_motor_speed < design.duty.motor.breakdown_speed
+        return [name, *figures, "motor breaks down" if stalls_motor else wording.STOPS.get(run.outcome, "")]
+
+    if reach.rivals and design.run:
+        yield "Other drag laws fit those data as well. Under each, the same hardware would give:"
+        rows = [row("as fitted", design.run), *(row(law.name, run) for law, run in reach.rivals)]
+        yield Table(["drag law", "period (s)", "arc (deg)", f"power ({label(units.POWER, system)})", ""], rows)
+
+
+def _worst_case(straying: Straying, design: DriveDesign) -> str:
+    band = straying.worst.band(design.duty.swing)
+    worst = f"is at worst {percent(band)} off the wanted swing" if band < math.inf else "may not run at all"
+    return f"As built, with nothing retuned, it {worst}."
+
+
+def _straying_table(straying: Straying, design: DriveDesign, system: System) -> Table:
+    def span(ends: tuple[float, float], kind: units.Kind) -> str:
+        return " to ".join(dict.fromkeys(number(end, kind, system) for end in ends))
+
+    rows = [
+        [
+            source.name,
+            span(source.stray.period, units.TIME),
+            span(source.stray.arc, units.ANGLE),
+            number(source.stray.motor_power[1], units.POWER, system),
+            ", ".join(f"may {trouble}" for trouble in wording.troubles(source.stray, design.duty.motor)),
+        ]
+        for source in straying.sources
     ]
+    return Table(["over", "period (s)", "arc (deg)", f"most power ({label(units.POWER, system)})", ""], rows)
 
 
-def design_table(design: DriveDesign, system: System) -> Table:
-    """The cycle's known figures, with their intervals if it came from a fit."""
-    intervals = design.spread.intervals if design.spread and design.cycle.clutch_constant > 0 else {}
-    intervals = intervals if any(map(any, intervals.values())) else {}
-    rows = []
-    for name, (title, kind) in wording.FIGURES.items():
-        value = getattr(design.cycle, name)
-        if math.isfinite(value):
-            interval = " to ".join(number(end, kind, system, "no bound") for end in intervals.get(name, ()))
-            rows.append([title, number(value, kind, system), *([interval] if intervals else []), label(kind, system)])
-    return ["", "value", *(["95 % interval"] if intervals else []), "unit"], rows
-
-
-def comparison_table(design: DriveDesign, system: System) -> Table:
-    """The two basket models side by side. Only for a design with a rival."""
-    assert design.rival is not None
-    assert design.known.rival is not None
-    pair = (design.cycle, design.rival)
-    rows = [["verdict", *(", ".join(wording.reasons(cycle.problems)) or "feasible" for cycle in pair), ""]]
-    names = ("spring", "ratio") * design.optimised + ("clutch_constant", "release_angle", "motor_power", "max_torque")
-    for name in names:
-        title, kind = wording.FIGURES[name]
-        rows.append([title, *(number(getattr(cycle, name), kind, system) for cycle in pair), label(kind, system)])
-    return ["", f"{design.model} (used)", model_of(design.known.rival), "unit"], rows
+VIEWS[DriveDesign] = design_view

@@ -15,5 +15,5 @@ def fit_of_load(path: Path, load: str | None) -> FitRecord:
     else:
         record = load_fit(path)
     if load is not None and {drop.load for drop in record.drops} != {load}:
-        raise InputError(f'--load: {path} is not of "{load}" alone. Give the session, or a fit made with that --load.')
+        raise InputError(f'`load=`: {path} is not of "{load}" alone. Give the session, or a fit of that load.')
     return record

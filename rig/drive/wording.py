@@ -1,127 +1,85 @@
-"""A design in words: its verdict, why it fails, which way to move, and what to beware of."""
+"""A design in words: its verdict, why it fails, what to do about that, and its warnings."""
 
 import math
 from dataclasses import replace
 
 from rig import units
 from rig.analysis.record import FitWarning
-from rig.drive import doubts
-from rig.drive.baskets import model_of
 from rig.drive.design import DriveDesign, Duty
-from rig.drive.reach import harmonic_demand
+from rig.drive.figures import REASONS, degrees, describe_hardware, motor_rating, number, percent, reasons, sentence, show
+from rig.drive.margins import NO_MARGINS, load_names
+from rig.drive.reach import Reach
+from rig.spelling import command
 from rig.units import NUMBER as NUMBER
-from rig.units import System, label, scale, show, significant
-from sims.drive import Basket, Cycle, Hardware, Motor, Problem
-from sims.drive.cycle import OVER_A_LIMIT
+from rig.units import System, label
+from sims.drive import OVER_A_LIMIT, Basket, Cycle, Motor, Outcome, Problem, Stray, Swing, harmonic_demand
+from sims.drive.nameplate import RPM
 
-# How each figure of a cycle is named and measured, in the order shown.
-FIGURES = {
-    "spring": ("spring K", units.SPRING),
-    "ratio": ("ratio N", NUMBER),
-    "clutch_constant": ("clutch constant V", units.DAMPING),
-    "release_angle": ("release angle", units.ANGLE),
-    "release_time": ("release time", units.TIME),
-    "period": ("period", units.TIME),
-    "arc": ("arc", units.ANGLE),
-    "motor_power": ("motor power", units.POWER),
-    "clutch_power": ("clutch loss", units.POWER),
-    "max_torque": ("peak torque", units.TORQUE),
-    "min_motor_speed": ("lowest motor speed", units.ANGULAR_SPEED),
-}
-REASONS = {
-    Problem.SPRING_TOO_SOFT: "spring too soft",
-    Problem.DRIVE_TOO_SLOW: "drive too slow",
-    Problem.SPRING_TOO_STIFF: "spring too stiff",
-    Problem.MOTOR_BREAKS_DOWN: "motor breaks down",
-    Problem.STALLS_ON_START: "stalls on start-up",
-    Problem.UNSTABLE: "unstable",
-    Problem.CLUTCH_LIMIT: "over the clutch limit",
-    Problem.TORQUE_LIMIT: "over the torque limit",
-    Problem.MOTOR_SPEED_LIMIT: "under the speed limit",
-    Problem.OUT_OF_BAND: "outside the band",
-}
-# For each problem, the usual change of spring or ratio, and what else helps.
+STOPS = {Outcome.STALLS: "stalls", Outcome.CREEPS: "creeps to rest", Outcome.WANDERS: "does not settle"}
+
+# For each problem: the usual change of spring or ratio, and what else helps.
 _CURES = {
     Problem.SPRING_TOO_SOFT: ("a stiffer spring", ""),
     Problem.DRIVE_TOO_SLOW: ("a lower ratio", ""),
     Problem.SPRING_TOO_STIFF: ("a softer spring or a higher ratio", ""),
-    Problem.MOTOR_BREAKS_DOWN: ("a higher ratio", "a heavier flywheel or a stronger motor"),
+    Problem.MOTOR_BREAKS_DOWN: ("a higher ratio", ", or a heavier flywheel"),
     Problem.STALLS_ON_START: ("a higher ratio", ""),
     Problem.UNSTABLE: ("a softer spring or a higher ratio", ""),
-    Problem.CLUTCH_LIMIT: ("a lower ratio", "raise --max-clutch"),
-    Problem.TORQUE_LIMIT: ("a lower ratio", "raise --max-torque"),
-    Problem.MOTOR_SPEED_LIMIT: ("a higher ratio", "a heavier flywheel"),
+    Problem.CLUTCH_LIMIT: ("a lower ratio", ", or raise `max_clutch=`"),
+    Problem.TORQUE_LIMIT: ("a lower ratio", ", or raise `max_torque=`"),
+    Problem.MOTOR_SPEED_LIMIT: ("a higher ratio", ", or a heavier flywheel"),
 }
-_RISKY = 0.05
-_SUITED = (0.02, 20)  # times the default motor's rating
-
-
-def reasons(problems: Problem) -> list[str]:
-    return [REASONS[problem] for problem in problems]
-
-
-def describe_basket(basket: Basket, system: System) -> str:
-    parts = [f"I_T {show(basket.inertia, units.INERTIA, system)}", f"C {show(basket.damping, units.DAMPING, system)}"]
-    if basket.contents_inertia:
-        parts.append(f"I_w {show(basket.contents_inertia, units.INERTIA, system)}")
-    if basket.friction:
-        parts.append(f"friction {show(basket.friction, units.TORQUE, system)}")
-    if basket.bearing:
-        parts.append(f"bearing {show(basket.bearing, units.DAMPING, system)}")
-    if basket.drag:
-        parts.append(f"drag {show(basket.drag, units.TORQUE, system)} at 1 rad/s, to the power {basket.drag_power:.4g}")
-    return ", ".join(parts)
-
-
-def describe_motor(motor: Motor, system: System) -> str:
-    return (
-        f"{show(motor.rated_power, units.POWER, system)}, torque {show(motor.torque, units.TORQUE, system)} at rest "
-        f"falling to none at {motor.no_load_speed:.4g} rad/s, breakdown at {motor.breakdown_speed:.4g} rad/s, "
-        f"flywheel {show(motor.flywheel, units.INERTIA, system)}"
-    )
-
-
-def describe_parts(basket: Basket, motor: Motor, system: System) -> list[str]:
-    return [
-        f"Basket ({model_of(basket)}): {describe_basket(basket, system)}.",
-        f"Motor: {describe_motor(motor, system)}.",
-    ]
-
-
-def describe_hardware(hardware: Hardware, system: System) -> str:
-    spring, clutch = show(hardware.spring, units.SPRING, system), show(hardware.clutch_constant, units.DAMPING, system)
-    return f"K = {spring}, N = {significant(hardware.ratio)}, V = {clutch}"
-
-
-def describe_limits(duty: Duty, system: System, default_limit: bool = False) -> dict[Problem, str]:
-    limits, found = duty.limits, {}
-    if limits.max_clutch:
-        origin = " (the default; set it with --max-clutch)" if default_limit else ""
-        found[Problem.CLUTCH_LIMIT] = f"V at most {show(limits.max_clutch, units.DAMPING, system)}{origin}"
-    if limits.max_torque:
-        found[Problem.TORQUE_LIMIT] = f"peak torque at most {show(limits.max_torque, units.TORQUE, system)}"
-    if limits.min_motor_speed:
-        found[Problem.MOTOR_SPEED_LIMIT] = f"motor speed at least {limits.min_motor_speed:.4g} rad/s"
-    return found
+_CANNOT_KEEP_UP = Problem.SPRING_TOO_SOFT | Problem.DRIVE_TOO_SLOW
+_RISKY = 0.05  # a chance of failure that is warned of
+_SUITED = (0.02, 20)  # the power of a basket that the default motor suits, as multiples of its rating
 
 
 def verdict(design: DriveDesign, system: System) -> str:
+    """Whatever speaks against the design comes first."""
     cycle, subject = design.cycle, f"the {design.model} basket"
     if design.banded and design.margins.loads:
         subject = f"the {len(design.margins.loads) + 1} loads"
-    doubt = " This is extrapolated." if design.reach and design.reach.extrapolated else ""
-    if not cycle.feasible:
+    if cycle.problems and design.given:
+        return sentence(problems(design, system)[0])
+    if cycle.problems:
         start = "No feasible design" if design.optimised else "Not feasible"
-        return f"{start} for {subject}: {', '.join(reasons(cycle.problems))}.{doubt}"
+        ending = " This is extrapolated." if design.extrapolated else ""
+        return f"{start} for {subject}: {', '.join(reasons(cycle.problems))}.{ending}"
+    if design.given:
+        return qualified(design, f"It settles to {swing_against(cycle.period, cycle.arc, design.duty.swing)}.")
     power = show(cycle.motor_power, units.POWER, system, 3)
     if design.banded and design.straying:
         power = f"up to {show(design.straying.worst.motor_power[1], units.POWER, system, 3)}"
-    start = "Least power within the limits" if design.optimised else "Feasible"
-    return f"{start} for {subject}: {power} at {describe_hardware(cycle.hardware, system)}.{doubt}"
+    start = "Least power within the limits" if design.optimised else "Feasible" if is_clear(design) else "It runs"
+    return qualified(design, f"{start} for {subject}: {power} at {describe_hardware(cycle.hardware, system)}.")
+
+
+def is_clear(design: DriveDesign) -> bool:
+    return not (design.motor_fails or design.extrapolated)
+
+
+def qualified(design: DriveDesign, statement: str) -> str:
+    """A statement about a drive that runs, after any overload or extrapolation."""
+    faults = []
+    if design.motor_load > 1:
+        faults.append(f"overloads its motor, at {percent(design.motor_load)} of its rating")
+    elif design.motor_fails:
+        faults.append("stalls its motor")
+    if design.extrapolated:
+        faults.append("is extrapolated beyond the data")
+    return f"The drive {', and '.join(faults)}. {statement}" if faults else statement
+
+
+def swing_against(period: float, arc: float, wanted: Swing) -> str:
+    late, wide = 100 * (period / wanted.period - 1), 100 * (arc / wanted.arc - 1)
+    return (
+        f"{period:.4g} s and {degrees(arc)} ({late:+z.1f} % and {wide:+z.1f} % on the wanted {wanted.period:.4g} s "
+        f"and {degrees(wanted.arc)})"
+    )
 
 
 def problems(design: DriveDesign, system: System) -> list[str]:
-    """Each problem, and its cure: the moves that were solved and found to work, or else the usual ones."""
+    """Each problem, and its cure: the changes that were solved and found to work, or else the usual ones."""
     cycle = design.cycle
     if design.optimised and not cycle.feasible and math.isnan(cycle.clutch_constant):
         return [f"{', '.join(reasons(cycle.problems))}: no spring and ratio give this swing with this motor."]
@@ -135,13 +93,14 @@ def problems(design: DriveDesign, system: System) -> list[str]:
         cycle = replace(cycle, max_torque=worst.max_torque[1], min_motor_speed=worst.min_motor_speed[0])
     found = []
     for problem in cycle.problems:
-        if problem is Problem.OUT_OF_BAND and design.straying:
-            found.append(doubts.band_problem(design.straying, design.duty.swing, design.margins, design.optimised))
-            continue
-        usual, others = _CURES[problem]
-        cures = " or ".join(tried or [usual]) + (f", or {others}" if others else "")
-        cure = "" if design.optimised else f" Use {cures}."  # the optimiser has tried every spring and ratio
-        found.append(f"{REASONS[problem]}: {_explain(problem, cycle, design.duty, system)}.{cure}")
+        if problem is Problem.OUT_OF_BAND:
+            found.append(f"{REASONS[problem]}: {_outside_band(design)}.")
+        elif design.given and problem is not Problem.MOTOR_BREAKS_DOWN:
+            found.append(_why_it_stops(design))
+        else:
+            usual, others = _CURES[problem]
+            cure = "" if design.optimised else f" Use {' or '.join(tried or [usual])}{others}."
+            found.append(f"{REASONS[problem]}: {_explain(problem, cycle, design.duty, system)}.{cure}")
     return found
 
 
@@ -159,8 +118,7 @@ def _explain(problem: Problem, cycle: Cycle, duty: Duty, system: System) -> str:
         case Problem.MOTOR_BREAKS_DOWN:
             return "this load overwhelms it before the arc is reached"
         case Problem.STALLS_ON_START:
-            angles = f"{cycle.stall_angle:.4g} rad, short of the release angle of {cycle.release_angle:.4g} rad"
-            return f"from rest the basket stops at {angles}"
+            return f"from rest {_stall(cycle)}"
         case Problem.UNSTABLE:
             return "the cycle exists, but the mechanism does not settle into it"
         case Problem.CLUTCH_LIMIT:
@@ -171,115 +129,156 @@ def _explain(problem: Problem, cycle: Cycle, duty: Duty, system: System) -> str:
             return f"the motor slows to {speed}"
 
 
-def advice(design: DriveDesign, system: System) -> list[str]:
-    """The designs nearby that were solved and found to work."""
-    if design.cycle.feasible:
-        return []
-    if design.banded:
-        settle = "Measure the drag law, widen" if design.reach and design.reach.rivals else "Widen"
-        return [f"{settle} the band, tighten the tolerances, raise --max-clutch or use a stronger motor."]
-    if design.cycle.problems == Problem.OUT_OF_BAND:
-        return ["`tubrig drive optimize`, with the same options, searches for a design that keeps within it."]
+def _stall(cycle: Cycle) -> str:
+    return f"the basket stops at {degrees(cycle.stall_angle)}, and the clutch lets go at {degrees(cycle.release_angle)}"
+
+
+def _why_it_stops(design: DriveDesign) -> str:
+    assert design.run is not None
+    cycles = len(design.run.periods)
+    if design.run.outcome is Outcome.STALLS:
+        when = f"in cycle {cycles + 1}" if cycles else "on start-up"
+        return f"stalls {when}: {_stall(design.cycle)}. Use a stronger clutch, a softer spring or an earlier release."
+    if design.run.outcome is Outcome.CREEPS:
+        return "spring too soft: the basket creeps back to rest, so the clutch never engages. Use a stiffer spring."
+    return f"does not settle: no cycle repeats within {cycles}. Try a stronger clutch."
+
+
+def _outside_band(design: DriveDesign) -> str:
+    band = design.straying.worst.band(design.duty.swing) if design.straying else math.inf
+    asked = percent(design.margins.band or 0)
+    if band == math.inf:
+        return "no design was found that runs in every case" if design.optimised else "it does not run in every case"
     if design.optimised:
-        return ["Loosen a limit, or use a stronger motor, a heavier flywheel, a longer period or a smaller arc."]
-    found = []
+        return f"no design keeps within {asked}. The narrowest that was found is {percent(band)}"
+    return f"the period or the arc strays by {percent(band)}, against {asked}"
+
+
+def advice(design: DriveDesign, system: System) -> list[str]:
+    """What was tried and found to work, where there is any."""
+    found = [motor_remedy(design, system)] if design.larger_motor or design.motor_load > 1 else []
+    if design.cycle.feasible or (design.optimised and design.larger_motor and not design.banded):
+        return found
+    if design.banded:
+        start = "Measure the drag law, widen" if design.reach and design.reach.rivals else "Widen"
+        return [*found, f"{start} the band, tighten the tolerances or raise `max_clutch=`."]
+    if design.optimised:
+        return [*found, "Loosen a limit, or use a heavier flywheel, a longer period or a smaller arc."]
+    if design.cycle.problems == Problem.OUT_OF_BAND:
+        return [*found, "`tubrig drive optimize`, with the same inputs, searches for a design that keeps within it."]
     if design.working_springs:
-        low, high = (significant(end * scale(units.SPRING, system)) for end in design.working_springs)
+        low, high = (number(end, units.SPRING, system) for end in design.working_springs)
         found.append(f"At this ratio, springs from {low} to {high} {label(units.SPRING, system)} work.")
     if design.working_ratios:
         found.append("With this spring, ratios from {:g} to {:g} work.".format(*design.working_ratios))
-    if not found:
+    if not (found or design.given):
         return ["Changing the spring or the ratio alone is not enough. `tubrig drive optimize` searches both."]
-    if design.cycle.problems & (Problem.SPRING_TOO_SOFT | Problem.DRIVE_TOO_SLOW) and not design.duty.limits.max_clutch:
+    if design.cycle.problems & _CANNOT_KEEP_UP and not (design.given or design.duty.limits.max_clutch):
         found.append("Go well past the near end: there the clutch has to be all but locked.")
     return found
 
 
-def binding(design: DriveDesign, system: System) -> list[str]:
+def motor_remedy(design: DriveDesign, system: System) -> str:
+    if not (motor := design.larger_motor):
+        return 'A larger motor alone does not cure this. `tubrig drive optimize` with `motor_rating="auto"` searches more.'
+    rating, own_line = motor_rating(motor, system), design.duty.motor_from == "line"
+    instead = ", in place of the torque line" if own_line and design.duty.motor.slope != Motor.slope else ""
+    return (
+        f'A {rating} motor carries it: give `motor_rating="{rating}"` '
+        f'`rated_speed="{motor.rated_speed / RPM:.0f} rpm"`{instead}.'
+    )
+
+
+def describe_limits(duty: Duty, system: System, default_limit: bool = False) -> dict[Problem, str]:
+    limits, found = duty.limits, {}
+    if limits.max_clutch:
+        origin = " (the default; set it with `max_clutch=`)" if default_limit else ""
+        found[Problem.CLUTCH_LIMIT] = f"V at most {show(limits.max_clutch, units.DAMPING, system)}{origin}"
+    if limits.max_torque:
+        found[Problem.TORQUE_LIMIT] = f"peak torque at most {show(limits.max_torque, units.TORQUE, system)}"
+    if limits.min_motor_speed:
+        found[Problem.MOTOR_SPEED_LIMIT] = f"motor speed at least {limits.min_motor_speed:.4g} rad/s"
+    return found
+
+
+def binding_limits(design: DriveDesign, system: System) -> str:
     """What keeps an optimum from needing still less power."""
-    limits = describe_limits(design.duty, system)
+    limits = describe_limits(design.duty, system, design.default_limit)
     limits[Problem.MOTOR_BREAKS_DOWN] = f"the motor's breakdown speed, {design.duty.motor.breakdown_speed:.4g} rad/s"
     limits[Problem.OUT_OF_BAND] = "the band"
-    return [limits.get(problem, f'the edge of "{REASONS[problem]}"') for problem in design.binding or ()]
+    found = [limits.get(problem, f'the edge of "{REASONS[problem]}"') for problem in design.binding or ()]
+    return f"Binding: {'; '.join(found) or 'no limit'}."
 
 
-def limit_sentences(design: DriveDesign, system: System) -> list[str]:
-    """The limits that were applied and, for an optimum, those that bind."""
-    limits = describe_limits(design.duty, system, design.default_limit)
-    if design.margins.band:
-        limits[Problem.OUT_OF_BAND] = f"every period and arc within {100 * design.margins.band:.3g} % of the wanted"
-    sentences = [f"Limits: {'; '.join(limits.values())}."] if limits else []
-    if design.optimised and design.cycle.feasible:
-        sentences.append(f"Binding: {'; '.join(binding(design, system)) or 'no limit'}.")
-    return sentences
-
-
-def chances(design: DriveDesign) -> str | None:
-    spread = design.spread
-    if spread is None:
-        return None
-    if math.isnan(spread.chance_infeasible):
-        if any(map(any, spread.intervals.values())):
-            return "The intervals take in the other drag laws. No chance is given, since those laws have no odds."
-        return "No interval or chance is given: whether this K and N work at all depends on which drag law is right."
-    parts = [f"{_percent(spread.chance_infeasible)} that this K and N are infeasible"]
-    if spread.chance_over_limits:
-        parts.append(f"{_percent(spread.chance_over_limits)} that they work only beyond a limit")
-    if spread.chance_over_rating:
-        parts.append(f"{_percent(spread.chance_over_rating)} that the power is above the motor's rating")
-    return f"Chance, given the fit's uncertainty and with V and the release angle tuned: {'; '.join(parts)}."
-
-
-def _percent(chance: float) -> str:
-    return "under 0.5 %" if chance < 0.005 else "over 99.5 %" if chance > 0.995 else f"{100 * chance:.2g} %"
-
-
-def over_rating(power: float, motor: Motor, system: System) -> list[FitWarning]:
-    if not power > motor.rated_power:
-        return []
-    digits = 3 if power > 1.01 * motor.rated_power else 5
-    needed, rated = (show(value, units.POWER, system, digits) for value in (power, motor.rated_power))
-    message = f"the mean power, {needed}, exceeds the motor's rating of {rated}. It will overheat: use a larger motor."
-    return [FitWarning(code="over-rating", message=message)]
+def troubles(stray: Stray, motor: Motor) -> list[str]:
+    """What the hardware may do in some case, to follow "may"."""
+    words = {Outcome.STALLS: "stall", Outcome.CREEPS: "creep to rest", Outcome.WANDERS: "never settle"}
+    found = [words[outcome] for outcome in stray.failures]
+    return [*found, "stall the motor"] if stray.min_motor_speed[0] < motor.breakdown_speed else found
 
 
 def unsuited_default(basket: Basket, duty: Duty) -> list[FitWarning]:
-    """Why the default motor should not be taken for granted, if the basket is far from a washing machine's."""
+    """The default motor should not be taken for granted if the basket is far from a washing machine's."""
     power = harmonic_demand(basket, duty.swing)[1]
     if duty.motor != Motor() or _SUITED[0] < power / duty.motor.rated_power < _SUITED[1]:
         return []
     message = (
         f"the default motor and swing are a washing machine's, of {duty.motor.rated_power:.0f} W, and this would take "
-        f"about {significant(power, 2)} W. State its own with --arc, --period, --motor-torque and the like."
+        f"about {units.significant(power, 2)} W. Give its own `arc=`, `period=`, `motor_rating=` and `rated_speed=`."
     )
     return [FitWarning(code="default-motor", message=message)]
 
 
-def slow_start(lowest_speed: float, motor: Motor) -> list[FitWarning]:
-    if lowest_speed >= motor.breakdown_speed:
-        return []
-    message = (
-        f"on start-up the motor dips to {lowest_speed:.4g} rad/s, below its breakdown speed of "
-        f"{motor.breakdown_speed:.4g} rad/s, and may not pull through. Use a heavier flywheel."
-    )
-    return [FitWarning(code="start-up-dip", message=message)]
-
-
 def warnings(design: DriveDesign, system: System) -> list[FitWarning]:
-    cycle, motor = design.cycle, design.duty.motor
-    found = [*design.known.warnings, *over_rating(cycle.motor_power, motor, system)]
-    found += doubts.warnings(design.known, design.reach, design.straying, design.margins, motor, system)
-    if not cycle.feasible:
+    found = [*design.known.warnings, *_extrapolated(design.reach, system)]
+    names = load_names((design.known, *design.margins.loads))[1:]
+    for k, (name, load) in enumerate(zip(names, design.margins.loads, strict=True)):
+        own = [one for one in load.warnings if one not in design.known.warnings]
+        own += _extrapolated(design.straying.reaches[k], system) if design.straying else []
+        found += [FitWarning(code=one.code, message=f"{name}: {one.message}") for one in own]
+    return found + [FitWarning(code=code, message=message) for code, message in _risks(design).items()]
+
+
+def _risks(design: DriveDesign) -> dict[str, str]:
+    motor, binding, found = design.duty.motor, design.binding or Problem(0), {}
+    overheats = f"the rms torque is {percent(design.motor_load)} of the motor's rating. It will overheat."
+    if design.cycle.rms_torque > motor.rated_torque:
+        found["over-rating"] = overheats
+    elif design.motor_load > 1:
+        found["worst-over-rating"] = f"in the worst case {overheats}"
+    if design.straying and design.margins != NO_MARGINS and (may := troubles(design.straying.worst, motor)):
+        found["may-stop"] = f"with some load, or within the tolerances, this hardware may {' or '.join(may)}."
+    if not design.cycle.feasible:
         return found
-    if design.run:
-        found += slow_start(design.run.starting_motor_speed, motor)
+    if design.run and design.run.starting_motor_speed < motor.breakdown_speed:
+        found["start-up-dip"] = (
+            f"on start-up the motor dips to {design.run.starting_motor_speed:.4g} rad/s, below its breakdown speed, "
+            "and may not pull through. Use a heavier flywheel."
+        )
     if design.spread and design.spread.chance_infeasible > _RISKY:
-        message = "the design is near the edge of what works, given the fit's uncertainty. Leave more margin."
-        found.append(FitWarning(code="may-be-infeasible", message=message))
-    if (design.binding or Problem(0)) & (Problem.DRIVE_TOO_SLOW | Problem.SPRING_TOO_SOFT):
-        message = "the limit on V is too high to hold this optimum back from a locked clutch. Lower --max-clutch."
-        found.append(FitWarning(code="runaway", message=message))
-    elif (design.binding or Problem(0)) & ~OVER_A_LIMIT:
-        message = "this optimum is at the very edge of what works. Leave a margin, and check it with `drive solve`."
-        found.append(FitWarning(code="no-margin", message=message))
+        found["may-be-infeasible"] = "within the fit's uncertainty, this design may not work. Leave more margin."
+    if binding & _CANNOT_KEEP_UP:
+        found["runaway"] = "this optimum needs a clutch that is all but locked. Lower `max_clutch=`."
+    elif binding & ~OVER_A_LIMIT:
+        found["no-margin"] = "this optimum is at the edge of what works. Leave a margin, and check it with `drive solve`."
     return found
+
+
+def _extrapolated(reach: Reach | None, system: System) -> list[FitWarning]:
+    if not (reach and reach.extrapolated and reach.release):
+        return []
+    periods = sorted(run.period for _, run in reach.rivals if math.isfinite(run.period))
+    others = ""
+    if len(periods) < len(reach.rivals):
+        others = ": under other laws that fit as well, it may have no cycle"
+    elif periods:
+        others = f": other laws that fit as well give {' to '.join(dict.fromkeys(f'{periods[k]:.3g}' for k in (0, -1)))} s"
+    release = reach.release
+    capture = command(
+        "capture", "SESSION", spring=show(release.spring, units.SPRING, system, 2), duration=f"{release.duration:g}s"
+    )
+    message = (
+        f"the drive slips at {reach.needed_slip:.2g} rad/s and the data reach {reach.measured_slip:.2g}, so its drag is "
+        f"extrapolated{others}. Add a release from a spring, wound {math.degrees(release.angle):.0f} deg: {capture}"
+    )
+    return [FitWarning(code="extrapolated", message=message)]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from rig.units import System
@@ -45,6 +46,15 @@ class Job(Generic[Request, Result]):
 
     def answer(self, request: Request, context: Context) -> "JobResult[Result]":
         return JobResult(self, self.run(request, context), context.system)
+
+
+def job_in(module: str, name: str, request: type[Request], **settings: bool) -> Job[Request, Any]:
+    """A job whose `run`, `view` and `as_json` are in a module that is slow to load, and so loads when it runs."""
+
+    def late(function: str) -> Callable[..., Any]:
+        return lambda *arguments: getattr(import_module(module), function)(*arguments)
+
+    return Job(name, request, late("run"), late("view"), late("as_json"), **settings)
 
 
 @dataclass(frozen=True, repr=False)

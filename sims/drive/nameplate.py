@@ -1,6 +1,8 @@
 """An induction motor from its nameplate, and the standard sizes in which motors are sold."""
 
 import math
+from dataclasses import replace
+from fractions import Fraction
 
 from sims.checks import require_positive
 from sims.drive.parts import HORSEPOWER, Motor
@@ -13,13 +15,13 @@ USUAL_BREAKDOWN = 2.0  # times the rated torque; NEMA design B has 1.75 to 3
 # The mains frequency in Hz, by synchronous speed, for 2 to 12 poles.
 _MAINS = {2 * math.tau * hertz / poles: hertz for poles in range(12, 0, -2) for hertz in (50, 60)}
 _MOST_SLIP = 0.2  # beyond this, the speed is not that of a motor on the mains
-_NEMA_HP = (
-    1 / 20, 1 / 12, 1 / 8, 1 / 6, 1 / 4, 1 / 3, 1 / 2, 3 / 4, 1, 1.5, 2, 3, 5, 7.5, 10, 15, 20, 25, 30, 40, 50, 60, 75,
-    100,
-)  # fmt: skip
-_IEC_KW = (
-    0.06, 0.09, 0.12, 0.18, 0.25, 0.37, 0.55, 0.75, 1.1, 1.5, 2.2, 3, 4, 5.5, 7.5, 11, 15, 18.5, 22, 30, 37, 45, 55, 75,
-)  # fmt: skip
+_NEMA_HP = "1/20 1/12 1/8 1/6 0.25 1/3 0.5 0.75 1 1.5 2 3 5 7.5 10 15 20 25 30 40 50 60 75 100"
+_IEC_KW = "0.06 0.09 0.12 0.18 0.25 0.37 0.55 0.75 1.1 1.5 2.2 3 4 5.5 7.5 11 15 18.5 22 30 37 45 55 75"
+# Each standard size in watts, with its name, by the frequency of the mains.
+_SIZES = {
+    60: {HORSEPOWER * Fraction(size): f"{size} hp" for size in _NEMA_HP.split()},
+    50: {1000 * float(size): f"{size} kW" for size in _IEC_KW.split()},
+}
 
 
 def synchronous_speed(rated_speed: float) -> float:
@@ -50,21 +52,30 @@ def from_nameplate(
             f"the rated speed must be a little below the synchronous speed of {synchronous / RPM:.0f} rpm; got "
             f"{rated_speed / RPM:.0f} rpm. Give the full-load speed on the nameplate, such as 1725 rpm for 1800."
         )
-    if not breakdown > 1:
-        raise DesignError(f"the breakdown torque must be over 100 % of the rated torque; got {100 * breakdown:.3g} %.")
     slope = -rated_power / rated_speed / slip
-    return Motor(-slope * synchronous, slope, max(synchronous - breakdown * slip, 0.0), rated_power, flywheel)
+    return with_breakdown(Motor(-slope * synchronous, slope, 0.0, rated_power, flywheel), breakdown)
 
 
-def standard_ratings(synchronous: float) -> list[float]:
-    """In watts, smallest first: IEC sizes for a motor on 50 Hz mains, and otherwise NEMA sizes."""
-    on_50_hz = any(math.isclose(synchronous, speed, rel_tol=1e-3) for speed, hertz in _MAINS.items() if hertz == 50)
-    return [1000 * size for size in _IEC_KW] if on_50_hz else [HORSEPOWER * size for size in _NEMA_HP]
+def with_breakdown(motor: Motor, share: float) -> Motor:
+    """Its line ends at this multiple of its rated torque."""
+    if not share > 1:
+        raise DesignError(f"the breakdown torque must be over 100 % of the rated torque; got {100 * share:.3g} %.")
+    return replace(motor, breakdown_speed=max(motor.no_load_speed + share * motor.rated_torque / motor.slope, 0.0))
+
+
+def resized(motor: Motor, rated_power: float) -> Motor:
+    """A motor with the same speeds and another rating."""
+    factor = rated_power / motor.rated_power
+    return replace(motor, torque=factor * motor.torque, slope=factor * motor.slope, rated_power=rated_power)
+
+
+def standard_sizes(like: Motor) -> list[Motor]:
+    """Motors with the same speeds, smallest first: the IEC sizes on 50 Hz mains, and otherwise the NEMA sizes."""
+    mains = next((hertz for speed, hertz in _MAINS.items() if math.isclose(like.no_load_speed, speed, rel_tol=1e-3)), 60)
+    return [resized(like, rating) for rating in _SIZES[mains]]
 
 
 def size_name(rated_power: float) -> str | None:
     """How a standard size is written in a catalogue, or None if it is not one."""
-    names = {HORSEPOWER * size: f"{size:.3g} hp" for size in _NEMA_HP} | {
-        1000 * size: f"{size:g} kW" for size in _IEC_KW
-    }
+    names = _SIZES[60] | _SIZES[50]
     return next((name for power, name in names.items() if math.isclose(power, rated_power, rel_tol=1e-4)), None)

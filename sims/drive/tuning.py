@@ -11,8 +11,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sims.checks import require_positive
+from sims.drive.basket import Basket
 from sims.drive.flow import Array
-from sims.drive.parts import Basket, Hardware, Motor, Swing
+from sims.drive.parts import Hardware, Motor, Swing
 from sims.drive.simulation import simulate
 from sims.drive.solver import sweep
 
@@ -21,7 +23,7 @@ _SPRING_ERROR, _CLUTCH_ERROR, _MODEL_ERROR = 0.04, 0.15, 0.003
 # The least and the greatest factors in one round. Parts that seem further off than this mean that the model is wrong.
 _PARTS = ((0.85, 0.65), (1.15, 1.45))  # on K and on V
 # A much weaker clutch may stall, and a much stronger one is all but locked.
-_SETTINGS = ((0.6, 0.5), (3.0, 2.0))  # on V and on the release angle
+_SETTINGS = ((0.6, 0.5), (5.0, 2.0))  # on V and on the release angle
 _STOPPED = 1.0  # the miss that is counted for hardware that does not run
 
 
@@ -31,6 +33,9 @@ class PartFactors:
 
     spring: float = 1.0
     clutch: float = 1.0
+
+    def __post_init__(self) -> None:
+        require_positive(spring_factor=self.spring, clutch_factor=self.clutch)
 
     def applied_to(self, nominal: Hardware) -> Hardware:
         spring, clutch = nominal.spring * self.spring, nominal.clutch_constant * self.clutch
@@ -44,6 +49,7 @@ class Tuning:
     hardware: Hardware
     factors: PartFactors
     expected: Swing
+    unfinished: bool = False  # V was lowered as far as is safe in one round, and another round will lower it more
 
 
 def tune(
@@ -65,6 +71,8 @@ def tune(
 
     factors = factors_at(_least_squares(unexplained, _PARTS))
     model_error = misses(factors.applied_to(nominal), measured)
+    if np.all(model_error == _STOPPED):  # the model does not run on these parts, so it has no slopes to go by
+        return Tuning(nominal, before, measured)
 
     def settings_at(change: Array) -> Hardware:
         clutch, angle = np.exp(change) * (nominal.clutch_constant, nominal.release_angle)
@@ -76,20 +84,22 @@ def tune(
 
     # The slight cost of a change keeps V from running away where it no longer helps.
     change = _least_squares(lambda change: np.concatenate([expected_misses(change), 1e-3 * change]), _SETTINGS)
-    if np.all(model_error == _STOPPED):  # the model does not run on these parts, so it has no slopes to go by
-        return Tuning(nominal, before, measured)
     period, arc = np.exp(expected_misses(change)) * (wanted.period, wanted.arc)
-    return Tuning(settings_at(change), factors, Swing(float(arc), float(period)))
+    return Tuning(settings_at(change), factors, Swing(float(arc), float(period)), change[0] < math.log(1.01 * _SETTINGS[0][0]))
 
 
-def with_another_part(basket: Basket, motor: Motor, built: Hardware, wanted: Swing) -> Hardware | None:
-    """Hardware that gives the swing with another spring, or else another ratio, and about the same clutch."""
-    changes = np.geomspace(0.4, 2.5, 93)
-    for spring, ratio in ((built.spring * changes, built.ratio), (built.spring, built.ratio * changes)):
-        cycles = sweep(basket, spring, ratio, motor, wanted)
+def with_another_part(basket: Basket, motor: Motor, nominal: Hardware, tuning: Tuning, wanted: Swing) -> Tuning | None:
+    """The swing from another spring, or else another ratio, with the clutch as near as may be to what it is."""
+    built, changes = tuning.factors.applied_to(nominal), np.geomspace(0.4, 2.5, 93)
+    for springs, ratios, factors in (
+        (built.spring * changes, built.ratio, replace(tuning.factors, spring=1.0)),
+        (built.spring, built.ratio * changes, tuning.factors),
+    ):
+        cycles = sweep(basket, springs, ratios, motor, wanted)
         if cycles.feasible.any():
             distance = abs(np.log(cycles.clutch_constant / built.clutch_constant))
-            return cycles[int(np.where(cycles.feasible, distance, np.inf).argmin())].hardware
+            best = cycles[int(np.where(cycles.feasible, distance, np.inf).argmin())].hardware
+            return Tuning(PartFactors(1 / factors.spring, 1 / factors.clutch).applied_to(best), factors, wanted)
     return None
 
 

@@ -1,0 +1,170 @@
+"""The check of a built drive, in words and as JSON."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from rig import units
+from rig.analysis.record import FitWarning, SavedEstimate
+from rig.drive import wording
+from rig.drive.as_json import context_json, misses_json
+from rig.drive.check import DriveCheck
+from rig.drive.clutch_sizing import faces_too_close
+from rig.drive.figures import FIGURES, degrees, label, number, percent, scale, sentence, show
+from rig.drive.heat_units import KINEMATIC_VISCOSITY
+from rig.drive.results import learnt_line, motor_line
+from rig.units import System, round_to_error
+from rig.view import Block, Table, View
+
+_REMEDIES = {
+    "stalled": "If it was switched on throughout, strengthen the clutch or let it go at a smaller angle, and record "
+    "again. If it was running, check the transducer, `signal=` and `angle_unit=`.",
+    "unsettled": "Let it run for longer before you record, or until the clutch is warm. If it never settles, look for "
+    "a load that shifts, or strengthen the clutch.",
+}
+_LARGE_CHANGE = 2.0  # a factor on V at which another spring is the better cure
+
+
+def check_view(check: DriveCheck, system: System) -> View:
+    messages = [warning.message for warning in warnings(check, system)]
+    notes = [f"{trace.name}: {note}." for trace in check.traces for note in trace.notes]
+    if check.fault:
+        advice = [_REMEDIES[check.fault]]
+        return View(f"FAIL: {check.why}.", [_table(check)], advice, notes, messages, passed=False)
+    measured, drive = check.measured, check.next_drive
+    swing = wording.swing_against(measured.period, measured.arc, check.design.swing)
+    start = "FAIL, outside" if not check.passed else "PASS, within"
+    overload = ", but the motor is overloaded" if check.passed and drive.motor_fails else ""
+    counted = [
+        f"{trace.name}: {swing.cycles} cycles, after {swing.start_up:.2g} s of start-up that were left out."
+        if swing.start_up
+        else f"{trace.name}: {swing.cycles} cycles."
+        for trace, swing in zip(check.traces, check.swings, strict=True)
+    ]
+    return View(
+        f"{start} {percent(check.band)}{overload}: it runs at {swing}.",
+        [_table(check)],
+        ["Leave the settings as they are."] if check.passed else _next_steps(check, system),
+        [*counted, *notes, learnt_line(drive.build.factors), motor_line(drive, system)],
+        messages,
+        passed=check.passed,
+        doubtful=bool(overload) or any(verdict.marginal for verdict in check.verdicts),
+    )
+
+
+def _table(check: DriveCheck) -> Table | None:
+    rows = []
+    for name in ("period", "arc"):
+        estimate, series, kind = check.estimate(name), check.drift(name), FIGURES[name][1]
+        if estimate.value is None or estimate.stderr is None or series is None:
+            return None
+        value, error = (one * scale(kind, System.SI) for one in (estimate.value, estimate.stderr))
+        measured = " +/- ".join(round_to_error([value, error], error))
+        wanted = number(getattr(check.design.swing, name), kind, System.SI)
+        rows.append([name, measured, wanted, label(kind, System.SI), f"{100 * series.drift:+z.2f} %"])
+    return Table(["", "measured", "wanted", "unit", f"drift in {check.cycles} cycles"], rows)
+
+
+def _next_steps(check: DriveCheck, system: System) -> list[Block]:
+    now, then, clutch = check.design.hardware, check.next_design.hardware, check.design.build.clutch
+    if not (check.correction or check.replacement):
+        return [
+            "No setting of the clutch or the release angle gets there, nor another spring or ratio alone. Use a larger "
+            "motor; or if the load is not the one that was fitted, fit it and design again."
+        ]
+    steps: list[Block] = [] if check.correction else [f"No setting gets there. {_change_of_part(check, system)} Then:"]
+    steps.append(
+        f"Set V to {show(then.clutch_constant, units.DAMPING, system)} "
+        f"({100 * (then.clutch_constant / now.clutch_constant - 1):+z.1f} %), and the release angle to "
+        f"{degrees(then.release_angle)} ({math.degrees(then.release_angle - now.release_angle):+z.1f} deg)."
+    )
+    if clutch:
+        engagement, viscosity = _clutch_settings(check, then.clutch_constant)
+        fluid = f"a fluid of {show((viscosity or 0) / clutch.density, KINEMATIC_VISCOSITY, System.US, 3)}"
+        before = show(clutch.engagement(now.clutch_constant), units.LENGTH, system)
+        if engagement is None or engagement < 0 or faces_too_close(clutch.shape, engagement):
+            steps.append(f"The engagement cannot give that V. Leave it at {before}, and use {fluid}.")
+        else:
+            steps.append(f"For that V, change the engagement from {before} to {show(engagement, units.LENGTH, system)}.")
+    return steps
+
+
+def _clutch_settings(check: DriveCheck, constant: float) -> tuple[float | None, float | None]:
+    """Either gives this V: the engagement with the same fluid, or the viscosity at the same engagement."""
+    if not (clutch := check.design.build.clutch):
+        return None, None
+    return clutch.engagement(constant), clutch.viscosity * constant / check.design.hardware.clutch_constant
+
+
+def _change_of_part(check: DriveCheck, system: System) -> str:
+    if not (check.replacement and check.tuning):
+        return "A lower ratio needs a weaker one."
+    now, new = check.tuning.factors.applied_to(check.design.hardware), check.replacement.hardware
+    if new.ratio != now.ratio:
+        return f"Change the ratio from {now.ratio:.3g} to {new.ratio:.3g}."
+    change = new.spring / now.spring - 1
+    return (
+        f"Change the spring for one that is {100 * abs(change):.0f} % {'stiffer' if change > 0 else 'softer'}, "
+        f"about {show(new.spring, units.SPRING, system, 3)}."
+    )
+
+
+def warnings(check: DriveCheck, system: System) -> list[FitWarning]:
+    found = {}
+    if check.simulated:
+        found["simulated"] = "the record is of a simulated drive, not of a real one."
+    if check.tuning:
+        drive, limit = check.next_drive, check.design.limits.max_clutch
+        for name in ("period", "arc"):
+            series = check.drift(name)
+            if series and abs(series.drift) > max(check.band / 4, 3 * series.drift_stderr):
+                found["drifting"] = f"the {name} still drifts. Check it again once the clutch is warm."
+        if check.passed and any(verdict.marginal for verdict in check.verdicts):
+            found["marginal"] = "the 95 % interval crosses the band. Record more cycles, or tune it nearer."
+        if drive.motor_fails:
+            fault = f"runs at {percent(drive.motor_load)} of its rating" if drive.motor_load > 1 else "breaks down"
+            found["over-rating"] = f"by the model, the motor {fault}. {wording.motor_remedy(drive, system)}"
+        if not check.passed and check.correction and drive.hardware:
+            change = check.correction.clutch_constant / check.design.hardware.clutch_constant
+            over_limit = drive.hardware.clutch_constant > (limit or math.inf)
+            if over_limit or change > _LARGE_CHANGE:
+                size = "is over the design's limit" if over_limit else "is a large change"
+                found["strong-clutch"] = f"that V {size}. To avoid it: {sentence(_change_of_part(check, system))}"
+    return [FitWarning(code=code, message=message) for code, message in found.items()]
+
+
+def check_json(check: DriveCheck) -> dict[str, Any]:
+    def drift(name: str) -> dict[str, Any]:
+        if not (series := check.drift(name)):
+            return SavedEstimate().model_dump()
+        low, high = (series.drift + side * 1.96 * series.drift_stderr for side in (-1, 1))
+        return SavedEstimate(value=series.drift, stderr=series.drift_stderr, low=low, high=high).model_dump()
+
+    period, arc, correction = check.estimate("period"), check.estimate("arc"), check.correction
+    engagement, viscosity = _clutch_settings(check, correction.clutch_constant) if correction else (None, None)
+    replacement = None if correction else check.replacement
+    return {
+        "passed": check.passed,
+        "outcome": check.fault or "steady",
+        "period": period.model_dump(),
+        "arc": arc.model_dump(),
+        "cycles": check.cycles,
+        "drift": {"period": drift("period"), "arc": drift("arc")},
+        **misses_json(period.value or math.nan, arc.value or math.nan, check.design.swing),
+        "swing": asdict(check.design.swing),
+        "band": check.band,
+        "verdicts": [asdict(verdict) for verdict in check.verdicts],
+        "correction": {
+            "clutch_constant": correction and correction.clutch_constant,
+            "release_angle": correction and correction.release_angle,
+            "engagement": engagement,
+            "viscosity": viscosity,
+        },
+        "replacement": replacement and asdict(replacement.hardware),
+        "advice": check_view(check, System.SI).advice,
+        "part_factors": check.tuning and asdict(check.tuning.factors),
+        "motor": check.tuning and context_json(check.next_drive)["motor"],
+        "sources": [trace.name for trace in check.traces],
+        "simulated": check.simulated,
+        "warnings": [warning.model_dump() for warning in warnings(check, System.SI)],
+    }

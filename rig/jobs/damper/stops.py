@@ -1,0 +1,77 @@
+"""The absorbers that catch the rig's weight and stop its tub."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rig import units
+from rig.analysis import fit_of
+from rig.analysis.record import FitRecord, FitWarning
+from rig.dampers import rig_stops
+from rig.dampers.catalogue import read_absorbers
+from rig.dampers.results import LARGER_MODELS, least_radius, shock_figures, shock_json, side_load
+from rig.errors import InputError
+from rig.jobs.damper.requests import StopsRequest
+from rig.jobs.job import Context
+from rig.units import System, show
+from rig.view import Block, Line, View
+from sims.dampers import Choice, Impact, Trial, choose_absorber
+
+
+@dataclass(frozen=True)
+class SizedStops:
+    request: StopsRequest
+    end: rig_stops.Arrival
+    stop_radius: float
+    stops: dict[str, tuple[Impact, Choice[Trial]]]  # "weight" and "tub"
+    catalogue_warnings: list[FitWarning]
+
+    def counting(self, system: System) -> dict[str, str]:
+        return {"weight": rig_stops.WEIGHT_COUNTING, "tub": rig_stops.tub_counting(self.end, system)}
+
+    def warnings(self, system: System) -> list[FitWarning]:
+        broken_wire = rig_stops.broken_wire(self.end, self.stops["weight"][1], system)
+        return [*self.end.warnings, *self.catalogue_warnings, *side_load(self.stops["tub"][1], system), *broken_wire]
+
+
+def run(request: StopsRequest, context: Context) -> SizedStops:
+    models, warnings = read_absorbers(request.models.catalogue, not request.models.only_catalogue)
+    record = fit_of(request.fit) if isinstance(request.fit, Path) else request.fit
+    if not isinstance(record, FitRecord):
+        raise InputError(f"`fit=` needs a fit, or the path of a fit or session; got a {type(record).__name__}.")
+    end = rig_stops.arrival(record, request.weight, request.radius, request.height, request.angle)
+    radius = request.stop_radius or max(map(least_radius, models))
+    impacts = {"weight": end.weight_impact(), "tub": end.tub_impact(radius)}
+    stops = {name: (impact, choose_absorber(impact, request.cycles, models)) for name, impact in impacts.items()}
+    return SizedStops(request, end, radius, stops, warnings)
+
+
+def view(result: SizedStops, system: System) -> View:
+    request, radius = result.request, show(result.stop_radius, units.LENGTH, system)
+    titles = {"weight": "Catching the weight", "tub": f"Stopping the tub at a radius of {radius}"}
+    found = {name: choice.best.name if choice.best else None for name, (_, choice) in result.stops.items()}
+    details: list[Block] = []
+    for name, stop in result.stops.items():
+        details += [Line(titles[name], "heading"), *shock_figures(*stop, system)]
+    advice = [] if all(found.values()) else [LARGER_MODELS]
+    if not (request.height or request.angle):
+        advice.append("That is where the fitted record ends. Give the real travel with `height=` or `angle=`.")
+    if not request.stop_radius:
+        advice.append("Give the real place of the tub's stop with `stop_radius=`.")
+    return View(
+        " ".join(f"{titles[name]}: {model or 'no absorber fits'}." for name, model in found.items()),
+        [rig_stops.describe_arrival(result.end, system), *result.counting(system).values()],
+        advice,
+        details,
+        [warning.message for warning in result.warnings(system)],
+        passed=all(found.values()),
+    )
+
+
+def as_json(result: SizedStops) -> dict[str, Any]:
+    end, counting = result.end, result.counting(System.SI)
+    found = {name: shock_json(*stop) | {"counting": counting[name]} for name, stop in result.stops.items()}
+    found["tub"] |= {"inertia": end.rigid_inertia, "stop_radius": result.stop_radius}
+    names = ("model", "mass", "radius", "height", "time", "angle", "speed", "contents_speed", "values")
+    drop = {name: getattr(end, name) for name in names} | {"cycles": result.request.cycles}
+    return {**found, "drop": drop, "warnings": [warning.model_dump() for warning in result.warnings(System.SI)]}
