@@ -10,7 +10,7 @@ _HOMES = {
     "rig.errors": "InputError",
     "rig.notebook.bench": "calibrate capture load_settings simulated_rig",
     "rig.notebook.calls": "run",
-    "rig.notebook.drives": "optimize_drive solve_drive",
+    "rig.notebook.drives": "check_drive optimize_drive solve_drive",
     "rig.notebook.fits": "compare fit fit_each fit_session load_fit read_trace save_fit",
     "rig.notebook.plans": "plan",
     "rig.readers": "ReadOptions",

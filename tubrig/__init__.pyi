@@ -12,6 +12,7 @@ from rig.notebook.bench import capture as capture
 from rig.notebook.bench import load_settings as load_settings
 from rig.notebook.bench import simulated_rig as simulated_rig
 from rig.notebook.calls import run as run
+from rig.notebook.drives import check_drive as check_drive
 from rig.notebook.drives import optimize_drive as optimize_drive
 from rig.notebook.drives import solve_drive as solve_drive
 from rig.notebook.fits import compare as compare

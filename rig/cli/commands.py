@@ -12,7 +12,7 @@ import typer
 
 from rig.cli.output import err, print_json, print_view, warn, working
 from rig.cli.paths import expanded, matches
-from rig.errors import ExitCode
+from rig.errors import ExitCode, InputError
 from rig.inputs import Input, choice, inputs_of, read_request, switch
 from rig.jobs.job import Context, Job, JobResult
 from rig.spelling import flag, with_flags
@@ -45,13 +45,19 @@ def command_of(job: Job[Any, Any], request: type | None = None, work: Callable[.
         del shown["verbose"]
     if not job.has_units:
         del shown["units"]
+    bare = {name: replace(spec, positional=True) for name, spec in inputs.items() if spec.bare}
 
     def run(context: typer.Context, **typed: Any) -> None:
         output = read_request(Output, {name: typed[name] for name in shown})
+        for name in bare:
+            if typed[name] and typed[f"bare_{name}"]:
+                raise InputError(f"{flag(name)} is given twice: with its flag, and as {typed[f'bare_{name}']}.")
+            typed[name] = typed[name] or typed[f"bare_{name}"]
         request = read_request(job.request, {name: _value(typed[name], spec) for name, spec in inputs.items()})
         conclude(job.answer(request, Context(output.units, err.print, working, command_line(context))), output)
 
     parameters = [_parameter(name, spec) for name, spec in (inputs | shown).items()]
+    parameters += [_parameter(f"bare_{name}", spec) for name, spec in bare.items()]
     first = inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=typer.Context)
     run.__name__, run.__doc__ = job.name.split()[-1], _help(job.request)
     return _with_parameters(run, [first, *parameters])

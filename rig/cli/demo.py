@@ -53,10 +53,10 @@ def demo(
     """
     from rig import procedure
     from rig.analysis.record import save_fit
-    from rig.cli.drive.display import print_design
+    from rig.drive.as_json import design_json
     from rig.drive.baskets import basket_of_fit
     from rig.drive.design import Duty, optimize_drive, solve_drive
-    from rig.drive.results import design_json
+    from rig.drive.results import design_view
     from rig.report.fit_view import fit_view
     from rig.report.page import write_report
     from sims.drive import Limits
@@ -78,12 +78,12 @@ def demo(
     _step(4, f"Designing the drive for K = {_SPRINGS[tub]}, N = {_RATIO:g}")
     design = solve_drive(known, units.parse(_SPRINGS[tub], units.SPRING, "K"), _RATIO)
     if not as_json:
-        print_design(out, design, system, brief=True)
+        print_view(design_view(design, system))
 
     _step(5, "Finding the drive of least motor power")
     optimum = optimize_drive(known, Duty(limits=Limits(_REAL_MAX_CLUTCH)) if tub is TubKind.REAL else None)
     if not as_json:
-        print_design(out, optimum, system, brief=True)
+        print_view(design_view(optimum, system))
         if tub is TubKind.THESIS and optimum.cycle.motor_power > design.cycle.motor_power:
             out.print("The design of step 4 needs less power only because its clutch is over this limit on V.")
 

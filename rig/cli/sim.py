@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rig.cli.bench_options import RIG_TOML, RigFile
-from rig.cli.option_groups import command_group
+from rig.cli.commands import command_group
 from rig.cli.options import Json, quantity
 from rig.cli.output import err, out, print_json, table
 from rig.errors import InputError

@@ -1,5 +1,6 @@
 """What arrives at the rig's own two stops, by the fitted model: the falling weight, and the turning tub."""
 
+import math
 from dataclasses import dataclass, replace
 
 from scipy.optimize import brentq
@@ -70,7 +71,7 @@ def arrival(
 ) -> Arrival:
     """By default, of the fit's heaviest weight at the end of the record that was fitted."""
     if height is not None and angle is not None:
-        raise InputError("--height and --angle both set the travel. Give one of them.")
+        raise InputError("`height=` and `angle=` both set the travel. Give one of them.")
     values, at_bound = fitted_values(record, record.best)
     warnings = [*cautions(record, record.best), *at_bound]
     falls = [k for k, drop in enumerate(record.drops) if drop.acting == "torque" and drop.torque]
@@ -81,13 +82,13 @@ def arrival(
         mass, radius = _weight_of(drop, mass, radius, values)
     elif mass is None or radius is None or not (height or angle):
         raise InputError(
-            "no weight fell in this fit. Give --weight and --radius, and the travel as --height or --angle."
+            "no weight fell in this fit. Give `weight=` and `radius=`, and the travel as `height=` or `angle=`."
         )
     else:
         fitted = max(drop.window[1] - drop.window[0] for drop in record.drops)
     torque = mass * GRAVITY * radius
     if torque <= values.get("friction", 0.0):
-        raise InputError("this weight is too light to overcome the fitted friction. Check --weight and --radius.")
+        raise InputError("this weight is too light to overcome the fitted friction. Check `weight=` and `radius=`.")
 
     def moved(time: float) -> fitting.Motion:
         return fitting.motion(record.best, values, torque, [time], mass * radius**2)
@@ -119,7 +120,7 @@ def _weight_of(
     mass, radius = _weight_behind(torque, mass, radius)
     values["I_T"] -= torque * radius / GRAVITY
     if values["I_T"] <= 0:
-        raise InputError("this weight alone has more inertia than was fitted. Check --weight and --radius.")
+        raise InputError("this weight alone has more inertia than was fitted. Check `weight=` and `radius=`.")
     return mass, radius
 
 
@@ -128,7 +129,7 @@ def _weight_behind(torque: float, mass: float | None, radius: float | None) -> t
         return mass or torque / (GRAVITY * radius), radius
     if mass is None:
         raise InputError(
-            "the drops were fitted with a bare torque, so the weight is unknown. Give --weight or --radius."
+            "the drops were fitted with a bare torque, so the weight is unknown. Give `weight=` or `radius=`."
         )
     return mass, torque / (GRAVITY * mass)
 
@@ -153,10 +154,10 @@ def describe_arrival(end: Arrival, system: System) -> str:
         for value, kind in ((end.mass, units.MASS), (end.radius, units.LENGTH), (end.height, units.LENGTH))
     )
     terms = [term for term in ("friction", "bearing", "drag") if end.values.get(term)]
-    fit = f"{end.model} fit" + f" and its terms ({', '.join(terms)})" * bool(terms)
+    fit = f"{end.model} fit and its terms ({', '.join(terms)})" if terms else f"{end.model} fit"
     return (
         f"By the {fit}, {mass} on a radius of {radius} falls {height}, taking {end.time:.3g} s. "
-        f"The tub has then turned {end.angle:.4g} rad, and turns at {end.speed:.4g} rad/s."
+        f"The tub has then turned {math.degrees(end.angle):.4g} deg, and turns at {end.speed:.4g} rad/s."
     )
 
 

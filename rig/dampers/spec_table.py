@@ -52,27 +52,22 @@ class _Heading:
     unit: str
 
 
-def read_entries(path: Path, fields: Mapping[str, Field]) -> tuple[list[Entry], list[str]]:
-    """The table's rows in SI, and the headings of the columns that were not used."""
-    entries, unused, _ = read_catalogue(path, fields)
-    return entries, unused
-
-
 def read_catalogue(path: Path, fields: Mapping[str, Field]) -> tuple[list[Entry], list[str], list[str]]:
-    """As `read_entries`, and then what else was passed over: other sheets, and rows of totals."""
+    """The rows in SI; the headings of the columns that were not used; and the other sheets and totals passed over."""
     sheets = read_all_cells(path)
     entries, unused, passed_over, refusals = [], [], [], []
     for name, cells in sheets.items():
         sheet = f', sheet "{name}"' if len(sheets) > 1 else ""
         try:
-            found, spare = _read_sheet(f"{path}{sheet}", cells, fields)
+            found, others = _read_sheet(f"{path}{sheet}", cells, fields)
         except _NoTable as refusal:
             refusals.append((sum(map(_has_number, cells.rows)), refusal))
-            passed_over += [f'the sheet "{name}"'] * (sum(map(_has_number, cells.rows)) > 0)
+            if any(map(_has_number, cells.rows)):
+                passed_over.append(f'the sheet "{name}"')
             continue
         entries += [replace(entry, sheet=sheet) for entry in found if entry.values]
         passed_over += [f'the row "{entry.name}"' for entry in found if not entry.values]
-        unused += spare
+        unused += others
     if not entries:
         raise max(refusals, key=lambda refusal: refusal[0])[1]
     return entries, list(dict.fromkeys(unused)), passed_over
@@ -96,8 +91,8 @@ def _read_sheet(path: str, cells: Cells, fields: Mapping[str, Field]) -> tuple[l
                 f'{path}, line {header.line}: "{scale}" in "{heading.text}" may change the scale, and was not '
                 "understood. Write the numbers in full, or in a larger unit such as kJ."
             )
-    spare = [place for place, heading in enumerate(headings) if place not in columns.values() and heading.text]
-    named = [place for place in spare if re.search(_NAME_WORDS, headings[place].name)]
+    others = [place for place, heading in enumerate(headings) if place not in columns.values() and heading.text]
+    named = [place for place in others if re.search(_NAME_WORDS, headings[place].name)]
     name_place = next(iter(named), 0)
     if name_place in columns.values():
         raise InputError(f'{path}, line {header.line}: no column names the models. Add one headed "model".')
@@ -122,7 +117,7 @@ def _read_sheet(path: str, cells: Cells, fields: Mapping[str, Field]) -> tuple[l
         entries.append(Entry(row.line, cells.name(texts[name_place]), values))
     if not any(entry.values for entry in entries):
         raise _NoTable(f"{path} lists no models. Add a row for each under the headings.")
-    return entries, [headings[place].text for place in spare if place != name_place]
+    return entries, [headings[place].text for place in others if place != name_place]
 
 
 def _find_header(
@@ -161,7 +156,8 @@ def _is(heading: _Heading, field: Field) -> bool:
     if not heading.name:
         return bool(heading.unit and unit_factor(_plain(heading.unit), field.kind)) and field.required
     # "Energy (J/h)" and "Energy per hour (J)" are the same column.
-    name = heading.name + " hour" * bool(re.search(r"/\s*(h|hr|hour)$", heading.unit, re.IGNORECASE))
+    hourly = re.search(r"/\s*(h|hr|hour)$", heading.unit, re.IGNORECASE)
+    name = f"{heading.name} hour" if hourly else heading.name
     return bool(re.search(field.named, name)) and not re.search(field.not_named, name)
 
 

@@ -40,12 +40,15 @@ def context_json(design: DriveDesign, more_warnings: Iterable[FitWarning] = ()) 
     duty, margins, straying = design.duty, design.margins, design.straying
     as_built = straying and {
         **_stray(straying.worst, duty.swing),
-        "sources": [{"source": one.code, "name": one.name, **_stray(one.stray, duty.swing)} for one in straying.sources],
+        "sources": [
+            {"source": one.code, "name": one.name, **_stray(one.stray, duty.swing)} for one in straying.sources
+        ],
         "other_loads": [_reach(other) for other in straying.reaches],
     }
     return {
         **_basket(design.known.basket),
-        "motor": _motor(duty.motor) | {"load": design.motor_load, "ok": design.motor_load > 0 and not design.motor_fails},
+        "motor": _motor(duty.motor)
+        | {"load": design.motor_load, "ok": design.motor_load > 0 and not design.motor_fails},
         "larger_motor": design.larger_motor and _motor(design.larger_motor),
         "swing": asdict(duty.swing),
         "limits": asdict(duty.limits),

@@ -16,8 +16,9 @@ from rig.drive.figures import degrees, percent
 from rig.drive.measure import MeasuredSwing, Series, Stalled, angle_from_speed, measure_swing
 from rig.drive.saved import SavedDesign
 from rig.errors import InputError
-from rig.trace import Trace
-from sims.drive import Hardware, Swing
+from rig.trace import Array, Trace
+from rig.view import Displayed
+from sims.drive import Hardware, Swing, simulate
 from sims.drive.tuning import Tuning, tune, with_another_part
 
 DEFAULT_BAND = 0.01
@@ -27,7 +28,7 @@ _IMPLAUSIBLE = 3.0  # times the wanted arc
 
 
 @dataclass(frozen=True)
-class DriveCheck:
+class DriveCheck(Displayed):
     design: SavedDesign
     band: float
     traces: Sequence[Trace]
@@ -85,9 +86,27 @@ class DriveCheck:
     def passed(self) -> bool:
         return all(verdict.passed for verdict in self.verdicts)
 
-    @cached_property
-    def promised(self) -> DriveDesign:
-        return self.design.run()
+    def overlay(self) -> tuple[tuple[Array, Array], tuple[Array, Array]] | None:
+        """Time and angle of the measured cycles, and of the promised one. Each starts as it is driven through its
+        middle, and its angle counts from its lowest."""
+        design = self.design
+        run = simulate(design.tub.known().basket, design.build.factors.applied_to(design.hardware), design.motor)
+        if not (self.swings and run.cycle):
+            return None
+        swing, height, top = self.swings[0], run.cycle.angle - run.cycle.angle.min(), run.cycle.angle.argmax()
+        time = (run.cycle.time - np.interp(run.arc / 2, height[:top], run.cycle.time[:top])) % run.period
+        time, height = np.sort(time), height[np.argsort(time)]
+
+        def folded(starts: Array, angle: Array) -> tuple[Array, Array]:
+            later = swing.time >= starts[0]
+            return swing.time[later] - starts[np.searchsorted(starts, swing.time[later], "right") - 1], angle[later]
+
+        def misfit(cycles: tuple[Array, Array]) -> float:
+            return float(np.std(cycles[1] - np.interp(cycles[0] * run.period / swing.period.mean, time, height)))
+
+        # The transducer may count either way.
+        ways = folded(swing.rises, swing.angle - swing.ends[0]), folded(swing.falls, swing.ends[1] - swing.angle)
+        return min(ways, key=misfit), (time, height)
 
     @cached_property
     def tuning(self) -> Tuning | None:

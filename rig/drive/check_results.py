@@ -85,7 +85,9 @@ def _next_steps(check: DriveCheck, system: System) -> list[Block]:
         if engagement is None or engagement < 0 or faces_too_close(clutch.shape, engagement):
             steps.append(f"The engagement cannot give that V. Leave it at {before}, and use {fluid}.")
         else:
-            steps.append(f"For that V, change the engagement from {before} to {show(engagement, units.LENGTH, system)}.")
+            steps.append(
+                f"For that V, change the engagement from {before} to {show(engagement, units.LENGTH, system)}."
+            )
     return steps
 
 

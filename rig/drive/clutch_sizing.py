@@ -64,7 +64,9 @@ class ClutchSizing:
     def problems(self) -> list[str]:
         found = []
         if self.engagement < 0:
-            found.append("the fluid is too thick: it gives more than this V before the grooves mesh. Use a thinner one.")
+            found.append(
+                "the fluid is too thick: it gives more than this V before the grooves mesh. Use a thinner one."
+            )
         if not self.laminar:
             found.append(
                 f"the flow is not laminar: at a Reynolds number of {self.reynolds:.0f} the formula for V does not "

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
-
 from typing import Literal
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from rig.drive.baskets import KnownBasket, model_of
 from rig.drive.build import Build
 from rig.drive.margins import NO_MARGINS, Margins, Straying, straying_of
-from rig.drive.reach import Reach, reach_of
+from rig.drive.reach import Reach, harmonic_demand, reach_of
 from rig.view import Displayed
 from sims import drive
 from sims.drive import Basket, Cycle, Cycles, Hardware, Limits, Motor, Outcome, Problem, Simulation, Spread, Swing
@@ -138,7 +137,9 @@ def solve_drive(
     )
 
 
-def solve_point(known: KnownBasket, spring: float, ratio: float, duty: Duty, margins: Margins = NO_MARGINS) -> DriveDesign:
+def solve_point(
+    known: KnownBasket, spring: float, ratio: float, duty: Duty, margins: Margins = NO_MARGINS
+) -> DriveDesign:
     """As `solve_drive`, without its slow parts: the intervals, the other model, and the designs nearby."""
 
     def attempt(duty: Duty) -> DriveDesign:
@@ -191,18 +192,18 @@ def run_drive(
 
 
 def with_motor(attempt: Callable[[Duty], DriveDesign], known: KnownBasket, duty: Duty) -> DriveDesign:
-    """The design that `attempt` makes, assessed. The motor is chosen if it is "auto"; if it fails, a remedy is found."""
+    """The design that `attempt` makes, assessed. An "auto" motor is chosen, and one that fails gets a remedy."""
 
     def assessed(duty: Duty) -> DriveDesign:
         return _assessed(attempt(duty))
 
     if duty.motor_from == "auto":
-        return _with_smallest_motor(assessed, duty, drive.harmonic_demand(known.basket, duty.swing)[1])
+        return _with_smallest_motor(assessed, duty, harmonic_demand(known.basket, duty.swing)[1])
     design = assessed(duty)
     if not design.motor_fails:
         return design
     kind = duty.motor if duty.motor_from == "nameplate" else from_nameplate(1.0, flywheel=duty.motor.flywheel)
-    power = np.fmax(design.cycle.motor_power, drive.harmonic_demand(known.basket, duty.swing)[1])
+    power = np.fmax(design.cycle.motor_power, harmonic_demand(known.basket, duty.swing)[1])
     larger = _with_smallest_motor(assessed, replace(duty, motor=kind, motor_from="nameplate"), float(power))
     serves = not (larger.motor_fails or larger.cycle.problems & ~design.cycle.problems) and larger.hardware
     return replace(design, larger_motor=larger.duty.motor if serves else None)
@@ -243,7 +244,7 @@ def _assessed(design: DriveDesign) -> DriveDesign:
 
 
 def _spread(design: DriveDesign, progress: Progress) -> Spread | None:
-    """The intervals take in the other drag laws. Those have no probabilities, so beyond the data the chances are NaN."""
+    """The intervals take in the other drag laws. Those have no probabilities, so far out the chances are NaN."""
     known, cycle = design.known, design.cycle
     if known.covariance is None:
         return None

@@ -53,6 +53,7 @@ class MeasuredSwing:
     start_up: float  # seconds of swinging that were left out before the settled cycles
     ends: tuple[float, float]  # the lowest angle and the highest
     rises: Array  # the times at which the settled cycles rise through the middle
+    falls: Array
     time: Array  # of the samples of the settled cycles
     angle: Array
 
@@ -93,6 +94,7 @@ def measure_swing(time: Array, angle: Array, expected: Swing) -> MeasuredSwing:
         float(settled[0] - crossings[0]),
         (float(bottom), float(top)),
         settled[rising],
+        settled[~rising],
         time[within],
         angle[within],
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rig.drive.baskets import DragLaw, KnownBasket
-from sims.drive import Basket, Hardware, Motor, Outcome, Simulation, Swing, harmonic_demand, let_go, simulate
+from sims.drive import Basket, Hardware, Motor, Outcome, Simulation, Swing, let_go, simulate
 
 FAR = 2.0  # times the measured slip, beyond which a design is extrapolated
 _WIND = math.radians(115)  # the bench's usual; the swing that follows stays on a potentiometer's track
@@ -35,6 +35,23 @@ class Reach:
     @property
     def extrapolated(self) -> bool:
         return self.measured_slip is not None and self.needed_slip > FAR * self.measured_slip
+
+
+def harmonic_demand(basket: Basket, swing: Swing) -> tuple[float, float]:
+    """About the greatest slip and the mean power that a swing takes, from a sine wave and equivalent dampings."""
+    pace = math.tau / swing.period
+    speed, slips, power = pace * swing.arc / 2, [], 0.0
+    for part in (*basket.parts, basket.ground):
+        slip = speed
+        for _ in range(30):
+            damping = (
+                part.damping + part.drag * (0.85 * slip) ** (basket.drag_power - 1) + 4 / math.pi * part.grip / slip
+            )
+            coupling = complex(part.stiffness, pace * damping)
+            slip = max(math.sqrt(slip * speed / abs(1 - coupling / (pace**2 * part.inertia) + 1e-6j)), 1e-9 * speed)
+        slips.append(slip if part.kind == "layer" or not basket.parts else 0.0)
+        power += damping * slip**2 / 2
+    return max(slips[: len(basket.parts) or 1]) or speed, power
 
 
 def reach_of(

@@ -21,7 +21,7 @@ from rig.drive.figures import (
 )
 from rig.drive.margins import NO_MARGINS, Straying, load_names
 from rig.units import System
-from rig.view import VIEWS, Block, Line, Table, View
+from rig.view import Block, Line, Table, View
 from sims.drive import Simulation, Spread
 from sims.drive.tuning import PartFactors
 
@@ -130,7 +130,7 @@ def _speeds(design: DriveDesign, system: System) -> Iterator[Block]:
         return
     yield Line("Beyond the measured speeds" if reach.extrapolated else "Measured speeds", "heading")
     runs = "runs at" if reach.drive_slip else "would need about"
-    yield f"The drive {runs} a slip of {reach.needed_slip:.3g} rad/s, and the data reach {reach.measured_slip:.3g} rad/s."
+    yield f"The drive {runs} a slip of {reach.needed_slip:.3g} rad/s; the data reach {reach.measured_slip:.3g} rad/s."
 
     def row(name: str, run: Simulation) -> list[str]:
         figures = [number(getattr(run, name), FIGURES[name][1], system) for name in ("period", "arc", "motor_power")]
@@ -164,6 +164,3 @@ def _straying_table(straying: Straying, design: DriveDesign, system: System) -> 
         for source in straying.sources
     ]
     return Table(["over", "period (s)", "arc (deg)", f"most power ({label(units.POWER, system)})", ""], rows)
-
-
-VIEWS[DriveDesign] = design_view

@@ -93,10 +93,12 @@ def save_design(design: SavedDesign, path: Path) -> None:
     write_record(path, design)
 
 
-def load_design(source: Path | DriveDesign | SavedDesign) -> SavedDesign:
+def load_design(source: object) -> SavedDesign:
     """A notebook may give the design itself."""
-    if not isinstance(source, Path):
+    if isinstance(source, DriveDesign | SavedDesign):
         return source if isinstance(source, SavedDesign) else saved_of(source)
+    if not isinstance(source, Path):
+        raise InputError(f"`design=` needs a saved design, or the result of a solve; got a {type(source).__name__}.")
     if source.is_dir() or (source.is_file() and not _is_design(source)):
         raise InputError(f"{source} is not a saved design. Save one from `tubrig drive solve` with `out=DESIGN.json`.")
     design = read_record(source, SavedDesign, "design")

@@ -6,13 +6,23 @@ from dataclasses import replace
 from rig import units
 from rig.analysis.record import FitWarning
 from rig.drive.design import DriveDesign, Duty
-from rig.drive.figures import REASONS, degrees, describe_hardware, motor_rating, number, percent, reasons, sentence, show
+from rig.drive.figures import (
+    REASONS,
+    degrees,
+    describe_hardware,
+    motor_rating,
+    number,
+    percent,
+    reasons,
+    sentence,
+    show,
+)
 from rig.drive.margins import NO_MARGINS, load_names
-from rig.drive.reach import Reach
+from rig.drive.reach import Reach, harmonic_demand
 from rig.spelling import command
 from rig.units import NUMBER as NUMBER
 from rig.units import System, label
-from sims.drive import OVER_A_LIMIT, Basket, Cycle, Motor, Outcome, Problem, Stray, Swing, harmonic_demand
+from sims.drive import OVER_A_LIMIT, Basket, Cycle, Motor, Outcome, Problem, Stray, Swing
 from sims.drive.nameplate import RPM
 
 STOPS = {Outcome.STALLS: "stalls", Outcome.CREEPS: "creeps to rest", Outcome.WANDERS: "does not settle"}
@@ -180,7 +190,9 @@ def advice(design: DriveDesign, system: System) -> list[str]:
 
 def motor_remedy(design: DriveDesign, system: System) -> str:
     if not (motor := design.larger_motor):
-        return 'A larger motor alone does not cure this. `tubrig drive optimize` with `motor_rating="auto"` searches more.'
+        return (
+            'A larger motor alone does not cure this. `tubrig drive optimize` with `motor_rating="auto"` searches more.'
+        )
     rating, own_line = motor_rating(motor, system), design.duty.motor_from == "line"
     instead = ", in place of the torque line" if own_line and design.duty.motor.slope != Motor.slope else ""
     return (
@@ -260,7 +272,9 @@ def _risks(design: DriveDesign) -> dict[str, str]:
     if binding & _CANNOT_KEEP_UP:
         found["runaway"] = "this optimum needs a clutch that is all but locked. Lower `max_clutch=`."
     elif binding & ~OVER_A_LIMIT:
-        found["no-margin"] = "this optimum is at the edge of what works. Leave a margin, and check it with `drive solve`."
+        found["no-margin"] = (
+            "this optimum is at the edge of what works. Leave a margin, and check it with `drive solve`."
+        )
     return found
 
 
@@ -272,13 +286,15 @@ def _extrapolated(reach: Reach | None, system: System) -> list[FitWarning]:
     if len(periods) < len(reach.rivals):
         others = ": under other laws that fit as well, it may have no cycle"
     elif periods:
-        others = f": other laws that fit as well give {' to '.join(dict.fromkeys(f'{periods[k]:.3g}' for k in (0, -1)))} s"
+        others = (
+            f": other laws that fit as well give {' to '.join(dict.fromkeys(f'{periods[k]:.3g}' for k in (0, -1)))} s"
+        )
     release = reach.release
     capture = command(
         "capture", "SESSION", spring=show(release.spring, units.SPRING, system, 2), duration=f"{release.duration:g}s"
     )
     message = (
-        f"the drive slips at {reach.needed_slip:.2g} rad/s and the data reach {reach.measured_slip:.2g}, so its drag is "
+        f"the drive slips at {reach.needed_slip:.2g} rad/s, the data at {reach.measured_slip:.2g}, so its drag is "
         f"extrapolated{others}. Add a release from a spring, wound {math.degrees(release.angle):.0f} deg: {capture}"
     )
     return [FitWarning(code="extrapolated", message=message)]

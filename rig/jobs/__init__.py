@@ -10,7 +10,20 @@ from typing import Any
 from rig.errors import InputError
 from rig.jobs.job import Job
 
-MODULES = ("init", "calibrate", "capture", "runs", "fit", "plan", "compare", "inspect", "export")
+MODULES = (
+    "init",
+    "calibrate",
+    "capture",
+    "runs",
+    "fit",
+    "plan",
+    "compare",
+    "report",
+    "drive",
+    "damper",
+    "inspect",
+    "export",
+)
 
 
 def jobs_of(command: str) -> dict[str, Job[Any, Any]]:

@@ -27,11 +27,12 @@ def run(job: str, /, *arguments: Any, **inputs: Any) -> JobResult[Any]:
     The answer has the `result`, its `json`, its `warnings`, and whether it `passed`.
     """
     found = find_job(job)
-    if arguments:
-        positional = [(name, spec) for name, spec in inputs_of(found.request).items() if spec.positional]
-        if not positional or (len(arguments) > 1 and not positional[0][1].many):
-            raise TypeError(f"{job} takes {len(positional)} input(s) without a keyword; got {len(arguments)}.")
-        inputs[positional[0][0]] = arguments if len(arguments) > 1 else arguments[0]
+    left = list(arguments)
+    for name, spec in inputs_of(found.request).items():
+        if left and (spec.positional or spec.bare):
+            inputs[name], left = (left, []) if spec.many and len(left) > 1 else (left[0], left[1:])
+    if left:
+        raise TypeError(f"{job} takes {len(arguments) - len(left)} input(s) without a keyword; got {len(arguments)}.")
     return found.answer(read_request(found.request, inputs), notebook_context())
 
 

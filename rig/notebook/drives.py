@@ -1,82 +1,41 @@
-"""Designing a drive."""
+"""Designing a drive, and checking the built one."""
 
-import os
 from collections.abc import Sequence
+from typing import Any
 
-from rig import units
 from rig.analysis.record import FitRecord
-from rig.drive import design, typed
-from rig.drive.baskets import KnownBasket, basket_of_fit, with_warnings
-from rig.drive.design import DriveDesign, Duty
-from rig.drive.margins import Margins
-from rig.drive.sources import fit_of_load
-from rig.drive.wording import unsuited_default
-from rig.errors import InputError
-from rig.notebook import tables  # noqa: F401
-from rig.notebook.given import Place, Quantity, path_of, si
+from rig.drive.check import DriveCheck
+from rig.drive.check_results import check_view
+from rig.drive.design import DriveDesign
+from rig.drive.results import design_view
+from rig.jobs.drive import CHECK, OPTIMIZE, SOLVE
+from rig.notebook.calls import Place, Quantity, result_of, with_keywords
+from rig.trace import Trace
+from rig.view import VIEWS
 from sims.drive import Basket
 
+VIEWS.update({DriveDesign: design_view, DriveCheck: check_view})
 Tub = FitRecord | Basket | Place
 
-_MARGINS = ("spring_tolerance", "clutch_tolerance", "band")
-# In which a bare number is meant.
-_SI = {
-    "arc": "rad",
-    "period": "s",
-    "motor_rating": "W",
-    "flywheel": "kg*m^2",
-    **dict.fromkeys(("motor_torque", "max_torque"), "N*m"),
-    **dict.fromkeys(("motor_slope", "max_clutch"), "N*m*s"),
-    **dict.fromkeys(("no_load_speed", "breakdown_speed", "min_motor_speed"), "rad/s"),
-}
 
-
+@with_keywords(SOLVE)
 def solve_drive(
-    tub: Tub | Sequence[Tub], spring: Quantity, ratio: float, *, model: str | None = None, **options: Quantity
+    tub: Tub | Sequence[Tub], spring: Quantity, ratio: float, *, model: str | None = None, **options: Any
 ) -> DriveDesign:
     """The clutch and release angle that give the swing, for a fit, a session, a FIT.json or a `Basket`.
 
-    A list holds several loads. The options are those of `tubrig drive solve`, with underscores: arc, period,
-    motor_torque, max_clutch, spring_tolerance and so on. Check the result's `cycle.feasible`.
+    A list holds several loads. Check the result's `cycle.feasible` and `motor_fails`.
     """
-    stiffness, reduction = si(spring, units.SPRING, "spring"), typed.read_ratio(str(ratio))
-    known, duty, margins = _problem(tub, model, options)
-    return design.solve_drive(known, stiffness, reduction, duty, margins)
+    return result_of(SOLVE, fit=tub, spring=spring, ratio=ratio, model=model, **options)
 
 
-def optimize_drive(tub: Tub | Sequence[Tub], *, model: str | None = None, **options: Quantity) -> DriveDesign:
+@with_keywords(OPTIMIZE)
+def optimize_drive(tub: Tub | Sequence[Tub], *, model: str | None = None, **options: Any) -> DriveDesign:
     """The spring and ratio of least motor power. The arguments are those of `solve_drive`."""
-    return design.optimize_drive(*_problem(tub, model, options))
+    return result_of(OPTIMIZE, fit=tub, model=model, **options)
 
 
-def _problem(
-    tubs: Tub | Sequence[Tub], model: str | None, options: dict[str, Quantity]
-) -> tuple[KnownBasket, Duty, Margins]:
-    texts = {name: _text(name, value) for name, value in options.items() if value is not None}
-    spring, clutch, band = (texts.pop(name, None) for name in _MARGINS)
-    duty, doubts = typed.read_duty(**texts)
-    listed = list(tubs) if isinstance(tubs, Sequence) and tubs and not isinstance(tubs, str) else [tubs]
-    known, *others = (_known(tub, model) for tub in listed)
-    doubts += unsuited_default(known.basket, duty)
-    return with_warnings(known, doubts), duty, typed.read_margins(spring, clutch, band, tuple(others))
-
-
-def _text(name: str, value: Quantity) -> str:
-    if isinstance(value, str):
-        return value
-    return f"{100 * value:.17g}%" if name in _MARGINS else f"{value:.17g} {_SI.get(name)}"
-
-
-def _known(tub: object, model: str | None) -> KnownBasket:
-    if isinstance(tub, Basket):
-        if model:
-            raise InputError("model chooses among a fit's models. A Basket with a contents_inertia is two-mass.")
-        return KnownBasket(tub)
-    if isinstance(tub, str | os.PathLike):
-        tub = fit_of_load(path_of(tub), None)
-    if not isinstance(tub, FitRecord):
-        raise InputError(
-            f"a drive needs a fit of sessions, files or traces, or a Basket in SI; got a {type(tub).__name__}. "
-            "A fit of bare arrays has no units: pass Basket(I_T, C, I_w) with its values."
-        )
-    return basket_of_fit(tub, model)
+@with_keywords(CHECK)
+def check_drive(design: DriveDesign | Place, *sources: Trace | Place, **options: Any) -> DriveCheck:
+    """Records of a running drive against its design. See the result's `passed`, `correction` and `next_design`."""
+    return result_of(CHECK, design=design, sources=sources, **options)

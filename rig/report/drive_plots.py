@@ -12,10 +12,11 @@ from matplotlib.patches import Patch
 
 from rig import units
 from rig.drive.baskets import DragLaw
+from rig.drive.check import DriveCheck
 from rig.drive.design import DriveDesign, map_around
-from rig.drive.wording import FIGURES, REASONS, describe_hardware
+from rig.drive.figures import FIGURES, REASONS, describe_hardware, label, scale
 from rig.report.style import BLUE, COLOURS, GREEN, GREY, ORANGE, PURPLE, RED, SKY, literal, new_figure
-from rig.units import Kind, System, label, scale
+from rig.units import Kind, System
 from sims.drive import Cycle, Cycles, DriveMotion, Hardware, Motor, Problem, Simulation, Steady, WarmUp, simulate
 
 # Pale, and each with its own hatching, so that they stand apart from the power and from each other in any print.
@@ -30,6 +31,31 @@ _REGIONS = {
     Problem.TORQUE_LIMIT: (GREY, "--"),
     Problem.MOTOR_SPEED_LIMIT: (GREY, "++"),
 }
+
+
+def design_figure(design: DriveDesign, system: System) -> Figure:
+    """Given hardware's start from rest, or the cycle that was asked for. Otherwise the map shows where others lie."""
+    if design.given and design.run:
+        return simulation_figure(design.run, design.cycle.hardware, system)
+    return (cycle_figure if design.cycle.feasible and not design.optimised else design_map_figure)(design, system)
+
+
+def check_figure(check: DriveCheck) -> Figure:
+    """The whole of the first record; and its settled cycles laid over each other, under the promised one."""
+    overlay, trace = check.overlay(), check.traces[0]
+    figure, axes = new_figure(2 if overlay else 1, height=5.6 if overlay else 3.0)
+    values, title = (
+        (np.degrees(trace.angle), "angle (deg)") if trace.seen == "angle" else (trace.angle, "speed (rad/s)")
+    )
+    axes[0].plot(trace.time, values, color=BLUE, linewidth=0.8, rasterized=True)
+    axes[0].set(xlabel="time (s)", ylabel=title)
+    axes[0].set_title(literal(f"{trace.name}: {'pass' if check.passed else check.fault or 'fail'}"), fontsize="medium")
+    if overlay:
+        (time, angle), (promised_time, promised) = overlay
+        axes[1].plot(time, np.degrees(angle), ".", color=BLUE, markersize=2, rasterized=True, label="measured")
+        axes[1].plot(promised_time, np.degrees(promised), color=ORANGE, label="promised")
+        axes[1].set(xlabel="time from the middle of the driven stroke (s)", ylabel="angle above the lowest (deg)")
+    return _with_legend(figure, axes)
 
 
 def cycle_figure(design: DriveDesign, system: System) -> Figure:
@@ -62,7 +88,7 @@ def speeds_figure(design: DriveDesign, system: System) -> Figure:
     met = []  # the greatest drag that the drive meets under each law
     looks = zip(itertools.cycle(COLOURS), itertools.chain("-", itertools.cycle(["--", "-.", ":"])))
     for law, (colour, dashes) in zip(laws, looks, strict=False):
-        torque = law.basket.damping * slips + law.basket.drag * slips**law.basket.drag_power
+        torque = law.basket.damping * slips + law.basket.drag * slips**law.basket.drag_power  # of all the layers
         axes[-1].plot(torque * scale(units.TORQUE, system), slips, dashes, color=colour, label=literal(law.name))
         if motion and (run := runs.get(law.name)):
             axes[0].plot(run.time, abs(run.slip), dashes, color=colour)
@@ -157,7 +183,7 @@ def period_figure(fixed: Steady, arc_held: Steady, system: System) -> Figure:
     clutch = _scaled(fixed, "clutch_constant", system)
     for steady, style, name in ((fixed, ".-", "release angle fixed"), (arc_held, "--", "arc held")):
         axes[0].plot(clutch, steady.period, style, label=name)
-        axes[1].plot(clutch, steady.arc, style)
+        axes[1].plot(clutch, np.degrees(steady.arc), style)
     stopped = clutch[np.isnan(fixed.period)]
     if stopped.size:
         on_axis = axes[0].get_xaxis_transform()
@@ -173,7 +199,7 @@ def warm_up_figure(history: WarmUp, temperature: Any, degrees: str) -> Figure:
         f"temperature ({degrees})": temperature,
         "viscosity (% of cold)": 100 * history.viscosity,
         "period (s)": history.cycles.period,
-        "arc (rad)": history.cycles.arc,
+        "arc (deg)": np.degrees(history.cycles.arc),
     }
     for axis, (title, values) in zip(axes, panels.items(), strict=True):
         axis.plot(history.time / 60, values)
@@ -188,8 +214,8 @@ def warm_up_figure(history: WarmUp, temperature: Any, degrees: str) -> Figure:
 
 def _draw_motion(axes: list[Any], motion: DriveMotion, hardware: Hardware) -> None:
     angle, speed = axes
-    angle.plot(motion.time, motion.angle, color=BLUE, label="basket")
-    angle.axhline(hardware.release_angle, color=GREY, linestyle=":", label="release angle")
+    angle.plot(motion.time, np.degrees(motion.angle), color=BLUE, label="basket")
+    angle.axhline(math.degrees(hardware.release_angle), color=GREY, linestyle=":", label="release angle")
     speed.plot(motion.time, motion.speed, color=BLUE)
     speed.plot(motion.time, motion.drive_speed, color=RED, linestyle="--", label="driving clutch member")
     if motion.contents_speed is not None:
@@ -198,7 +224,7 @@ def _draw_motion(axes: list[Any], motion: DriveMotion, hardware: Hardware) -> No
         look = {"color": ORANGE, "alpha": 0.15, "linewidth": 0, "transform": axis.get_xaxis_transform()}
         axis.fill_between(motion.time, 0, 1, motion.engaged, label="engaged", **look)
         axis.margins(x=0)
-    angle.set_ylabel("angle (rad)")
+    angle.set_ylabel("angle (deg)")
     speed.set(xlabel="time (s)", ylabel="speed (rad/s)")
 
 

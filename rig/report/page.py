@@ -15,8 +15,9 @@ from matplotlib.text import Text
 
 from rig.analysis.cautions import cautions
 from rig.analysis.record import FitRecord
-from rig.drive import results
+from rig.drive.build_sheet import build_sheet
 from rig.drive.design import DriveDesign
+from rig.drive.results import design_view
 from rig.files import write_text
 from rig.report import fit_tables
 from rig.report.calibration_view import calibration_figure, calibration_rows
@@ -70,6 +71,7 @@ def write_report(
         ],
         designs=[_design(design, record, system, drawn=design is designs[-1]) for design in designs],
         no_drive=no_drive,
+        build_sheet=build_sheet(designs[-1], system) if designs and designs[-1].cycle.feasible else [],
         run_rows=_run_rows(evidence, system),
         bench_rows=_bench_rows(evidence),
         option_rows=_flat(record.options),
@@ -91,16 +93,16 @@ def figure_url(figure: Figure) -> str:
 
 
 def _design(design: DriveDesign, record: FitRecord, system: System, drawn: bool) -> dict[str, Any]:
-    shown, shown_with_the_fit = results.presented(design, system), cautions(record, record.best)
+    view, shown_with_the_fit = design_view(design, system), [one.message for one in cautions(record, record.best)]
     figures = {
         "speeds": speeds_figure if design.reach and design.reach.measured_slip else None,
         "cycle": cycle_figure if design.cycle.feasible else None,
         "map": design_map_figure if design.cycle.spring > 0 else None,
     }
     return {
-        **vars(shown),
-        "title": "Least motor power" if design.optimised else "The given spring and ratio",
-        "warnings": [one.message for one in shown.warnings if one not in shown_with_the_fit],
+        "view": view,
+        "title": "Least motor power" if design.optimised else "The chosen parts",
+        "warnings": [message for message in view.warnings if message not in shown_with_the_fit],
         **{name: figure_url(draw(design, system)) if drawn and draw else None for name, draw in figures.items()},
     }
 

@@ -1,16 +1,19 @@
 """From a session or a saved fit to its report: which drive goes into it, and what the file is called."""
 
 import hashlib
+import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from rig import store
 from rig.analysis.record import FitRecord, FitWarning
-from rig.drive.baskets import basket_of_fit, with_warnings
+from rig.drive.baskets import basket_of_fit
 from rig.drive.design import DriveDesign, Duty, Progress, optimize_drive, solve_drive
 from rig.drive.margins import NO_MARGINS, Margins
+from rig.drive.saved import SavedDesign
 from rig.drive.sources import fit_of_load
 from rig.drive.wording import unsuited_default
 from rig.errors import InputError
@@ -25,10 +28,11 @@ class DriveWish:
     """The drive that a report is to design. With nothing stated, only a tub like a washing machine's gets one."""
 
     duty: Duty = field(default_factory=Duty)
-    doubts: Sequence[FitWarning] = ()  # about the duty, as `rig.drive.typed.read_duty` gives them
+    doubts: Sequence[FitWarning] = ()  # about the duty, from reading its inputs
     spring_and_ratio: tuple[float, float] | None = None  # None for those of least power
     margins: Margins = NO_MARGINS
     insisted: bool = False
+    saved: SavedDesign | None = None  # shown as it is, in place of a new design
 
 
 @dataclass(frozen=True)
@@ -52,9 +56,9 @@ def report_on(
 ) -> WrittenReport:
     """With no `wish` the drive is left out."""
     if not source.exists():
-        raise InputError(f"{source} does not exist. Give a session folder, or a fit saved by `tubrig fit --out`.")
+        raise InputError(f"{source} does not exist. Give a session folder, or a fit saved by `tubrig fit`.")
     if target and target.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"--out: the report is a web page, so name it like {target.stem or 'report'}.html.")
+        raise InputError(f"`out=`: the report is a web page, so name it like {target.stem or 'report'}.html.")
     record = fit_of_load(source, load)
     design, no_drive = None, ""
     try:
@@ -89,13 +93,26 @@ def _is_of_other_loads(path: Path, record: FitRecord) -> bool:
 
 def design_for(record: FitRecord, wish: DriveWish, progress: Progress = None) -> DriveDesign:
     """An `InputError` says why there should be none."""
+    if wish.saved:
+        return _saved_design(wish.saved, record)
     if not record.adequate:
         raise InputError("no model fits the drops, so nothing should be sized from them.")
     known = basket_of_fit(record)
     unsuited = unsuited_default(known.basket, wish.duty)
     if unsuited and replace(wish, doubts=()) == DriveWish():
         raise InputError(unsuited[0].message)
-    known = with_warnings(known, [*wish.doubts, *unsuited])
+    known = replace(known, warnings=(*known.warnings, *wish.doubts, *unsuited))
     if wish.spring_and_ratio:
         return solve_drive(known, *wish.spring_and_ratio, wish.duty, wish.margins, progress)
     return optimize_drive(known, wish.duty, wish.margins, progress)
+
+
+def _saved_design(saved: SavedDesign, record: FitRecord) -> DriveDesign:
+    design, fitted = saved.run(), {}
+    with suppress(InputError):
+        fitted = basket_of_fit(record).basket.table
+    if all(math.isclose(value, fitted.get(name, 0), rel_tol=1e-3) for name, value in design.known.basket.table.items()):
+        return design
+    message = "this design was made for another tub than the fit above. Design it again from this fit to be sure of it."
+    warnings = (*design.known.warnings, FitWarning(code="other-tub", message=message))
+    return replace(design, known=replace(design.known, warnings=warnings))

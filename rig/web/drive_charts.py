@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from rig import units
-from rig.drive.wording import REASONS
+from rig.drive.figures import REASONS
 from rig.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 from rig.units import System, label, scale, significant
 from rig.web import charts

@@ -71,7 +71,9 @@ def resized(motor: Motor, rated_power: float) -> Motor:
 
 def standard_sizes(like: Motor) -> list[Motor]:
     """Motors with the same speeds, smallest first: the IEC sizes on 50 Hz mains, and otherwise the NEMA sizes."""
-    mains = next((hertz for speed, hertz in _MAINS.items() if math.isclose(like.no_load_speed, speed, rel_tol=1e-3)), 60)
+    mains = next(
+        (hertz for speed, hertz in _MAINS.items() if math.isclose(like.no_load_speed, speed, rel_tol=1e-3)), 60
+    )
     return [resized(like, rating) for rating in _SIZES[mains]]
 
 

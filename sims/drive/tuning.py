@@ -85,7 +85,9 @@ def tune(
     # The slight cost of a change keeps V from running away where it no longer helps.
     change = _least_squares(lambda change: np.concatenate([expected_misses(change), 1e-3 * change]), _SETTINGS)
     period, arc = np.exp(expected_misses(change)) * (wanted.period, wanted.arc)
-    return Tuning(settings_at(change), factors, Swing(float(arc), float(period)), change[0] < math.log(1.01 * _SETTINGS[0][0]))
+    return Tuning(
+        settings_at(change), factors, Swing(float(arc), float(period)), change[0] < math.log(1.01 * _SETTINGS[0][0])
+    )
 
 
 def with_another_part(basket: Basket, motor: Motor, nominal: Hardware, tuning: Tuning, wanted: Swing) -> Tuning | None:

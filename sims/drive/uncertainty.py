@@ -34,6 +34,7 @@ class Covariance:
         self.table, matrix, size = dict(table), np.asarray(matrix, float), len(table)
         if matrix.shape != (size, size) or not np.isfinite(matrix).all():
             raise DesignError(f"the covariance of this basket must be {size} by {size}, and finite.")
+        self.matrix = matrix
         basket, values = Basket.from_table(table), np.array(list(table.values()), float)
         names = [name.partition(".")[0] for name in table]
         essential = np.isin(names, ("I_T", "I_w", "inertia", "stiffness"))  # a part is another kind without it

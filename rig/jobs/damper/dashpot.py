@@ -5,13 +5,12 @@ from typing import Any
 
 from rig import units
 from rig.analysis.record import FitWarning
-from rig.dampers.catalogue import read_dashpots
 from rig.dampers.results import HEAT, RATE, choice_json, describe_margins, failure_table, figure_table
 from rig.jobs.damper.requests import CriticalDuty, DashpotRequest
 from rig.jobs.job import Context
 from rig.units import System, show
 from rig.view import View
-from sims.dampers import Choice, DashpotDuty, choose_dashpot
+from sims.dampers import Choice, Dashpot, DashpotDuty, choose_dashpot
 
 _LONG_SWING = FitWarning(
     code="long-swing", message="the travel is longer than the lever, whose end moves on an arc. Use a longer lever."
@@ -27,7 +26,11 @@ class SizedDashpot:
 
 
 def run(request: DashpotRequest, context: Context) -> SizedDashpot:
-    (duty, swing), (models, warnings), notes = request.duty(), read_dashpots(request.catalogue), []
+    (duty, swing), models, warnings, notes = request.duty(), list[Dashpot](), list[FitWarning](), []
+    if request.catalogue:
+        from rig.dampers.catalogue import read_dashpots  # late, as the table readers are slow to load
+
+        models, warnings = read_dashpots(request.catalogue)
     if isinstance(request, CriticalDuty):
         amplitude = show(request.amplitude, units.LENGTH, context.system)
         notes.append(f"The peaks are for a release from {amplitude}; set that with `amplitude=`.")

@@ -25,7 +25,9 @@ class SizedReel:
         size, loss = self.reel.size, self.reel.exact_max_power
         if size is None or loss < HEAT_LIMITS[size]:
             return []
-        message = f"without the rounding in the maker's formula, the loss is {loss:.3g} W: over the limit of the {size}."
+        message = (
+            f"without the rounding in the maker's formula, the loss is {loss:.3g} W: over the limit of the {size}."
+        )
         return [FitWarning(code="near-heat-limit", message=message)]
 
 

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from rig.analysis.record import FitWarning
-from rig.dampers.catalogue import read_absorbers
 from rig.dampers.results import LARGER_MODELS, shock_figures, shock_json, side_load
-from rig.jobs.damper.requests import ShockRequest
+from rig.jobs.damper.requests import AbsorberInputs, ShockRequest
 from rig.jobs.job import Context
 from rig.units import System
 from rig.view import View
-from sims.dampers import Choice, Impact, Trial, choose_absorber
+from sims.dampers import SA_SERIES, Absorber, Choice, Impact, Trial, choose_absorber
 
 
 @dataclass(frozen=True)
@@ -23,8 +22,16 @@ class SizedAbsorber:
         return [*self.catalogue_warnings, *side_load(self.choice, system)]
 
 
+def absorbers(inputs: AbsorberInputs) -> tuple[list[Absorber], list[FitWarning]]:
+    if inputs == AbsorberInputs():
+        return list(SA_SERIES), []
+    from rig.dampers.catalogue import read_absorbers  # late, as the table readers are slow to load
+
+    return read_absorbers(inputs.catalogue, not inputs.only_catalogue)
+
+
 def run(request: ShockRequest, context: Context) -> SizedAbsorber:
-    models, warnings = read_absorbers(request.models.catalogue, not request.models.only_catalogue)
+    models, warnings = absorbers(request.models)
     impact = request.impact()
     return SizedAbsorber(impact, choose_absorber(impact, request.cycles, models), warnings)
 

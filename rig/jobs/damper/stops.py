@@ -8,10 +8,10 @@ from rig import units
 from rig.analysis import fit_of
 from rig.analysis.record import FitRecord, FitWarning
 from rig.dampers import rig_stops
-from rig.dampers.catalogue import read_absorbers
 from rig.dampers.results import LARGER_MODELS, least_radius, shock_figures, shock_json, side_load
 from rig.errors import InputError
 from rig.jobs.damper.requests import StopsRequest
+from rig.jobs.damper.shock import absorbers
 from rig.jobs.job import Context
 from rig.units import System, show
 from rig.view import Block, Line, View
@@ -35,7 +35,7 @@ class SizedStops:
 
 
 def run(request: StopsRequest, context: Context) -> SizedStops:
-    models, warnings = read_absorbers(request.models.catalogue, not request.models.only_catalogue)
+    models, warnings = absorbers(request.models)
     record = fit_of(request.fit) if isinstance(request.fit, Path) else request.fit
     if not isinstance(record, FitRecord):
         raise InputError(f"`fit=` needs a fit, or the path of a fit or session; got a {type(record).__name__}.")

@@ -56,7 +56,9 @@ class BasketInputs:
     model: str | None = choice(("one-mass", "two-mass"), "With `fit=`: use this model instead of the best one.")
     inertia: float | None = quantity(units.INERTIA, 'The basket\'s inertia I_T, such as "4.44 in*lbf*s^2".')
     damping: float | None = quantity(units.DAMPING, 'Its damping C, such as "28.8 in*lbf*s".', sign="not negative")
-    contents_inertia: float | None = quantity(units.INERTIA, "The inertia I_w of its contents, which makes it two-mass.")
+    contents_inertia: float | None = quantity(
+        units.INERTIA, "The inertia I_w of its contents, which makes it two-mass."
+    )
     drag: str | float | None = quantity_or_text('Its drag D, as the torque at a slip of 1 rad/s, such as "5.67 N*m".')
     drag_power: float | None = number("The power of the slip in that drag.", otherwise="2")
     friction: float | None = quantity(units.TORQUE, 'Its dry friction F, such as "0.3 N*m".', sign="not negative")

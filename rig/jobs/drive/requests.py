@@ -133,7 +133,9 @@ class SweepRequest(DriveRequest):
 
     spring: str = _values("K", units.SPRING, '"100..300 in*lbf/rad" or "112,125,150 in*lbf/rad"', required=True)
     ratio: str = _values("N", units.NUMBER, "10..20 or 14,16,18", required=True)
-    clutch: str | None = _values("V, for one K and N", units.DAMPING, '"40..200 in*lbf*s"', aliases=("clutch_constant",))
+    clutch: str | None = _values(
+        "V, for one K and N", units.DAMPING, '"40..200 in*lbf*s"', aliases=("clutch_constant",)
+    )
     release_angle: float | None = quantity(units.ANGLE, "For a sweep of V.", otherwise="as `solve` finds it")
     points: str | None = text(
         "Values in a range; 80x40 for K by N.", "COUNT", aliases=("steps",), otherwise="21; in a map, 57"

@@ -68,15 +68,11 @@ def specify(
     margins: MarginInputs | None = None,
 ) -> Specification:
     """A job that has no `margins` takes one load, and leaves a saved design's tolerances aside."""
-    if not isinstance(design, Path | DriveDesign | SavedDesign | None):
-        raise InputError(f"`design=` needs a saved design, or the result of a solve; got a {type(design).__name__}.")
     saved = load_design(design) if design else None
     if margins is None and max(len(basket.fit), len(basket.load)) > 1:
         raise InputError("this command takes one `fit=` and one `load=`. solve, optimize and simulate take several.")
-    wanted, warnings = _duty(duty, limits or LimitInputs(), saved.duty if saved else Duty())
-    allowed = saved.margins if saved and margins else NO_MARGINS
-    if margins:
-        allowed = _with(allowed, spring=margins.spring_tolerance, clutch=margins.clutch_tolerance, band=margins.band)
+    wanted, warnings = duty_of(duty, limits or LimitInputs(), saved.duty if saved else Duty())
+    allowed = margins_of(margins, saved.margins if saved else NO_MARGINS) if margins else NO_MARGINS
     if saved and not given(basket):
         known = saved.tub.known()
     else:
@@ -99,7 +95,11 @@ def _with(base: T, **values: Any) -> T:
     return replace(base, **{name: value for name, value in values.items() if value is not None})  # type: ignore[type-var]
 
 
-def _duty(inputs: DutyInputs, limits: LimitInputs, base: Duty) -> tuple[Duty, list[FitWarning]]:
+def margins_of(inputs: MarginInputs, base: Margins) -> Margins:
+    return _with(base, spring=inputs.spring_tolerance, clutch=inputs.clutch_tolerance, band=inputs.band)
+
+
+def duty_of(inputs: DutyInputs, limits: LimitInputs, base: Duty) -> tuple[Duty, list[FitWarning]]:
     for pair in (("motor_slope", "no_load_speed"), ("breakdown_torque", "breakdown_speed")):
         if all(getattr(inputs, name) is not None for name in pair):
             raise InputError(f"{' and '.join(map(reference, pair))} say the same thing. Give one of them.")
@@ -137,7 +137,9 @@ def _motor_of_line(inputs: DutyInputs, base: Motor, rating: float | None) -> tup
     kept = [name for name, value in (("breakdown_speed", breakdown), ("motor_rating", rating)) if value is None]
     message = "the motor's line was changed, but {} is still that of the motor before. Set it too."
     changed = inputs.motor_torque or slope
-    return motor, [FitWarning(code="default-motor", message=message.format(reference(name))) for name in kept if changed]
+    return motor, [
+        FitWarning(code="default-motor", message=message.format(reference(name))) for name in kept if changed
+    ]
 
 
 def _baskets(inputs: BasketInputs) -> list[KnownBasket]:
@@ -147,7 +149,9 @@ def _baskets(inputs: BasketInputs) -> list[KnownBasket]:
     sources, loads = list(inputs.fit or [_typed_basket(inputs)]), list(inputs.load) or [None]
     count = max(len(sources), len(loads))
     if {len(sources), len(loads)} - {1, count}:
-        raise InputError(f"`load=` is given {len(loads)} times for {len(sources)} fits. Give it once, or once for each.")
+        raise InputError(
+            f"`load=` is given {len(loads)} times for {len(sources)} fits. Give it once, or once for each."
+        )
     pairs = zip(sources * (count // len(sources)), loads * (count // len(loads)), strict=True)
     return [_known(source, load, inputs.model) for source, load in pairs]
 

@@ -90,7 +90,9 @@ def run(request: SweepRequest, context: Context) -> DesignSweep | ClutchSweep | 
     if request.clutch is None and request.release_angle is not None:
         raise InputError("`release_angle=` belongs to a sweep of `clutch=`. Over K and N it is solved for.")
     if request.clutch and (springs.size * ratios.size > 1 or given(request.limits)):
-        raise InputError("a sweep of `clutch=` runs fixed hardware: give one `spring=` and one `ratio=`, and no limits.")
+        raise InputError(
+            "a sweep of `clutch=` runs fixed hardware: give one `spring=` and one `ratio=`, and no limits."
+        )
     if request.release_angle and request.duty.period:
         raise InputError("`period=` serves only to find the release angle. Give it or `release_angle=`, not both.")
 
@@ -193,7 +195,11 @@ def _designs_table(result: DesignSweep, system: System, most_rows: int) -> Table
 
     def cell(row: int, column: int) -> str:
         cycle = cycles[row, column]
-        return _SHORT_REASONS[next(iter(cycle.problems))] if cycle.problems else number(cycle.motor_power, units.POWER, system)
+        return (
+            _SHORT_REASONS[next(iter(cycle.problems))]
+            if cycle.problems
+            else number(cycle.motor_power, units.POWER, system)
+        )
 
     rows = [
         [number(cycles.spring[row, 0], units.SPRING, system), *(cell(row, column) for column in columns)]
@@ -207,7 +213,7 @@ def _clutches_view(result: ClutchSweep, system: System) -> View:
     settles, design = result.outcomes == Outcome.SETTLES, result.strongest
     table, whole = (series_table(result.columns[:6], system, rows) for rows in (_ROWS, _MORE_ROWS))
     return View(
-        f"{settles.sum()} of {settles.size} clutches run from rest, letting go at {degrees(design.cycle.release_angle)}.",
+        f"{settles.sum()} of {settles.size} clutches run, letting go at {degrees(design.cycle.release_angle)}.",
         [table, f"In the last column the release angle is reset to keep the arc at {degrees(design.duty.swing.arc)}."],
         details=[whole if whole != table else None],
         warnings=[warning.message for warning in result.warnings],

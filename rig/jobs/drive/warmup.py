@@ -113,7 +113,9 @@ def view(result: WarmedDrive | DriveDesign, system: System) -> View:
             series_table(result.columns(system), system, 7) if history.stall_time != 0 else None,
             f"The housing's time constant is {result.cooling.time_constant / 60:.3g} min{limit}.",
         ],
-        details=[f"Cold: {describe_hardware(cold.cycle.hardware, system)}, release at {degrees(cold.cycle.release_angle)}."],
+        details=[
+            f"Cold: {describe_hardware(cold.cycle.hardware, system)}, release at {degrees(cold.cycle.release_angle)}."
+        ],
         warnings=[warning.message for warning in result.warnings],
         passed=not result.problems,
     )

@@ -1,16 +1,19 @@
 """Drive: the map of springs and ratios, with the cycle, figures and warnings of the chosen point."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from nicegui import ui
 
 from rig import units
 from rig.drive.design import DriveDesign, map_around
-from rig.drive.results import Presentation, presented
-from rig.drive.typed import read_duty, read_margins, read_ratio
+from rig.drive.results import design_view
+from rig.inputs import read_request
+from rig.jobs.report import ReportedDrive, wish_of
 from rig.report.request import DriveWish, design_for
 from rig.units import System
+from rig.view import Block, Table, View
 from rig.web import charts, drive_charts, results
 from rig.web.calculator import calculate
 from rig.web.results import FittedFile, Source
@@ -39,7 +42,7 @@ _MARGINS = {"spring_tolerance": "Such as 5%", "clutch_tolerance": "Such as 10%"}
 class _Shown:
     wish: DriveWish
     design: DriveDesign
-    words: Presentation
+    words: View
     grid: Cycles | None
 
 
@@ -88,14 +91,9 @@ class _Designer:
         await self._design(least_power=False)
 
     def _wish(self, least_power: bool) -> DriveWish:
-        duty, margins = (
-            {name: self._typed[name].value.strip() or None for name in names} for names in (_DUTY, _MARGINS)
-        )
-        wish = DriveWish(*read_duty(**duty), None, read_margins(**margins, loads=()), insisted=True)
-        if least_power:
-            return wish
-        spring = units.parse_positive(self._spring.value, units.SPRING, '"Spring K"')
-        return replace(wish, spring_and_ratio=(spring, read_ratio(self._ratio.value)))
+        typed = {name: field.value.strip() or None for name, field in self._typed.items()}
+        point = {} if least_power else {"spring": self._spring.value, "ratio": self._ratio.value}
+        return wish_of(read_request(ReportedDrive, typed | point), insisted=True)
 
     async def _design(self, least_power: bool) -> None:
         """Of several that were asked for, only the last is worked out."""
@@ -139,28 +137,27 @@ class _Designer:
         if design.cycle.feasible and design.run and design.run.cycle:
             with card():
                 charts.chart("The basket's angle and speed through one cycle", drive_charts.cycle(design.run.cycle))
-        for section in shown.words.sections:
-            with card(section.title):
-                for said in section.sentences:
-                    ui.label(sentence(said))
-                if section.table:
-                    table(*section.table)
+        with card():
+            _blocks(shown.words.details)
 
     def _figures(self, shown: _Shown | None) -> None:
         if shown is None:
             return
         words = shown.words
-        with card(words.table_title or ""):
-            if words.problems:
-                notice(" ".join(words.problems), "bad")
+        with card():
             for warning in words.warnings:
-                notice(warning.message, "warn")
-            if words.table:
-                table(*words.table)
-            for said in (*words.notes, *words.parts):
-                hint(sentence(said))
+                notice(warning, "warn")
+            _blocks([*words.figures, *words.advice])
             with box("across"):
                 reporting.report_button(self._tab, self._source, lambda: shown.wish)
+
+
+def _blocks(blocks: Sequence[Block]) -> None:
+    for block in filter(None, blocks):
+        if isinstance(block, Table):
+            table(block.headers, block.rows)
+        else:
+            ui.label(sentence(block if isinstance(block, str) else str(block[0])))
 
 
 def _verdict(shown: _Shown | None, working: bool) -> None:
@@ -170,9 +167,7 @@ def _verdict(shown: _Shown | None, working: bool) -> None:
             ui.label("Designing")
     elif shown:
         words = shown.words
-        notice(words.verdict, "bad" if not words.feasible else "warn" if words.extrapolated else "good").classes(
-            "verdict"
-        )
+        notice(words.verdict, "bad" if not words.passed else "warn" if words.doubtful else "good").classes("verdict")
 
 
 def _work_out(source: Source, wish: DriveWish, before: _Shown | None, system: System) -> _Shown:
@@ -182,7 +177,7 @@ def _work_out(source: Source, wish: DriveWish, before: _Shown | None, system: Sy
         grid = before.grid  # the map stays still under the pointer
     else:
         grid = map_around(design.known.basket, wish.duty, design.cycle) if design.cycle.spring > 0 else None
-    return _Shown(wish, design, presented(design, system), grid)
+    return _Shown(wish, design, design_view(design, system), grid)
 
 
 def _holds(grid: Cycles, spring: float, ratio: float) -> bool:

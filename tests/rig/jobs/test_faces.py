@@ -54,7 +54,8 @@ def test_the_same_inputs(name):
         for own, spec in inputs_of(JOBS[name].request).items()
         for keyword in (own, *spec.aliases)
     }
-    assert flags - TERMINAL == keywords
+    bare = {"ARGUMENT" for spec in inputs_of(JOBS[name].request).values() if spec.bare}
+    assert flags - TERMINAL == keywords | bare
 
 
 @pytest.mark.parametrize("name", JOBS)
