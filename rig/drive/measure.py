@@ -221,7 +221,7 @@ def _corner_fit(x: Array, shape: Array, weights: Array, at_rest: bool) -> tuple[
         ridge = np.diag([0, *[_RIDGE**2] * (matrix.shape[1] - 1)])
         inverse = np.linalg.solve(matrix.T @ matrix + ridge, matrix.T)
         target = shape * weights
-        return float(target @ (target - matrix @ (inverse @ target))), inverse
+        return float(target @ (target - matrix @ (inverse @ target))), inverse.astype(float)
 
     def squares(corner: Array) -> float:
         return solved(corner)[0]

@@ -88,7 +88,9 @@ def view(written: "WrittenReport", system: System) -> View:
     from rig.drive.wording import verdict
 
     warnings = [f"the report has no drive: {written.no_drive}"] if written.no_drive else []
-    return View(f"Report: {written.path}", [written.design and verdict(written.design, system)], warnings=warnings)
+    return View(
+        f"Report: {written.path}", [verdict(written.design, system)] if written.design else [], warnings=warnings
+    )
 
 
 def as_json(written: "WrittenReport") -> dict[str, Any]:

@@ -317,8 +317,13 @@ class StopsRequest:
     models: AbsorberInputs = group(AbsorberInputs)
 
 
-DUTIES = {"travel": TravelDuty, "rotation": RotationDuty, "stop": StopDuty, "critical": CriticalDuty}
-LOAD_CASES = {
+DUTIES: dict[str, type[DashpotRequest]] = {
+    "travel": TravelDuty,
+    "rotation": RotationDuty,
+    "stop": StopDuty,
+    "critical": CriticalDuty,
+}
+LOAD_CASES: dict[str, type[ShockRequest]] = {
     "horizontal": HorizontalCase,
     "pushed": PushedCase,
     "fall": FallCase,

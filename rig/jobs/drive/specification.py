@@ -106,7 +106,7 @@ def duty_of(inputs: DutyInputs, limits: LimitInputs, base: Duty) -> tuple[Duty, 
     own_line = inputs.motor_torque is not None or inputs.motor_slope is not None
     auto = inputs.motor_rating == "auto"
     rating = None if isinstance(inputs.motor_rating, str) else inputs.motor_rating
-    motor, warnings = _with(base.motor, flywheel=inputs.flywheel), []
+    motor, warnings = _with(base.motor, flywheel=inputs.flywheel), list[FitWarning]()
     if own_line and (auto or inputs.rated_speed):
         raise InputError("a nameplate sets the torque line, so leave out `motor_torque=` and `motor_slope=`.")
     if auto or inputs.rated_speed or (base.motor_from == "nameplate" and not own_line):
@@ -146,7 +146,7 @@ def _baskets(inputs: BasketInputs) -> list[KnownBasket]:
     typed = [name for name in given(inputs) if name not in ("fit", "load", "model")]
     if inputs.fit and typed:
         raise InputError(f"`fit=` and {reference(typed[0])} both describe the basket. Give only one of them.")
-    sources, loads = list(inputs.fit or [_typed_basket(inputs)]), list(inputs.load) or [None]
+    sources, loads = list(inputs.fit or [_typed_basket(inputs)]), list[str | None](inputs.load) or [None]
     count = max(len(sources), len(loads))
     if {len(sources), len(loads)} - {1, count}:
         raise InputError(

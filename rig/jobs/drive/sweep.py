@@ -27,6 +27,7 @@ from sims import drive
 from sims.drive import Cycles, Outcome, Problem, Steady
 
 _ROWS, _MORE_ROWS, _MAP_COLUMNS = 12, 61, 8  # on one screen, and in the details
+_LONG = 10_000  # designs of a linear basket: about a second's work
 _SHORT_REASONS = dict(
     zip(Problem, ("soft", "slow", "stiff", "motor", "stall", "unst.", "V", "torque", "speed", "band"), strict=True)
 )
@@ -97,6 +98,8 @@ def run(request: SweepRequest, context: Context) -> DesignSweep | ClutchSweep | 
         raise InputError("`period=` serves only to find the release angle. Give it or `release_angle=`, not both.")
 
     spec = specify(request.design, request.basket, request.duty, request.limits)
+    if (count := springs.size * ratios.size) >= (_LONG if spec.known.basket.linear else _LONG / 10):
+        context.tell(f"Solving {count:,} designs")
     with context.working("Sweeping") as progress:
         if request.clutch is None:
             result: DesignSweep | ClutchSweep = _sweep_designs(spec, springs, ratios, progress)

@@ -86,7 +86,7 @@ def test_the_advice_can_be_typed_back_in_inch_pounds(drive):
 def test_another_motor_line(drive):
     same = drive(f'solve {ONE} {at(150, 16)} --motor-torque "431 in*lbf" --no-load-speed "1870.794 rpm" --json')
     assert same.json["clutch_constant"] == approx(98.0125 * IN_LBF, rel=1e-5)
-    assert codes(same) == {"default-motor"}
+    assert codes(same) == {"default-motor", "over-rating"}  # 0.47 hp is over 0.5 hp by rms torque
     line = '--motor-torque "862 in*lbf" --motor-slope "-4.4 in*lbf*s" --flywheel "2 in*lbf*s^2"'
     doubled = drive(f'solve --inertia "8.88 in*lbf*s^2" --damping "57.6 in*lbf*s" {at(300, 16)} {line} --json')
     assert doubled.json["clutch_constant"] == approx(2 * 98.0125 * IN_LBF, rel=1e-5)
@@ -103,7 +103,7 @@ def test_a_fit_gives_intervals_and_both_models(drive):
 
 
 def test_a_two_mass_fit_is_not_reduced_to_one_mass(drive):
-    done = drive(f"solve {at(112, 16)}", record())
+    done = drive(f"solve {at(112, 16)} --verbose", record())
     assert done.code == 1
     assert "two-mass (used) one-mass" in done.text
     assert "verdict spring too soft feasible" in done.text
@@ -157,7 +157,7 @@ def test_bad_input_gets_one_line(drive, line, fit, named):
 
 
 def test_optimize_states_its_default_limit_and_what_binds(drive):
-    done = drive("optimize --units us --plot map.png", record())
+    done = drive("optimize --units us --plot map.png --verbose", record())
     assert "0.684 hp at K = 241.9 in*lbf/rad, N = 12.89" in done.text
     assert "V at most 200 in*lbf*s (the default" in done.text
     assert "Binding: V at most 200" in done.text

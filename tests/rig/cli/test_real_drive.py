@@ -65,7 +65,7 @@ def test_every_command_runs_the_terms(drive):
     assert drive(f"clutch {TYPED} {AT} --json").json["clutch_constant"] == approx(61.1737, rel=1e-5)
     swept = drive(f'sweep {TYPED} --spring "34,50 N*m/rad" --ratio 16 --json').json
     assert [row["motor_power"] for row in swept["designs"]] == [None, approx(520.331, rel=1e-5)]
-    assert "friction 0.3 N*m, bearing 0.1 N*m*s, drag 5.67 N*m" in drive(f"simulate {TYPED} {AT}").text
+    assert "friction 0.3 N*m, bearing 0.1 N*m*s, drag 5.67 N*m" in drive(f"simulate {TYPED} {AT} --verbose").text
 
 
 def test_a_fits_terms_and_their_doubt_reach_the_design(drive):
@@ -110,7 +110,7 @@ def test_other_laws_run_the_same_hardware_and_no_interval_ignores_them(drive):
     assert not any(end for ends in result["intervals"].values() for end in ends.values())
     assert (result["as_built"]["period"]["high"], result["as_built"]["band"]) == (approx(true.period, 1e-5), None)
     assert "have no cycle" in warning(result, "extrapolated")
-    text = drive(f"solve {SOFT}", fit).text
+    text = drive(f"solve {SOFT} --verbose", fit).text
     assert "95 % interval unit" not in text
     assert f"square law {true.period:.4g} {math.degrees(true.arc):.4g}" in text
 

@@ -47,7 +47,7 @@ def test_the_energy_at_the_tubs_stop_bounds_what_a_real_stop_absorbs(braking):
 def test_a_bare_torque_needs_the_weight_and_does_not_count_it_twice():
     with_weight = 2.197 + MASS * RADIUS**2 / IN_LBF
     bare = record(two_mass={"I_T": with_weight}, drop={"mass": None, "radius": None})
-    with pytest.raises(InputError, match="--weight"):
+    with pytest.raises(InputError, match="`weight=`"):
         arrival(bare)
     for known in ({"mass": MASS}, {"radius": RADIUS}):
         end = arrival(bare, **known)
