@@ -26,7 +26,7 @@ class PastCheck:
 
 
 @dataclass(frozen=True)
-class Build:
+class BuildNotes:
     clutch: FilledClutch | None = None
     factors: PartFactors = field(default_factory=PartFactors)
     checks: tuple[PastCheck, ...] = ()

@@ -13,7 +13,7 @@ from rig.analysis.record import SavedEstimate
 from rig.drive.build import PastCheck
 from rig.drive.design import DriveDesign
 from rig.drive.figures import degrees, percent
-from rig.drive.measure import MeasuredSwing, Series, Stalled, angle_from_speed, measure_swing
+from rig.drive.measure import MeasuredSwing, CycleSeries, Stalled, angle_from_speed, measure_swing
 from rig.drive.saved import SavedDesign
 from rig.errors import InputError
 from rig.trace import Array, Trace
@@ -48,7 +48,7 @@ class DriveCheck(Displayed):
         """The mean "period" or "arc" of all the cycles, with the clock's or the calibration's error."""
         if not self.swings:
             return SavedEstimate(note=self.why)
-        series: list[Series] = [getattr(swing, name) for swing in self.swings]
+        series: list[CycleSeries] = [getattr(swing, name) for swing in self.swings]
         means, weights = np.array([one.mean for one in series]), [swing.cycles / self.cycles for swing in self.swings]
         value = float(means @ weights)
         within = float(np.linalg.norm([one.stderr * weight for one, weight in zip(series, weights, strict=True)]))
@@ -59,7 +59,7 @@ class DriveCheck(Displayed):
         stderr = math.hypot(noise, systematic)
         return SavedEstimate(value=value, stderr=stderr, low=value - half, high=value + half, budget=budget)
 
-    def drift(self, name: str) -> Series | None:
+    def drift(self, name: str) -> CycleSeries | None:
         """Of the record in which the "period" or the "arc" drifts most."""
         return max((getattr(swing, name) for swing in self.swings), key=lambda one: abs(one.drift), default=None)
 

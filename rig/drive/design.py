@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from rig.drive.baskets import KnownBasket, model_of
-from rig.drive.build import Build
+from rig.drive.build import BuildNotes
 from rig.drive.margins import NO_MARGINS, Margins, Straying, straying_of
 from rig.drive.reach import Reach, harmonic_demand, reach_of
 from rig.view import Displayed
@@ -62,7 +62,7 @@ class DriveDesign(Displayed):
     straying: Straying | None = None
     given: bool = False  # V and the release angle were given, and not solved for
     larger_motor: Motor | None = None  # if the motor fails: the smallest standard one that was found to serve
-    build: Build = field(default_factory=Build)
+    build: BuildNotes = field(default_factory=BuildNotes)
 
     @property
     def model(self) -> str:
@@ -173,10 +173,10 @@ def optimize_drive(
 
 
 def run_drive(
-    known: KnownBasket, hardware: Hardware, duty: Duty, margins: Margins = NO_MARGINS, build: Build | None = None
+    known: KnownBasket, hardware: Hardware, duty: Duty, margins: Margins = NO_MARGINS, build: BuildNotes | None = None
 ) -> DriveDesign:
     """What given hardware settles into from rest."""
-    build = build or Build()
+    build = build or BuildNotes()
 
     def attempt(duty: Duty) -> DriveDesign:
         run = drive.simulate(known.basket, build.factors.applied_to(hardware), duty.motor)

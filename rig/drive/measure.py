@@ -35,7 +35,7 @@ class Stalled(Exception):
 
 
 @dataclass(frozen=True)
-class Series:
+class CycleSeries:
     """A figure that is measured in every cycle. The drift and the scatter about it are shares of the mean."""
 
     mean: float
@@ -47,8 +47,8 @@ class Series:
 
 @dataclass(frozen=True)
 class MeasuredSwing:
-    period: Series
-    arc: Series
+    period: CycleSeries
+    arc: CycleSeries
     cycles: int
     start_up: float  # seconds of swinging that were left out before the settled cycles
     ends: tuple[float, float]  # the lowest angle and the highest
@@ -262,10 +262,10 @@ def _first_settled(crossings: Array, ends: Array) -> int:
     return min(int(twice.argmax()) if twice.any() else most, most)
 
 
-def _series(values: Array, fit_error: float = 0.0) -> Series:
+def _series(values: Array, fit_error: float = 0.0) -> CycleSeries:
     """Successive values overlap by half a cycle, so only half of them are independent."""
     mean, place = float(values.mean()), np.linspace(-0.5, 0.5, len(values))
     drift = float(place @ values / (place @ place))
     scatter = math.sqrt(np.sum((values - mean - drift * place) ** 2) / (len(values) - 2))
     stderr = math.hypot(scatter / math.sqrt(len(values) / 2), fit_error)
-    return Series(mean, stderr, drift / mean, scatter * math.sqrt(2 / (place @ place)) / mean, scatter / mean)
+    return CycleSeries(mean, stderr, drift / mean, scatter * math.sqrt(2 / (place @ place)) / mean, scatter / mean)

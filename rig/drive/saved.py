@@ -6,7 +6,7 @@ from typing import Literal
 
 from rig.analysis.record import FitWarning
 from rig.drive.baskets import DragLaw, KnownBasket
-from rig.drive.build import Build
+from rig.drive.build import BuildNotes
 from rig.drive.design import DriveDesign, Duty, run_drive
 from rig.drive.margins import Margins
 from rig.errors import InputError
@@ -53,7 +53,7 @@ class SavedDesign(Record):
     band: float | None = None
     tolerances: Tolerances = Tolerances()
     limits: Limits = Limits()
-    build: Build = Build()
+    build: BuildNotes = BuildNotes()
     tub: SavedTub
     other_loads: list[SavedTub] = []
 

@@ -65,6 +65,7 @@ COMMANDS = (
     f"drive optimize {_TYPED}",
     f"drive clutch {_DRIVE} --engagement 0.2in",
     f"drive warmup {_TYPED} --spring 17N*m/rad --ratio 16",
+    "drive check design-1.json running.csv",
     "damper reel --speed 0.5m/s --tension 4N --inner-radius 40mm --outer-radius 100mm",
     "damper rig --fit fit-1.json --height 10cm --stop-radius 30cm",
     "damper dashpot travel --force 10N --distance 25mm --time 5s --lever 75mm",

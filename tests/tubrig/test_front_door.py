@@ -77,7 +77,7 @@ def test_a_file_with_text_or_si_quantities(wheel):
         (lambda: door.fit(TIME, torque=2), r"fit\(time, angle, torque\)"),
         (lambda: door.fit([]), "`sources=` is needed"),
         (lambda: door.solve_drive(door.fit(TIME, ANGLE, 2), 28, 16), "has no units"),
-        (lambda: door.solve_drive(door.Basket(0.5, 3), 17, 16, model="two-mass"), "model chooses"),
+        (lambda: door.solve_drive(door.Basket(0.5, 3), 17, 16, model="two-mass"), "`model=` chooses"),
     ],
 )
 def test_bad_arguments_are_named(call, words):

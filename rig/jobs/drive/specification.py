@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from rig import units
 from rig.analysis.record import FitRecord, FitWarning
 from rig.drive.baskets import KnownBasket, basket_of_fit
-from rig.drive.build import Build
+from rig.drive.build import BuildNotes
 from rig.drive.design import DriveDesign, Duty, Progress, run_drive, solve_drive, solve_point
 from rig.drive.margins import NO_MARGINS, Margins
 from rig.drive.saved import SavedDesign, load_design, save_design, saved_of
@@ -55,9 +55,9 @@ class Specification:
         return run_drive(self.known, Hardware(spring, ratio, clutch, angle), duty, self.margins)
 
     @property
-    def kept(self) -> Build:
+    def kept(self) -> BuildNotes:
         """What a new design takes over from the saved one: the clutch, but not the checks of the old machine."""
-        return Build(self.saved.build.clutch) if self.saved else Build()
+        return BuildNotes(self.saved.build.clutch) if self.saved else BuildNotes()
 
 
 def specify(
