@@ -62,7 +62,9 @@ def _parts(sources: list[Path], wanted: Sequence[str]) -> list[tuple[Path, str |
         if not store.is_session(path):
             parts.append((path, None))
             continue
-        loads = dict.fromkeys(run.record.load for run in store.list_runs(path) if run.usable and run.record)
+        records = [run.record for run in store.list_runs(path) if run.usable and run.record and not run.record.running]
+        # The empty tub joins every load's fit, so it stands apart only if it is asked for or there is nothing else.
+        loads = dict.fromkeys(one.load for one in [one for one in records if wanted or not one.empty] or records)
         if not loads:
             raise InputError(f"{path} has no good run. See why with `tubrig runs {path}`, and capture more.")
         found |= loads
