@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 from rig.units import System
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
     title: str | None = None
@@ -28,7 +28,7 @@ class TracePlot(NamedTuple):
     title: str
 
 
-Block = str | Line | Table | TracePlot | None  # a str is a paragraph; what is None or empty is left out
+Block = str | Line | TextTable | TracePlot | None  # a str is a paragraph; what is None or empty is left out
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def html(view: View) -> str:
     return f"<div>{''.join(map(_block, filter(None, shown)))}{folded}</div>"
 
 
-def _block(block: str | Line | Table | TracePlot) -> str:
+def _block(block: str | Line | TextTable | TracePlot) -> str:
     if isinstance(block, TracePlot):
         return ""
     if isinstance(block, str):

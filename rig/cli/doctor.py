@@ -13,7 +13,7 @@ from rig.cli.output import err, print_json, print_view
 from rig.errors import ExitCode, InputError
 from rig.jobs.shared import RIG_TOML
 from rig.units import TIME, parse_positive
-from rig.view import Table, View
+from rig.view import TextTable, View
 
 if TYPE_CHECKING:
     from rig.procedure.doctor import Diagnosis
@@ -98,8 +98,8 @@ def _report(found: "list[Diagnosis]", as_json: bool, attached: dict[str, dict[st
     wrong = [one.part for one in found if one.status in ("fault", "setting")]
     to_do = [one.part for one in found if one.status == "warning"]
     verdict = f"Not ready. Put right: {', '.join(wrong)}." if wrong else "No fault was found."
-    blocks: list[str | Table] = [
-        Table(["Part", "State", "Finding"], [(one.part, _WORDS[one.status], one.message) for one in found])
+    blocks: list[str | TextTable] = [
+        TextTable(["Part", "State", "Finding"], [(one.part, _WORDS[one.status], one.message) for one in found])
     ]
     for title, entries in zip(("Serial ports", "USB instruments"), attached.values(), strict=False):
         listed = "".join(f"\n  {name}  {description}" for name, description in (entries or {}).items()) or " none"

@@ -7,7 +7,7 @@ from typing import Any
 from rig import units
 from rig.analysis.record import FitWarning
 from rig.units import Kind, System, label, scale, show, significant
-from rig.view import Block, Table
+from rig.view import Block, TextTable
 from sims.dampers import Absorber, Choice, Impact, Trial
 from sims.dampers.absorbers import MOST_SIDE_ANGLE
 from sims.dampers.ratings import Judged
@@ -56,13 +56,13 @@ def shock_figures(impact: Impact, choice: Choice[Trial], system: System) -> list
     if best := choice.best:
         stroke, force = show(best.absorber.stroke, units.LENGTH, system), show(best.peak_force, units.FORCE, system, 3)
         blocks.append(f"Over its stroke of {stroke}, the peak force is about {force}.")
-        blocks.append(Table(["", "load", "rating", "unit", "margin"], _rating_rows(best, system)))
+        blocks.append(TextTable(["", "load", "rating", "unit", "margin"], _rating_rows(best, system)))
     return [*blocks, failure_table(choice)]
 
 
-def figure_table(figures: list[tuple[str, float, Kind]], system: System) -> Table:
+def figure_table(figures: list[tuple[str, float, Kind]], system: System) -> TextTable:
     rows = [[title, *show(value, kind, system).split(" ", 1)] for title, value, kind in figures]
-    return Table(["", "value", "unit"], rows)
+    return TextTable(["", "value", "unit"], rows)
 
 
 def _rating_rows(trial: Trial, system: System) -> list[list[str]]:
@@ -84,14 +84,14 @@ def describe_margins(trial: Judged) -> str:
     return ", ".join(f"{_RATINGS.get(name, name)} {_percent(margin)}" for name, margin in trial.margins.items())
 
 
-def failure_table(choice: Choice[Any]) -> Table | None:
+def failure_table(choice: Choice[Any]) -> TextTable | None:
     def failure(name: str, margin: float) -> str:
         if name.startswith("min_"):
             return f"{_RATINGS[name]} (the load is {_percent(1 / (1 - margin))} of it)"
         return f"{_RATINGS.get(name, name)} ({_percent(-margin)} over)"
 
     rows = [[t.name, "; ".join(failure(name, t.margins[name]) for name in t.failures)] for t in choice.too_small]
-    return Table(["smaller model" if choice.best else "model", "fails on"], rows) if rows else None
+    return TextTable(["smaller model" if choice.best else "model", "fails on"], rows) if rows else None
 
 
 def least_radius(absorber: Absorber) -> float:

@@ -6,7 +6,7 @@ from rig.drive.design import DriveDesign
 from rig.drive.figures import degrees, describe_motor, number, percent, show
 from rig.drive.heat_units import KINEMATIC_VISCOSITY
 from rig.units import System
-from rig.view import Block, Table
+from rig.view import Block, TextTable
 from sims.drive import Clutch
 
 
@@ -61,9 +61,11 @@ def build_sheet(design: DriveDesign, system: System) -> list[Block]:
     ]
     headers = ["record", f"V ({units.label(units.DAMPING, system)})", "release (deg)", "arc (deg)", "period (s)", ""]
     return [
-        Table(["", ""], rows),
+        TextTable(["", ""], rows),
         None if clutch else "No clutch has been sized, so the shape is the default of `tubrig drive clutch`.",
-        Table(headers, checks, "Checks of the built drive") if checks else "The drive has not been built and checked.",
+        TextTable(headers, checks, "Checks of the built drive")
+        if checks
+        else "The drive has not been built and checked.",
     ]
 
 

@@ -13,7 +13,7 @@ from rig.analysis.record import SavedEstimate
 from rig.drive.build import PastCheck
 from rig.drive.design import DriveDesign
 from rig.drive.figures import degrees, percent
-from rig.drive.measure import MeasuredSwing, CycleSeries, Stalled, angle_from_speed, measure_swing
+from rig.drive.measure import CycleSeries, MeasuredSwing, Stalled, angle_from_speed, measure_swing
 from rig.drive.saved import SavedDesign
 from rig.errors import InputError
 from rig.trace import Array, Trace

@@ -14,7 +14,7 @@ from rig.drive.figures import FIGURES, degrees, label, number, percent, scale, s
 from rig.drive.heat_units import KINEMATIC_VISCOSITY
 from rig.drive.results import learnt_line, motor_line
 from rig.units import System, round_to_error
-from rig.view import Block, Table, View
+from rig.view import Block, TextTable, View
 
 _REMEDIES = {
     "stalled": "If it was switched on throughout, strengthen the clutch or let it go at a smaller angle, and record "
@@ -52,7 +52,7 @@ def check_view(check: DriveCheck, system: System) -> View:
     )
 
 
-def _table(check: DriveCheck) -> Table | None:
+def _table(check: DriveCheck) -> TextTable | None:
     rows = []
     for name in ("period", "arc"):
         estimate, series, kind = check.estimate(name), check.drift(name), FIGURES[name][1]
@@ -62,7 +62,7 @@ def _table(check: DriveCheck) -> Table | None:
         measured = " +/- ".join(round_to_error([value, error], error))
         wanted = number(getattr(check.design.swing, name), kind, System.SI)
         rows.append([name, measured, wanted, label(kind, System.SI), f"{100 * series.drift:+z.2f} %"])
-    return Table(["", "measured", "wanted", "unit", f"drift in {check.cycles} cycles"], rows)
+    return TextTable(["", "measured", "wanted", "unit", f"drift in {check.cycles} cycles"], rows)
 
 
 def _next_steps(check: DriveCheck, system: System) -> list[Block]:

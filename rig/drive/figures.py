@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from rig import units
 from rig.units import Kind, System, significant
-from rig.view import Table
+from rig.view import TextTable
 from sims.drive import Basket, Hardware, Motor, Part, Problem
 from sims.drive.nameplate import RPM, size_name
 
@@ -84,7 +84,7 @@ def figure_table(
     system: System,
     intervals: Mapping[str, tuple[float | None, float | None]] | None = None,
     title: str | None = None,
-) -> Table | None:
+) -> TextTable | None:
     """Those of `figures` that are known, with their intervals if there are any."""
     rows = []
     for name, (heading, kind) in figures.items():
@@ -92,7 +92,7 @@ def figure_table(
             ends = [number(end, kind, system, "no bound") for end in (intervals or {}).get(name, ())]
             interval = [" to ".join(ends)] if intervals else []
             rows.append([heading, number(values[name], kind, system), *interval, label(kind, system)])
-    return Table(["", "value", *(["95 % interval"] if intervals else []), "unit"], rows, title) if rows else None
+    return TextTable(["", "value", *(["95 % interval"] if intervals else []), "unit"], rows, title) if rows else None
 
 
 def describe_basket(basket: Basket, system: System) -> str:

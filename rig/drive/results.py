@@ -21,7 +21,7 @@ from rig.drive.figures import (
 )
 from rig.drive.margins import NO_MARGINS, Straying, load_names
 from rig.units import System
-from rig.view import Block, Line, Table, View
+from rig.view import Block, Line, TextTable, View
 from sims.drive import Simulation, Spread
 from sims.drive.tuning import PartFactors
 
@@ -98,10 +98,10 @@ def evidence(design: DriveDesign, system: System) -> Iterator[Block]:
         rows = [["verdict", *(", ".join(reasons(cycle.problems)) or "feasible" for cycle in pair), ""]]
         for name, (title, kind) in ((name, FIGURES[name]) for name in names):
             rows.append([title, *(number(getattr(cycle, name), kind, system) for cycle in pair), label(kind, system)])
-        yield Table(["", f"{design.model} (used)", model_of(design.known.rival), "unit"], rows)
+        yield TextTable(["", f"{design.model} (used)", model_of(design.known.rival), "unit"], rows)
 
 
-def _figures(design: DriveDesign, system: System, main: bool, title: str | None = None) -> Table | None:
+def _figures(design: DriveDesign, system: System, main: bool, title: str | None = None) -> TextTable | None:
     if math.isnan(design.cycle.clutch_constant):
         return None
     intervals = design.spread.intervals if design.spread else {}
@@ -140,7 +140,7 @@ def _speeds(design: DriveDesign, system: System) -> Iterator[Block]:
     if reach.rivals and design.run:
         yield "Other drag laws fit those data as well. Under each, the same hardware would give:"
         rows = [row("as fitted", design.run), *(row(law.name, run) for law, run in reach.rivals)]
-        yield Table(["drag law", "period (s)", "arc (deg)", f"power ({label(units.POWER, system)})", ""], rows)
+        yield TextTable(["drag law", "period (s)", "arc (deg)", f"power ({label(units.POWER, system)})", ""], rows)
 
 
 def _worst_case(straying: Straying, design: DriveDesign) -> str:
@@ -149,7 +149,7 @@ def _worst_case(straying: Straying, design: DriveDesign) -> str:
     return f"As built, with nothing retuned, it {worst}."
 
 
-def _straying_table(straying: Straying, design: DriveDesign, system: System) -> Table:
+def _straying_table(straying: Straying, design: DriveDesign, system: System) -> TextTable:
     def span(ends: tuple[float, float], kind: units.Kind) -> str:
         return " to ".join(dict.fromkeys(number(end, kind, system) for end in ends))
 
@@ -163,4 +163,4 @@ def _straying_table(straying: Straying, design: DriveDesign, system: System) -> 
         ]
         for source in straying.sources
     ]
-    return Table(["over", "period (s)", "arc (deg)", f"most power ({label(units.POWER, system)})", ""], rows)
+    return TextTable(["over", "period (s)", "arc (deg)", f"most power ({label(units.POWER, system)})", ""], rows)

@@ -12,7 +12,7 @@ from rig import units
 from rig.drive.figures import FIGURES, label, number
 from rig.files import staged
 from rig.units import Kind, System
-from rig.view import Table
+from rig.view import TextTable
 
 _SHORT_TITLES = {
     "spring": "K", "ratio": "N", "clutch_constant": "V", "motor_power": "power", "clutch_power": "loss",
@@ -49,13 +49,13 @@ def write_csv(columns: Sequence[SeriesColumn], path: Path, system: System) -> No
         pd.DataFrame(dict(map(shown, columns))).to_csv(stage, index=False, float_format="%.9g", encoding="utf-8")
 
 
-def series_table(columns: Sequence[SeriesColumn], system: System, most_rows: int) -> Table:
+def series_table(columns: Sequence[SeriesColumn], system: System, most_rows: int) -> TextTable:
     headers = [f"{_SHORT_TITLES.get(c.key, c.key)}\n{label(c.kind, system) if c.kind else ''}" for c in columns]
     rows = [
         [number(c.values[row], c.kind, system) if c.kind else str(c.values[row]) for c in columns]
         for row in thinned(len(columns[0].values), most_rows)
     ]
-    return Table(headers, rows)
+    return TextTable(headers, rows)
 
 
 def thinned(count: int, most: int) -> list[int]:

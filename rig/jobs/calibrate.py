@@ -9,7 +9,7 @@ from rig import units
 from rig.jobs.job import Context, Job
 from rig.jobs.shared import rig_input, settings_of
 from rig.units import System
-from rig.view import Table, View
+from rig.view import TextTable, View
 
 if TYPE_CHECKING:
     from rig.calibration import Calibration
@@ -56,7 +56,7 @@ def view(result: Calibrated, system: System) -> View:
     return View(
         f"{verdict} (SIMULATED)" if calibration.simulated else verdict,
         [
-            Table(["Quantity", "Value"], rows),
+            TextTable(["Quantity", "Value"], rows),
             change.text if change and not change.significant else None,
             f"The earlier one is kept in {result.earlier}." if result.earlier else None,
         ],

@@ -9,7 +9,7 @@ from rig.inputs import group, path
 from rig.jobs.job import Context, Job
 from rig.read_options import ReadOptions
 from rig.units import System
-from rig.view import Table, TracePlot, View
+from rig.view import TextTable, TracePlot, View
 
 if TYPE_CHECKING:
     from rig.analysis.summary import Summary
@@ -51,8 +51,8 @@ def view(summary: "Summary", system: System) -> View:
     return View(
         f"{summary.path}: {reading.table.dialect}{simulated}; {reading.table.form}",
         [
-            Table(["column", "name", "unit", "read as"], roles),
-            Table(["", ""], list(_facts(summary))),
+            TextTable(["column", "name", "unit", "read as"], roles),
+            TextTable(["", ""], list(_facts(summary))),
             TracePlot(reading.time, reading.values, f"{title} ({reading.unit})" if reading.unit else title),
         ],
         doubtful=bool(reading.doubts),

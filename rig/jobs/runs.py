@@ -11,7 +11,7 @@ from rig.inputs import given, group, path, quantity, text
 from rig.jobs.job import Context, Job
 from rig.spelling import reference
 from rig.units import System
-from rig.view import Table, View
+from rig.view import TextTable, View
 
 if TYPE_CHECKING:
     from rig.store import Run, SessionSummary
@@ -172,7 +172,7 @@ def view(listed: RunList | SessionList, system: System) -> View:
         )
     return View(
         f"{len(listed.sessions)} session(s) under {listed.folder.resolve().name}",
-        [Table(*session_table(listed.sessions, system))],
+        [TextTable(*session_table(listed.sessions, system))],
         warnings=[one.problem for one in listed.sessions if one.problem],
     )
 

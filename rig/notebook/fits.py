@@ -22,7 +22,7 @@ from rig.readers import ReadOptions
 from rig.report.fit_view import fit_view
 from rig.trace import Trace
 from rig.units import System, significant
-from rig.view import VIEWS, Table, View
+from rig.view import VIEWS, TextTable, View
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -110,7 +110,7 @@ def _trace_view(trace: Trace, system: System) -> View:
     ]
     return View(
         f"{trace.name}: {len(trace.time)} {'SIMULATED samples' if trace.simulated else 'samples'}",
-        [Table(["", "lowest", "highest", "unit"], rows), *(f"Assumed: {note}" for note in trace.notes)],
+        [TextTable(["", "lowest", "highest", "unit"], rows), *(f"Assumed: {note}" for note in trace.notes)],
     )
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rig import units, view
+from rig import units
 from rig.analysis.compare import SideBySide
 from rig.analysis.compare_errors import Difference, compared_estimates
 from rig.analysis.inputs import turning
@@ -16,7 +16,7 @@ from rig.report.fit_tables import RATE_KINDS, Table, plus_minus
 from rig.report.thinning import envelope
 from rig.trace import Array
 from rig.units import System, label, round_to_error, scale
-from rig.view import View
+from rig.view import TextTable, View
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,10 +46,10 @@ class OverlayPanel:
 
 def comparison_view(comparison: SideBySide, system: System) -> View:
     headers, rows = difference_table(comparison, system)
-    differences = view.Table(headers, rows, f"Differences from {comparison.fits[0].name}")
+    differences = TextTable(headers, rows, f"Differences from {comparison.fits[0].name}")
     return View(
         _verdict(comparison),
-        [view.Table(*value_table(comparison, system))],
+        [TextTable(*value_table(comparison, system))],
         details=[differences, *sharing_notes(comparison)] if rows else [],
         warnings=[warning.message for warning in comparison.warnings],
         passed=all(one.fit.adequate for one in comparison.fits),

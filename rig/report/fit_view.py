@@ -7,7 +7,7 @@ from rig.analysis.record import KINDS, FitRecord, FitWarning, SavedEstimate
 from rig.report import fit_tables
 from rig.report.event_notes import event_notes
 from rig.units import Kind, System, label
-from rig.view import Block, Table, View
+from rig.view import Block, TextTable, View
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,17 +15,17 @@ if TYPE_CHECKING:
 
 def fit_view(record: FitRecord, system: System) -> View:
     newton_steps = [
-        Table(*fit_tables.iteration_table(fit, system), f"Newton, {model}")
+        TextTable(*fit_tables.iteration_table(fit, system), f"Newton, {model}")
         for model, fit in record.models.items()
         if fit.iterations
     ]
     figures: list[Block] = [
-        Table(*fit_tables.parameter_table(record, system)),
+        TextTable(*fit_tables.parameter_table(record, system)),
         *fit_tables.law_notes(record),
         fit_tables.weight_note(record),
         fit_tables.reading_note(record),
         *event_notes(record),
-        *(Table(*content, title) for title, content in fit_tables.rigid_tables(record, system)),
+        *(TextTable(*content, title) for title, content in fit_tables.rigid_tables(record, system)),
         *newton_steps,
     ]
     return View(
@@ -38,14 +38,14 @@ def fit_view(record: FitRecord, system: System) -> View:
 
 
 def _evidence(record: FitRecord, system: System) -> Iterator[Block]:
-    yield Table(*fit_tables.model_table(record, system))
+    yield TextTable(*fit_tables.model_table(record, system))
     yield from (f"{line}." for line in record.evidence)
     if budget := fit_tables.budget_table(record):
-        yield Table(*budget, "Uncertainty budget: standard error (share of the variance)")
+        yield TextTable(*budget, "Uncertainty budget: standard error (share of the variance)")
         yield "Noise is estimated from the residuals. Only noise and scatter shrink with drops."
     if correlations := fit_tables.correlations(record.chosen):
         yield f"Correlations: {correlations}."
-    yield Table(*fit_tables.drop_table(record, system))
+    yield TextTable(*fit_tables.drop_table(record, system))
 
 
 def each_view(each: "pd.DataFrame", warnings: Sequence[FitWarning], system: System) -> View:
@@ -67,8 +67,8 @@ def each_view(each: "pd.DataFrame", warnings: Sequence[FitWarning], system: Syst
     drops = "SIMULATED drops" if each["simulated"].any() else "drops"
     return View(
         f"Fitted separately: a model fits {each['adequate'].sum()} of {len(each)} {drops}.",
-        [Table(["drop", "model", *(title.removesuffix("()") for title in titles)], rows)],
-        details=[Table(["drop", "from (s)", "to (s)", "samples", "terms"], _spans(each))],
+        [TextTable(["drop", "model", *(title.removesuffix("()") for title in titles)], rows)],
+        details=[TextTable(["drop", "from (s)", "to (s)", "samples", "terms"], _spans(each))],
         warnings=messages,
         passed=bool(each["adequate"].all()),
     )

@@ -5,9 +5,7 @@ from typing import Any
 
 from rig.store import Run, RunRecord, SessionSummary, trail_of
 from rig.units import SPRING, WEIGHT, System, show
-from rig.view import Block, Table
-
-TextTable = tuple[list[str], list[list[str]]]
+from rig.view import Block, TextTable
 
 _FACTS = (
     "time",
@@ -32,10 +30,10 @@ def run_count(runs: Sequence[Run]) -> str:
 
 def run_blocks(runs: Sequence[Run], system: System) -> list[Block]:
     trails = [f"{run.id} amended {sentence}" for run in runs for sentence in trail_of(run, system)]
-    return [Table(*run_table(runs, system)), *trails] if runs else []
+    return [TextTable(*run_table(runs, system)), *trails] if runs else []
 
 
-def run_table(runs: Sequence[Run], system: System = System.SI) -> TextTable:
+def run_table(runs: Sequence[Run], system: System = System.SI) -> tuple[list[str], list[list[str]]]:
     rows = []
     for run in runs:
         record = run.record
@@ -47,7 +45,7 @@ def run_table(runs: Sequence[Run], system: System = System.SI) -> TextTable:
     return ["Run", "State", "Time", "Weight", "Remarks"], rows
 
 
-def session_table(sessions: Sequence[SessionSummary], system: System) -> TextTable:
+def session_table(sessions: Sequence[SessionSummary], system: System) -> tuple[list[str], list[list[str]]]:
     rows = [
         [
             f"{one.path.as_posix()} (SIMULATED)" if one.simulated else one.path.as_posix(),

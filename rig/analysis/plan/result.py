@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from rig.units import significant
-from rig.view import Block, Displayed, Line, Table, View
+from rig.view import Block, Displayed, Line, TextTable, View
 
 Errors = dict[str, float]  # relative standard errors of I_T, C, I_w and WORKING_DRAG; infinite where unknown
 WORKING_DRAG = "working_drag"  # the torque between the tub and its contents at the working slip
@@ -55,9 +55,12 @@ class MeasurementPlan(Displayed):
         first, *later = [_instructions(place, step) for place, step in enumerate(self.steps, 1)] or [[]]
         return View(
             f"SIMULATED. {self.headline}" if self.simulated else self.headline,
-            [Table(headers, rows[:shown])],
+            [TextTable(headers, rows[:shown])],
             [*first, " ".join(self.notes)],
-            [*(block for step in later for block in step), Table(headers, rows[shown:]) if self.passed_over else None],
+            [
+                *(block for step in later for block in step),
+                TextTable(headers, rows[shown:]) if self.passed_over else None,
+            ],
         )
 
 

@@ -22,7 +22,7 @@ from rig.jobs.drive.requests import SweepRequest
 from rig.jobs.drive.specification import Specification, specify
 from rig.jobs.job import Context
 from rig.units import System
-from rig.view import Block, Table, View
+from rig.view import Block, TextTable, View
 from sims import drive
 from sims.drive import Cycles, Outcome, Problem, Steady
 
@@ -189,7 +189,7 @@ def view(result: DesignSweep | ClutchSweep | DriveDesign, system: System) -> Vie
     return built_on(result.best, shown, system)
 
 
-def _designs_table(result: DesignSweep, system: System, most_rows: int) -> Table:
+def _designs_table(result: DesignSweep, system: System, most_rows: int) -> TextTable:
     if result.varied:
         names = [result.varied, "clutch_constant", "motor_power", "clutch_power", "max_torque"]
         return series_table(result.columns(names), system, most_rows)
@@ -209,7 +209,7 @@ def _designs_table(result: DesignSweep, system: System, most_rows: int) -> Table
         for row in thinned(len(cycles.spring), most_rows)
     ]
     title = f"Motor power ({label(units.POWER, system)}) by spring K ({label(units.SPRING, system)}) and ratio N"
-    return Table(["K \\ N", *(f"{cycles.ratio[0, column]:.4g}" for column in columns)], rows, title)
+    return TextTable(["K \\ N", *(f"{cycles.ratio[0, column]:.4g}" for column in columns)], rows, title)
 
 
 def _clutches_view(result: ClutchSweep, system: System) -> View:

@@ -13,7 +13,7 @@ from rig.inputs import read_request
 from rig.jobs.report import ReportedDrive, wish_of
 from rig.report.request import DriveWish, design_for
 from rig.units import System
-from rig.view import Block, Table, View
+from rig.view import Block, TextTable, View
 from rig.web import charts, drive_charts, results
 from rig.web.calculator import calculate
 from rig.web.results import FittedFile, Source
@@ -154,7 +154,7 @@ class _Designer:
 
 def _blocks(blocks: Sequence[Block]) -> None:
     for block in filter(None, blocks):
-        if isinstance(block, Table):
+        if isinstance(block, TextTable):
             table(block.headers, block.rows)
         else:
             ui.label(sentence(block if isinstance(block, str) else str(block[0])))
