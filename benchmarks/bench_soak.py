@@ -42,7 +42,8 @@ from sims.bench.typist import Typist
 
 MASSES = (7.0, 9.0, 11.0)  # in turn, so that a stale record is a wrong one
 CHANCES = dict.fromkeys(FAULTS, 0.02) | {"roll": 0.005, "unplugged_relay": 0.005, "trickle": 0.002}
-CHANCES |= {"counter_wrap": 0.3, "slow_boot": 0.5, "wrong_weight": 0.04, "wound_backwards": 0.01, "double_enter": 0.05}
+CHANCES |= {"counter_wrap": 0.3, "slow_boot": 0.5, "lumps": 0.3, "wrong_weight": 0.04, "wound_backwards": 0.01}
+CHANCES |= {"double_enter": 0.05}
 WHIMS = 0.02
 SESSION = 100  # releases, after which another bench is built and calibrated
 COSTLY = ("tektronix-dpo2000",)  # its records are long, so its sessions are short

@@ -79,7 +79,7 @@ class _StreamWire(Wire):
         super().__init__()
         self._box, self._plant = box, box.plant
         booting = self._plant.dice.roll("slow_boot")
-        self._next = box.line_now() + 1 + round(_BOOT * _RATE) * booting
+        self._next = box.line_now() + 1 + (round(_BOOT * _RATE) if booting else 0)
         # The adapter still holds some lines from before the reset. They come first.
         self._reset_at = self._next + _STALE_LINES if resets else math.inf
         self._awake_at = self._reset_at + _BOOT * _RATE

@@ -115,7 +115,8 @@ class Legacy(Instrument):
         self.core.source = choices[self.choose(fields[2], choices)]
         if "HT" in fields or self.touchy:  # on other firmware, what is not named stays
             self.core.holdoff = Call(0, fields[-1]).value if "HV" in fields else 0.0
-        self.errors += [scpi.UNDEFINED] * (self.touchy and "HT" in fields)
+        if self.touchy and "HT" in fields:
+            self.errors.append(scpi.UNDEFINED)
 
     def _trigger_selection(self, _: Call) -> str:
         source = next(name for name, number in scpi.sources("C", "EX", "EX5").items() if number == self.core.source)
@@ -127,7 +128,8 @@ class Legacy(Instrument):
 
     def _set_window(self, call: Call) -> None:
         fields = call.text.split(",")
-        self.errors += [scpi.UNDEFINED] * self.touchy
+        if self.touchy:
+            self.errors.append(scpi.UNDEFINED)
         for name, text in zip(fields[::2], fields[1::2], strict=False):
             self.held["window"][self.choose(name.strip(), ("SP", "NP", "FP"))] = max(int(Call(0, text).value), 0)
 
