@@ -28,7 +28,7 @@ class Text:
     path: Path
     encoding: str
     head: str  # the first block: the whole of a small file
-    wrapper: re.Pattern[bytes] | None = None  # of each line; only its group is kept
+    wrapper: re.Pattern[bytes] | None = None  # matches brackets or quotes around a line
 
     @property
     def form(self) -> str:

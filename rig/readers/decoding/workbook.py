@@ -22,7 +22,7 @@ def read_sheets(path: Path) -> dict[str, list[list[str]]]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
-        with path.open("rb") as file:  # given no name, calamine goes by the content
+        with path.open("rb") as file:  # given a path, calamine would trust its extension
             zipped = file.read(4) == archive.ZIP and archive.members(path)
             file.seek(0)
             book = CalamineWorkbook.from_filelike((without_wide_gaps(path) if zipped else None) or file)
@@ -42,11 +42,11 @@ def _texts(row: Sequence[object]) -> list[str]:
 def _text(cell: object) -> str:
     if isinstance(cell, float):
         text = repr(cell).removesuffix(".0")
-        # A stored number is never in doubt, whatever style the text cells around it have.
+        # Pad 1.234 to 1.2340, so that it cannot be read as thousands.
         return f"{text}0" if EITHER_WAY.fullmatch(text) else text
     if isinstance(cell, datetime.timedelta):
         minutes, seconds = divmod(cell.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-    if type(cell) is datetime.date:  # how calamine gives the stroke of midnight
+    if type(cell) is datetime.date:  # calamine gives a time of exactly midnight as a date
         return f"{cell} 00:00:00"
     return re.sub(r"[^\S\t]+", " ", tidy(str(cell)))  # a tab may separate the cells of a pasted line

@@ -72,7 +72,7 @@ def _column(name: str, unit: str, cells: list[str]) -> Column:
 
 
 def _table(dialect: str, columns: list[Column]) -> Table:
-    """A shorter column has skipped rows, and there is no telling which of the times are its own."""
+    """A shorter column has skipped rows, so its values cannot be matched to the times."""
     length = max(len(column.values) for column in columns)
     whole = [column for column in columns if len(column.values) == length]
     notes = tuple(f"{column.label} has gaps; export it as CSV to use it" for column in columns if column not in whole)

@@ -31,7 +31,7 @@ _BATCH = 20_000  # rows that are held as text at once
 
 
 def read(text: Text) -> Table | None:
-    # A device may talk for a long time before it measures, so the sample is spread over the head.
+    # A device may print many messages before its data, so the sample is spread over the head.
     head = [line for line in text.head.split("\n") if line.strip()]
     stride = len(head) // _SAMPLE
     spread = [line for at in range(0, len(head), 10 * stride) for line in head[at : at + 10]] if stride > 1 else head

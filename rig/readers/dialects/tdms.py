@@ -13,7 +13,7 @@ from rig.readers.notation.measures import measure
 from rig.readers.tables.roles import is_time
 from rig.readers.tables.table import Column, Table, side_by_side
 
-_NO_DATE = np.datetime64("1971-01-01")  # a waveform with no start time has that of an epoch
+_NO_DATE = np.datetime64("1971-01-01")  # an earlier start time means that none was recorded
 
 
 def read(path: Path, start: bytes) -> dict[str, Table] | None:
@@ -22,7 +22,7 @@ def read(path: Path, start: bytes) -> dict[str, Table] | None:
     from nptdms import TdmsFile
     from nptdms.log import log_manager
 
-    log_manager.set_level(logging.CRITICAL)  # what it would warn of is said below
+    log_manager.set_level(logging.CRITICAL)  # its warning about a cut file becomes our note below
     try:
         with path.open("rb") as stream:  # given a name, it would trust any index file beside it
             file = TdmsFile.read(stream)

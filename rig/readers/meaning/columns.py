@@ -81,7 +81,7 @@ def find_column(columns: list[Column], text: str, option: str, found: Findings) 
         [c for c in columns if wanted.casefold() in map(str.casefold, called[c])],
         numbered,
         [c for c in columns if wanted.casefold() == f"column {c.number}"],
-        [c for c in partly if (is_time(c) if option == "time" else kind_of(c) == "angle")],  # "Run #2" has several
+        [c for c in partly if (is_time(c) if option == "time" else kind_of(c) == "angle")],  # of "Run #2", its angle
         partly,
     ):
         if option == "signal" and (axes := _gyroscope(matches, ReadOptions())):
@@ -127,8 +127,9 @@ def _guess_signal(signals: list[Column], options: ReadOptions, found: Findings) 
     usable = [c for c in usable if not headers.mentions(c.name, headers.SETPOINTS)] or usable
     # With nothing to go by, inspect shows the first channel.
     rivals = _likeliest(usable, options) or filled
+    # An inertial sensor logs three angles of orientation beside its gyroscope.
     if all(kind_of(c) == "angle" and axes_beside(c, rivals) for c in rivals) and not options.angle_unit:
-        rivals = _gyroscope([c for c in usable if kind_of(c) == "speed"], options) or rivals  # beside its orientation
+        rivals = _gyroscope([c for c in usable if kind_of(c) == "speed"], options) or rivals
     if axes := _gyroscope(rivals, options):
         return _about_main_axis(axes, found)
     if options.pulses_per_turn and (channel := next((c for c in rivals if is_quadrature(c, rivals)), None)):
@@ -219,7 +220,7 @@ def _nearest_times(signal: Column, times: list[Column], columns: list[Column]) -
         else:
             groups.append([])
     near = next(filter(None, reversed(groups)), times)
-    # A wall clock next to the signal is no match for the table's only proper time column.
+    # If one time column is better than all the others, it serves every signal.
     ranks = [_time_rank(time) for time in times]
     return times if ranks.count(max(ranks)) == 1 and _time_rank(near[0]) else near
 

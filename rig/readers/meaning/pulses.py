@@ -50,7 +50,7 @@ def choose_list(table: Table, options: ReadOptions, found: Findings) -> ChosenCo
 
 
 def _split_at_decimal_commas(table: Table) -> bool:
-    """A list like 15,7 and 22,8 looks like two columns of whole numbers, of which the second wanders."""
+    """A list like 15,7 and 22,8 looks like two columns of whole numbers, of which the second is random."""
     if "separated by commas" not in table.form or len(table.columns) != 2 or any(table.names):
         return False
     steps = first_steps(table.columns[1])

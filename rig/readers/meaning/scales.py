@@ -157,7 +157,7 @@ def _no_unit(reading: Reading, kind: str, examples: str) -> _UnknownScale:
 
 
 def _pulse_times(reading: Reading, options: ReadOptions) -> str:
-    # Each row that gave no time was perhaps a pulse. Among uneven intervals, there is no telling.
+    # A row with no time may have been a pulse, which `numbered` can restore only among steady intervals.
     lost = np.ptp(reading.values) + 1 - len(reading.values) if reading.choice.lists_pulses else 0
     reading.time, reading.values = pulses.numbered(reading.time, reading)
     if reading.left_out and lost > reading.values[-1] + 1 - len(reading.values):

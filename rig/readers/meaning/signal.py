@@ -113,7 +113,7 @@ def _seconds(column: Column, values: Array, options: ReadOptions, found: Finding
         doubt_scale(found, unread, "the time", "" if column.is_clock else "time_unit")
     elif column.is_clock:
         found.note("clock times were counted in seconds from the first sample")
-    elif not (known or column.number) and (not typed or base_of(typed)):  # a plain "s" does not space the rows
+    elif not (known or column.number) and (not typed or base_of(typed)):  # "s" gives no interval between rows
         remedy = 'give the time between rows, as in `time_unit="2 ms"`'
         found.doubt("there is no time column", remedy, "time_unit", assumed="the rows are 1 s apart")
     elif typed:
@@ -159,7 +159,7 @@ def _gaps(time: Column, signal: Column) -> list[LeftOut]:
 
 
 def _doubt_unreadable(time: Column, signal: Column, samples: int, found: Findings) -> None:
-    """A few bad cells are slips. Many are a way of writing numbers that we do not know, and the rest would mislead."""
+    """Many unreadable cells mean a notation that we do not know, so the readable ones may be a biased selection."""
     for column, other in ((time, signal), (signal, time)):
         rows = np.flatnonzero((column.faults == Fault.TEXT) & np.isfinite(other.values) & bool(other.number))
         if len(rows) > max(2, samples / 10):

@@ -20,14 +20,14 @@ def restarts(time: Array) -> Indices:
 
 
 def strays(time: Array) -> Indices:
-    """Single samples out of order between neighbours that are in order: garbled lines and slips of the hand."""
+    """Single samples out of order between neighbours that are in order: garbled lines and typing errors."""
     back = restarts(time)
     if not len(back) or len(back) > max(2, len(time) / 50):
         return back[:0]
     padded = np.concatenate([[-np.inf], time, [np.inf]])
     too_early = padded[back + 2] > padded[back]
     too_late = padded[back + 1] > padded[back - 1]
-    # Where either could be the stray, the one at the very start is: a log often begins in mid-line.
+    # If either of the first two could be wrong, blame the first: a log often begins in mid-line.
     return np.unique(np.where(too_late & (~too_early | (back == 1)), back - 1, back)[too_early | too_late])
 
 

@@ -25,7 +25,7 @@ _EXACT = {
     for name, unit in UNITS.items()
     if unit.dimension in _BASES and name not in _PLAIN_WORDS.split()
 }
-# Headers typed in capitals: MS and MV are milli, since no rig measures in megaseconds. But n is no newton.
+# Headers typed in capitals: MS and MV are milli, since no rig uses mega. But n is not read as newtons.
 _ANY_CASE = {
     name.casefold(): unit
     for name, unit in _EXACT.items()

@@ -35,7 +35,7 @@ class ColumnReader:
     bare_numbers: bool = False
     is_clock: bool = False
     thousands: str = ""  # a cell like 1,234 that was read as a whole number
-    texts: dict[str, int] = field(default_factory=dict)  # the first few that stood among its numbers, and their rows
+    texts: dict[str, int] = field(default_factory=dict)  # the first few words among its numbers, with their rows
 
     def add_numbers(self, values: Array) -> None:
         self.pieces.append(values)

@@ -22,7 +22,7 @@ class Style(NamedTuple):
     separator: str
     decimal: str | None  # None where the file mixes both marks, which pandas cannot read
     width: int
-    exact: bool  # otherwise an older pandas may be a last bit out, and is quicker
+    exact: bool  # without it, an older pandas is quicker but may be wrong in the last bit
 
 
 def parse_ahead(blocks: Iterable[bytes], style: Callable[[], Style]) -> Iterator[tuple[bytes, Columns | None]]:
@@ -64,7 +64,7 @@ def _parse(block: bytes, style: Style) -> Columns | None:
             header=None,
             engine="c",
             skip_blank_lines=False,
-            skipinitialspace=quoted or b" " in block[:4096],  # it costs a tenth
+            skipinitialspace=quoted or b" " in block[:4096],  # this takes a tenth longer
             keep_default_na=False,
             na_values=[""],
             low_memory=False,
@@ -74,7 +74,7 @@ def _parse(block: bytes, style: Style) -> Columns | None:
         return None
     if quoted and len(frame) - added != len(block.splitlines()):  # a quote ran over lines
         return None
-    if style.separator == " " and any(kind.kind not in "fiu" for kind in frame.dtypes):  # "12 ms" is one cell to us
+    if style.separator == " " and any(kind.kind not in "fiu" for kind in frame.dtypes):  # pandas splits "12 ms" in two
         return None
     return [_cells(column.iloc[added:]) for _, column in frame.items()]
 

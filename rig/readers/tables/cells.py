@@ -56,9 +56,9 @@ def read_all_cells(path: Path) -> dict[str, Cells]:
 
 
 def _cells(grid: list[list[str]], separator: str) -> Cells:
-    """A workbook has no separator. Its stored numbers are never in doubt, and prove nothing about its text."""
+    """A workbook has no separator. Its stored numbers say nothing about the decimal mark of its text cells."""
     rows = tuple(Row(line, tuple(cells)) for line, cells in enumerate(grid, 1) if any(cells))
     numbers = "\n".join(cell for row in rows for cell in row.cells if cell[:1] in "+-(.,0123456789")
     marks = decimal_marks(numbers) - (set() if separator else {"."})
-    # Round ratings rarely prove a mark, and 1.200 is a decimal for certain only where commas separate the cells.
+    # Catalogues hold round numbers, so 1.200 may be thousands unless commas separate the cells.
     return Cells(rows, choose_decimal(numbers, marks, set()) if marks or separator == "," else None)

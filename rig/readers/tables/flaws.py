@@ -44,7 +44,7 @@ def is_cut_short(tail: list[list[str]]) -> bool:
     filled = [row[at] for row in earlier if at < len(row) and row[at]]
     above = [other for other in filled if read_number(other) is not None]
     if len(above) < 3:
-        return len(filled) >= 3 and all(map(is_value, filled))  # they have units or colons, and it has lost its own
+        return len(filled) >= 3 and all(map(is_value, filled))  # the others have a unit or colons, and it has none
     endings = {_ending(other) for other in above}
     if len(endings) == 1 and endings != {""}:  # a fixed format
         return len(_ending(cell)) < len(endings.pop()) and (cell != "0" or _lost_digits(cell, above))
@@ -53,7 +53,7 @@ def is_cut_short(tail: list[list[str]]) -> bool:
 
 
 def _ending(cell: str) -> str:
-    """The form of all that follows the whole digits: ".00e+00"."""
+    """The pattern of the decimals and the exponent, such as ".00e+00"."""
     return re.sub(r"\d", "0", cell.lstrip("+-").lstrip("0123456789")).replace("-", "+")
 
 

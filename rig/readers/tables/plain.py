@@ -63,7 +63,7 @@ def from_blocks(
 
 
 def _spaced_names(line: str, width: int) -> list[str]:
-    """Split a line above space-separated data. Names hold spaces too, so look for a way that gives one a column."""
+    """Split a line above space-separated data into one name for each column, though names may hold spaces too."""
     line = line.lstrip("#%/ \t")
     if _SETTING.match(line):
         return [line]
@@ -99,7 +99,7 @@ def _assemble(reader: BlockReader, layout: Layout, rows: Rows, form: str, separa
         ragged, misaligned = flaws.overlong_rows(first, columns[width].values, reader.first_line, separator)
         if width not in layout.places:
             del columns[width]
-    if separator == " ":  # with a cell missing, there is no telling which
+    if separator == " ":  # a short row does not show which cell is missing
         last = columns[layout.places[-1]]
         ragged += np.flatnonzero(np.isnan(last.values) & (last.faults == Fault.NONE)).tolist()
     for column in columns.values():
@@ -137,7 +137,7 @@ def _column(source: ColumnReader, heading: Heading, number: int, first_line: int
         other_kind = base_of(heading.unit) not in ("", base_of(source.unit))
         if other_kind or (source.bare_numbers and (source.mixed_units or own_unit)):
             raise InputError(f"{column.label} mixes units. Write plain numbers, all in the unit of the heading.")
-        # Over plain numbers, "0.1 deg" is more likely their unit than the first of them.
+        # A first cell like "0.1 deg" above plain numbers is more likely their scale than a sample.
         cells = [column.cell_in(row) for row in top]
         first, second = (split_quantity(cell) for cell in (*cells, "", "")[:2])
         step = source.bare_numbers and first and not second and read_number(first[0])

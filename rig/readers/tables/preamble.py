@@ -117,9 +117,9 @@ def _bare_unit(cell: str) -> str:
 def _holds_units(row: list[str], names: list[str]) -> bool:
     units = [(cell, unit) for cell in row if (unit := _bare_unit(cell))]
     known = sum(bool(measure(unit)) or cell[0] + cell[-1] in ("()", "[]") for cell, unit in units)
-    # Under the name of time, a unit of time is proof enough, whatever the other units are.
+    # A known unit under the time's name marks a row of units, even if the other units are unknown.
     timed = any(names_time(name) and measure(_bare_unit(cell)) for name, cell in zip(names, row, strict=False))
-    # So is one at the start of a row like "second,Volt,Unknown".
+    # So does a unit of time at the start of a row like "second,Volt,Unknown".
     leads = bool(units) and base_of(units[0][1]) == "s" and not any(split_header(cell)[1] for cell in row)
     return known > 0 and (known == len(units) or timed or (leads and known > 1))
 

@@ -63,7 +63,7 @@ def first_steps(column: Column) -> Array:
 
 def _may_be_clock(column: Column) -> bool:
     """Whether it moves one way, as time does, allowing for restarts and for stamps that repeat."""
-    if headers.mentions(column.name, headers.OTHER_QUANTITIES):  # watt hours do that too
+    if headers.mentions(column.name, headers.OTHER_QUANTITIES):  # a total such as watt hours also only rises
         return False
     steps = first_steps(column)
     up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)

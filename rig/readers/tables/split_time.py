@@ -30,7 +30,7 @@ def _joined(whole: Column, part: Column) -> Column | None:
     if ratio >= 1 or len(coarse) < 2 or (coarse % 1).any() or fine.min() < 0 or fine.max() >= 1:
         return None
     steps = np.diff(elapsed(coarse) if whole.is_clock else coarse)
-    # Fractions start again where the whole moves on. A counter of its own would run straight through.
+    # Fractions fall back when the whole seconds advance. A separate counter would keep rising.
     ticks, falls = steps > 0, np.diff(fine) < 0
     if not (steps == 0).any() or (falls & (steps == 0)).any() or (ticks.any() and not falls.any()):
         return None

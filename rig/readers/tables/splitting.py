@@ -73,7 +73,7 @@ def unpasted(rows: list[list[str]]) -> list[list[str]]:
 
 
 def sample_end(lines: list[str]) -> int:
-    """How many lines show the layout: enough rows of numbers, however long a logger talked before them."""
+    """How many lines show the layout: enough rows of numbers, however many messages come before them."""
     rows = (at for at, line in enumerate(lines) if _ROW_OF_NUMBERS.fullmatch(line))
     return next(islice(rows, 2, None), 0) + _SAMPLE
 
