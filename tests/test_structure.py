@@ -48,7 +48,6 @@ def test_the_checks_can_fail():
     assert flags_in('raise InputError(f"{name}: give --time-unit, or `time=`.")') == ["--time-unit"]
 
 
-@pytest.mark.xfail(reason="being converted")
 def test_no_import_circle():
     assert circle_in({module: path.read_text(encoding="utf-8") for module, path in SOURCES.items()}) is None
 

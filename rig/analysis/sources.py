@@ -74,7 +74,7 @@ def _members(
     if not _is_session(path):
         return [Measurement(read_one(path, reading), path.as_posix())]
     traces = {run: read_one(run, reading) for run in _good_runs(path, load, warnings)}
-    prefix = f"{path.resolve().name}/" * among_others
+    prefix = f"{path.resolve().name}/" if among_others else ""
     return [Measurement(replace(trace, name=prefix + trace.name), run.as_posix()) for run, trace in traces.items()]
 
 

@@ -5,15 +5,16 @@ import inspect
 import re
 import shlex
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, is_dataclass, replace
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from rig.cli.output import err, print_json, print_view, warn, working
-from rig.cli.paths import expanded, matches
+from rig.cli.paths import matches
 from rig.errors import ExitCode, InputError
-from rig.inputs import Input, choice, inputs_of, read_request, switch
+from rig.inputs import Input, choice, inputs_of, path_of, read_request, switch
 from rig.jobs.job import Context, Job, JobResult
 from rig.spelling import flag, with_flags
 from rig.units import System
@@ -60,7 +61,9 @@ def command_of(job: Job[Any, Any], request: type | None = None, work: Callable[.
     parameters += [_parameter(f"bare_{name}", spec) for name, spec in bare.items()]
     first = inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=typer.Context)
     run.__name__, run.__doc__ = job.name.split()[-1], _help(job.request)
-    return _with_parameters(run, [first, *parameters])
+    run.__signature__ = inspect.Signature([first, *parameters])  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in (first, *parameters)}
+    return run
 
 
 def conclude(answer: JobResult[Any], output: Output) -> None:
@@ -92,30 +95,18 @@ def command_group(summary: str, example: str, commands: Iterable[Job[Any, Any] |
             print(context.get_help())
 
     for command in commands:
-        group.command()(command_of(command) if isinstance(command, Job) else with_groups(command))
+        group.command()(command_of(command) if isinstance(command, Job) else with_paths_expanded(command))
     return group
 
 
-def with_groups(command: Command) -> Command:
-    """For a command that is written by hand: the fields of a dataclass are options, and paths are expanded."""
-    own = inspect.signature(command).parameters
-    groups: dict[str, Any] = {name: item.annotation for name, item in own.items() if is_dataclass(item.annotation)}
-    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
-    flat = [option for name, parameter in own.items() for option in members.get(name, {name: parameter}).values()]
+def with_paths_expanded(command: Command) -> Command:
+    """For a command that is no job, and so is a plain typer function."""
 
     @functools.wraps(command)
     def run(**typed: Any) -> None:
-        options = {option.name: expanded(typed[option.name], option.annotation) for option in flat}
-        filled = {name: groups[name](**{key: options.pop(key) for key in keys}) for name, keys in members.items()}
-        command(**options, **filled)
+        command(**{name: path_of(value) if isinstance(value, Path) else value for name, value in typed.items()})
 
-    return _with_parameters(run, [option.replace(kind=option.KEYWORD_ONLY) for option in flat])
-
-
-def _with_parameters(function: Command, parameters: list[inspect.Parameter]) -> Command:
-    function.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    function.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return function
+    return run
 
 
 def _parameter(name: str, spec: Input) -> inspect.Parameter:

@@ -80,10 +80,8 @@ def _units_last(words: list[str]) -> list[str]:
 def _explain(error: Exception) -> tuple[ExitCode, str]:
     if not isinstance(error, typer.TyperException):
         code, message = explain(error)
-        return (
-            code,
-            f"{message} Run again with --debug, and report what it prints." if code is ExitCode.BUG else message,
-        )
+        hint = " Run again with --debug, and report what it prints." if code is ExitCode.BUG else ""
+        return code, message + hint
     context = getattr(error, "ctx", None)
     hint = f" See `{context.command_path} --help`." if context else ""
     return ExitCode.BAD_INPUT, error.format_message() + hint

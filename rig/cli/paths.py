@@ -7,23 +7,8 @@ import glob
 from pathlib import Path
 from typing import Any
 
-from typer.models import ArgumentInfo
-
 from rig.errors import InputError
 from rig.inputs import path_of
-
-
-def expanded(value: Any, annotation: Any) -> Any:
-    """The value of an option of a command that is written by hand."""
-    declared = getattr(annotation, "__metadata__", [None])[0]
-    if isinstance(value, str) and value.startswith("~") and getattr(declared, "metavar", "") == "FILE":
-        return str(path_of(value))
-    first = value[0] if isinstance(value, list) and value else value
-    if not isinstance(first, Path):
-        return value
-    if isinstance(declared, ArgumentInfo):
-        return matches(value, isinstance(value, list))
-    return list(map(path_of, value)) if isinstance(value, list) else path_of(value)
 
 
 def matches(typed: Any, many: bool) -> Path | list[Path]:

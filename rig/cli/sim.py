@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rig.cli.bench_options import RIG_TOML, RigFile
 from rig.cli.commands import command_group
-from rig.cli.options import Json, quantity
+from rig.cli.options import Json, RigFile
 from rig.cli.output import err, out, print_json, table
 from rig.errors import InputError
+from rig.jobs.shared import RIG_TOML
 from rig.units import TIME, parse_positive
 
 if TYPE_CHECKING:
@@ -28,7 +28,9 @@ def serve(
     port: Annotated[int, typer.Option(min=0, max=65535, help="Of the scope or transducer; 0 is any free one.")] = 0,
     relay_port: Annotated[int, typer.Option(min=0, max=65535, help="Of the relay; 0 is any free one.")] = 0,
     write: Annotated[Path | None, typer.Option(metavar="FILE", help="Write settings that point at the bench.")] = None,
-    duration: Annotated[str | None, quantity("--for", 'Stop after so long, such as "10 min".')] = None,
+    duration: Annotated[
+        str | None, typer.Option("--for", metavar="Q", help='Stop after so long, such as "10 min".')
+    ] = None,
     rig: RigFile = RIG_TOML,
     as_json: Json = False,
     hands: Annotated[bool, typer.Option("--hands", help="Work the tub, and make mistakes, by typing here.")] = False,

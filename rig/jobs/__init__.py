@@ -1,29 +1,17 @@
 """Every job, defined once: a request, a function, and its result as a view and as JSON.
 
-A module here has the name of a command, and lists that command's jobs in `JOBS`. It imports heavy libraries only when a
-job runs, so that the help is quick.
+Every module here but `job` and `shared` has the name of a command, and lists that command's jobs in `JOBS`.
+It imports heavy libraries only when a job runs, so that the help is quick.
 """
 
+import pkgutil
 from importlib import import_module
 from typing import Any
 
 from rig.errors import InputError
 from rig.jobs.job import Job
 
-MODULES = (
-    "init",
-    "calibrate",
-    "capture",
-    "runs",
-    "fit",
-    "plan",
-    "compare",
-    "report",
-    "drive",
-    "damper",
-    "inspect",
-    "export",
-)
+MODULES = tuple(found.name for found in pkgutil.iter_modules(__path__) if found.name not in ("job", "shared"))
 
 
 def jobs_of(command: str) -> dict[str, Job[Any, Any]]:
