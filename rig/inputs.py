@@ -140,14 +140,17 @@ def label_of(name: str, spec: Input) -> str:
 
 
 def read_request(request: type[Request], values: Mapping[str, Any]) -> Request:
-    """`values` go by the inputs' names or aliases. None means that an input was left out."""
+    """`values` go by the inputs' names, aliases or opposites. None means that an input was left out."""
     known = inputs_of(request)
     names = {alias: name for name, spec in known.items() for alias in (name, *spec.aliases)}
-    for unknown in values.keys() - names.keys():
+    opposites = {spec.opposite: name for name, spec in known.items() if spec.opposite}
+    for unknown in values.keys() - names.keys() - opposites.keys():
         near = difflib.get_close_matches(unknown, known, 1)
         hint = f"Did you mean {reference(near[0])}?" if near else f"The inputs are {', '.join(known)}."
         raise TypeError(f"there is no input {reference(unknown)}. {hint}")
-    return _filled(request, {names[name]: value for name, value in values.items() if value is not None})
+    switched_off = {name: False for opposite, name in opposites.items() if values.get(opposite)}
+    stated = {names[name]: value for name, value in values.items() if name in names and value is not None}
+    return _filled(request, stated | switched_off)
 
 
 def given(request: Any) -> list[str]:

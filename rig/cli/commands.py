@@ -120,8 +120,8 @@ def _parameter(name: str, spec: Input) -> inspect.Parameter:
         declared = typer.Option(
             first, *others, metavar=spec.metavar or None, help=help, envvar=spec.envvar or None, show_default=False
         )
-    words: Any = tuple[(str,) * spec.count] if spec.count > 1 else str  # type: ignore[misc]
-    kind = list[str] if spec.many else words if spec.metavar else bool
+    word: Any = Path if spec.positional else str if spec.metavar else bool
+    kind = list[word] if spec.many else tuple[(word,) * spec.count] if spec.count > 1 else word  # type: ignore[misc]
     default = inspect.Parameter.empty if spec.required else None
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, declared]

@@ -19,15 +19,19 @@ from rig.spelling import command, flag, respelled, typeset, with_flags
 from tests.released import surface
 
 SAMPLES = Path(__file__).parents[2] / "samples"
-JOBS = all_jobs()
+JOBS, FLAGS = all_jobs(), surface.flags()
 # Those of the terminal alone: how to print, and whether to ask the person at it.
 TERMINAL = {"--json", "--units", "--verbose", "--yes", "-y"}
 # What differs between any two runs.
 VARYING = re.compile(r'"(time|command|id|checksum|calibration)": "[^\n]*')
 
+TYPED = "--inertia 0.5kg*m^2 --damping 3.25N*m*s --spring 17N*m/rad --ratio 16"
+# These stand in for slower lines of the released commands.
+QUICK = ("report fit-1.json --no-drive", f"drive solve {TYPED}", f"drive simulate {TYPED}")
+
 
 def line_of(job):
-    lines = [line for line in surface.COMMANDS if f"{line.split(' && ')[-1]} ".startswith(f"{job} ")]
+    lines = [line for line in (*QUICK, *surface.COMMANDS) if f"{line.split(' && ')[-1]} ".startswith(f"{job} ")]
     assert lines, f"add a line for `tubrig {job}` to COMMANDS in tests/released/surface.py"
     return lines[0]
 
@@ -48,7 +52,7 @@ def as_python(words):
 
 @pytest.mark.parametrize("name", JOBS)
 def test_the_same_inputs(name):
-    flags = {word.rstrip("!") for word in surface.flags()[f"tubrig {name}"].split()}
+    flags = {word.rstrip("!") for word in FLAGS[f"tubrig {name}"].split()}
     keywords = {
         "ARGUMENT" if spec.positional else flag(keyword)
         for own, spec in inputs_of(JOBS[name].request).items()
