@@ -43,7 +43,7 @@ def build_sheet(design: DriveDesign, system: System) -> list[Block]:
         [
             "Fluid",
             f"{shown(fluid.viscosity, units.VISCOSITY)}, which is "
-            f"{show(fluid.viscosity / fluid.density, KINEMATIC_VISCOSITY, System.US, 3)} at "
+            f"{show(fluid.viscosity / fluid.density, KINEMATIC_VISCOSITY, system, 3)} at "
             f"{shown(fluid.density, units.DENSITY)}",
         ],
         ["Release angle", f"{degrees(cycle.release_angle)} from the spring's rest"],

@@ -14,16 +14,17 @@ from rig.drive.build import PastCheck
 from rig.drive.design import DriveDesign
 from rig.drive.figures import degrees, percent
 from rig.drive.measure import CycleSeries, MeasuredSwing, Stalled, angle_from_speed, measure_swing
-from rig.drive.saved import SavedDesign
+from rig.drive.saved import SavedDesign, SavedTub
 from rig.errors import InputError
-from rig.trace import Array, Trace
+from rig.trace import Trace
 from rig.view import Displayed
-from sims.drive import Hardware, Swing, simulate
-from sims.drive.tuning import Tuning, tune, with_another_part
+from sims.drive import Basket, Hardware, Swing, simulate
+from sims.drive.tuning import Explanation, Shape, Tuning, explain, shape_miss, shape_of, tune, with_another_part
 
 DEFAULT_BAND = 0.01
 _UNSETTLED = (0.005, 0.02)  # a drift or a scatter counts as unsettled beyond the band, taken within these bounds
 _REACHED = 0.8  # of the band: new settings must be expected to come this near
+_EXPLAINED = 2.0  # the misfit, in standard errors, up to which a tub explains the record
 _IMPLAUSIBLE = 3.0  # times the wanted arc
 
 
@@ -86,35 +87,37 @@ class DriveCheck(Displayed):
     def passed(self) -> bool:
         return all(verdict.passed for verdict in self.verdicts)
 
-    def overlay(self) -> tuple[tuple[Array, Array], tuple[Array, Array]] | None:
-        """Time and angle of the measured cycles, and of the promised one. Each starts as it is driven through its
-        middle, and its angle counts from its lowest."""
+    def overlay(self) -> tuple[Shape, Shape] | None:
+        """The measured cycles of the first record, and the promised one."""
         design = self.design
         run = simulate(design.tub.known().basket, design.build.factors.applied_to(design.hardware), design.motor)
-        if not (self.swings and run.cycle):
+        if not (self.swings and (promised := shape_of(run))):
             return None
-        swing, height, top = self.swings[0], run.cycle.angle - run.cycle.angle.min(), run.cycle.angle.argmax()
-        time = (run.cycle.time - np.interp(run.arc / 2, height[:top], run.cycle.time[:top])) % run.period
-        time, height = np.sort(time), height[np.argsort(time)]
+        first = self.swings[0]
+        return min(first.shapes, key=lambda shape: float(np.std(shape_miss(run, first.swing, shape)))), promised
 
-        def folded(starts: Array, angle: Array) -> tuple[Array, Array]:
-            later = swing.time >= starts[0]
-            return swing.time[later] - starts[np.searchsorted(starts, swing.time[later], "right") - 1], angle[later]
+    @cached_property
+    def explanation(self) -> Explanation:
+        """By the design's tub; or, if the fit left the drag law open, by another law that does much better."""
+        design, known, first = self.design, self.design.tub.known(), self.swings[0]
 
-        def misfit(cycles: tuple[Array, Array]) -> float:
-            return float(np.std(cycles[1] - np.interp(cycles[0] * run.period / swing.period.mean, time, height)))
+        def by(basket: Basket) -> Explanation:
+            return explain(basket, design.motor, design.hardware, first.swing, first.shapes, design.build.factors)
 
-        # The transducer may count either way.
-        ways = folded(swing.rises, swing.angle - swing.ends[0]), folded(swing.falls, swing.ends[1] - swing.angle)
-        return min(ways, key=misfit), (time, height)
+        own = by(known.basket)
+        others = [by(law.basket) for law in known.laws] if own.misfit > _EXPLAINED / 2 else []
+        return min([own, *(one for one in others if one.misfit < own.misfit / 2)], key=lambda one: one.misfit)
+
+    @property
+    def explained(self) -> bool:
+        return self.explanation.misfit < _EXPLAINED
 
     @cached_property
     def tuning(self) -> Tuning | None:
-        if self.fault:
-            return None
         design = self.design
-        basket = design.tub.known().basket
-        return tune(basket, design.motor, design.hardware, self.measured, design.swing, design.build.factors)
+        return (
+            None if self.fault else tune(self.explanation, design.motor, design.hardware, self.measured, design.swing)
+        )
 
     @property
     def correction(self) -> Hardware | None:
@@ -131,7 +134,7 @@ class DriveCheck(Displayed):
         design = self.design
         if self.tuning is None:
             return None
-        return with_another_part(design.tub.known().basket, design.motor, design.hardware, self.tuning, design.swing)
+        return with_another_part(self.explanation, design.motor, design.hardware, design.swing)
 
     @cached_property
     def next_design(self) -> SavedDesign:
@@ -146,7 +149,17 @@ class DriveCheck(Displayed):
         names = ", ".join(trace.name for trace in self.traces)
         checks = (*design.build.checks, PastCheck(names, design.hardware, self.measured, self.passed, self.simulated))
         build = replace(design.build, factors=tuning.factors, checks=checks)
-        return design.model_copy(update={"hardware": tuning.hardware, "build": build})
+        return design.model_copy(update={"hardware": tuning.hardware, "build": build, "tub": self._learnt_tub()})
+
+    def _learnt_tub(self) -> SavedTub:
+        """A tub that explains the record has been measured at the drive's own speed, which rules out the other laws."""
+        known, found = self.design.tub.known(), self.explanation
+        if found.basket != known.basket:
+            known = replace(known, basket=found.basket, covariance=None)
+        run = simulate(found.basket, found.factors.applied_to(self.design.hardware), self.design.motor)
+        if self.explained and run.cycle and known.measured_slip:
+            known = replace(known, laws=(), measured_slip=max(known.measured_slip, run.cycle.max_slip))
+        return SavedTub.of(known)
 
     @cached_property
     def next_drive(self) -> DriveDesign:

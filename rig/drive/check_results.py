@@ -44,7 +44,7 @@ def check_view(check: DriveCheck, system: System) -> View:
     return View(
         f"{start} {percent(check.band)}{overload}: it runs at {swing}.",
         [_table(check)],
-        ["Leave the settings as they are."] if check.passed else _next_steps(check, system),
+        ["It needs no change."] if check.passed else _next_steps(check, system),
         [*counted, *notes, learnt_line(drive.build.factors), motor_line(drive, system)],
         messages,
         passed=check.passed,
@@ -61,7 +61,8 @@ def _table(check: DriveCheck) -> TextTable | None:
         value, error = (one * scale(kind, System.SI) for one in (estimate.value, estimate.stderr))
         measured = " +/- ".join(round_to_error([value, error], error))
         wanted = number(getattr(check.design.swing, name), kind, System.SI)
-        rows.append([name, measured, wanted, label(kind, System.SI), f"{100 * series.drift:+z.2f} %"])
+        drift = f"{100 * series.drift:+z.2f} +/- {100 * series.drift_stderr:.2f} %"
+        rows.append([name, measured, wanted, label(kind, System.SI), drift])
     return TextTable(["", "measured", "wanted", "unit", f"drift in {check.cycles} cycles"], rows)
 
 
@@ -80,7 +81,7 @@ def _next_steps(check: DriveCheck, system: System) -> list[Block]:
     )
     if clutch:
         engagement, viscosity = _clutch_settings(check, then.clutch_constant)
-        fluid = f"a fluid of {show((viscosity or 0) / clutch.density, KINEMATIC_VISCOSITY, System.US, 3)}"
+        fluid = f"a fluid of {show((viscosity or 0) / clutch.density, KINEMATIC_VISCOSITY, system, 3)}"
         before = show(clutch.engagement(now.clutch_constant), units.LENGTH, system)
         if engagement is None or engagement < 0 or faces_too_close(clutch.shape, engagement):
             steps.append(f"The engagement cannot give that V. Leave it at {before}, and use {fluid}.")
@@ -116,6 +117,11 @@ def warnings(check: DriveCheck, system: System) -> list[FitWarning]:
     if check.simulated:
         found["simulated"] = "the record is of a simulated drive, not of a real one."
     if check.tuning:
+        if not check.explained:
+            found["unexplained"] = (
+                "no spring and clutch make the design's tub move like this, so a correction may take more rounds. "
+                "Check the load, the ratio and the motor."
+            )
         drive, limit = check.next_drive, check.design.limits.max_clutch
         for name in ("period", "arc"):
             series = check.drift(name)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 
 from rig import units
+from rig.drive.heat_units import KINEMATIC_VISCOSITY
 from rig.units import Kind, System, significant
 from rig.view import TextTable
 from sims.drive import Basket, Hardware, Motor, Part, Problem
@@ -45,11 +46,14 @@ _PART_KINDS = {
 
 
 def label(kind: Kind, system: System) -> str:
-    return "deg" if kind is units.ANGLE else units.label(kind, system)
+    """As in `rig.units`, but for the units in which a workshop measures."""
+    own = {units.ANGLE: "deg", KINEMATIC_VISCOSITY: "cSt", units.LENGTH: "in" if system is System.US else "mm"}
+    return own.get(kind) or units.label(kind, system)
 
 
 def scale(kind: Kind, system: System) -> float:
-    return math.degrees(1) if kind is units.ANGLE else units.scale(kind, system)
+    unit = label(kind, system)
+    return 1.0 if unit == kind.si else 1 / (units.unit_factor(unit, kind) or math.nan)
 
 
 def number(value: float | None, kind: Kind, system: System, missing: str = "-", digits: int = 4) -> str:

@@ -15,6 +15,7 @@ from scipy.optimize import minimize
 from rig.errors import InputError
 from rig.trace import Array
 from sims.drive import Swing
+from sims.drive.tuning import Shape
 
 FEWEST_CYCLES = 2
 _FEWEST_SAMPLES = 15  # in a cycle; and as many are fitted at each end, if there are
@@ -52,10 +53,7 @@ class MeasuredSwing:
     cycles: int
     start_up: float  # seconds of swinging that were left out before the settled cycles
     ends: tuple[float, float]  # the lowest angle and the highest
-    rises: Array  # the times at which the settled cycles rise through the middle
-    falls: Array
-    time: Array  # of the samples of the settled cycles
-    angle: Array
+    shapes: tuple[Shape, Shape]  # the settled cycles laid over each other, for a transducer that counts either way
 
     @property
     def swing(self) -> Swing:
@@ -86,17 +84,18 @@ def measure_swing(time: Array, angle: Array, expected: Swing) -> MeasuredSwing:
     settled, rising = crossings[first:], rising[first:]
     ends, fit_error = _ends(time, angle, settled, rising)
     top, bottom = ends[rising[:-1]].mean(), ends[~rising[:-1]].mean()
-    within = (time >= settled[0]) & (time <= settled[-1])
+
+    def folded(starts: Array, height: Array) -> Shape:
+        within = (time >= starts[0]) & (time < starts[-1])
+        return time[within] - starts[np.searchsorted(starts, time[within], "right") - 1], height[within]
+
     return MeasuredSwing(
         _series(settled[2:] - settled[:-2]),
         _series(abs(np.diff(ends)), math.hypot(fit_error, _CURVE_ERROR * (top - bottom))),
         (len(settled) - 1) // 2,
         float(settled[0] - crossings[0]),
         (float(bottom), float(top)),
-        settled[rising],
-        settled[~rising],
-        time[within],
-        angle[within],
+        (folded(settled[rising], angle - bottom), folded(settled[~rising], top - angle)),
     )
 
 
@@ -198,10 +197,22 @@ def _peaks(pieces: list[tuple[Array, Array]], resolution: float) -> tuple[Array,
         levels += [_mean_offset(piece[0], piece[1] - level, where, shape) for piece, level in zip(pieces, levels)]  # noqa: B905
     if _is_cut_off(x, shape, resolution):
         raise InputError(_OFF_TRACK)
-    at_rest, moving = (_corner_fit(x, shape, weights, at_rest) for at_rest in (True, False))
-    # The clutch engages at rest, which leaves that end one unknown fewer. Which end it is, the data must say.
-    _, peak, error = moving if moving[0] < at_rest[0] * (1 - 16 / max(len(x), 32)) else at_rest
+    peak, error = _peak(x, shape, weights)
     return levels + peak, error
+
+
+def _peak(x: Array, shape: Array, weights: Array) -> tuple[float, float]:
+    """And its standard error. Cloth that sticks bends the curve, so the fit narrows until it misses by only noise."""
+    noise = np.median(abs(np.diff(shape, 2)) * weights[1:-1]) / 1.65  # of one sample
+    while True:
+        at_rest, moving = (_corner_fit(x, shape, weights, at_rest) for at_rest in (True, False))
+        # The clutch engages at rest, which leaves that end one unknown fewer. Which end it is, the data must say.
+        squares, peak, error = moving if moving[0] < at_rest[0] * (1 - 16 / max(len(x), 32)) else at_rest
+        first, last = np.flatnonzero(shape > shape.max() - np.ptp(shape) / 3)[[0, -1]]
+        if squares < 1.5 * len(x) * noise**2 + (_CURVE_ERROR * weights) @ (_CURVE_ERROR * weights) or last - first < 25:
+            return peak, error
+        x, shape, weights = (values[first : last + 1] for values in (x, shape, weights))
+        x = (x - x[0]) / np.ptp(x)
 
 
 def _corner_fit(x: Array, shape: Array, weights: Array, at_rest: bool) -> tuple[float, float, float]:
@@ -249,17 +260,20 @@ def _is_cut_off(x: Array, shape: Array, resolution: float) -> bool:
 
 
 def _first_settled(crossings: Array, ends: Array) -> int:
-    """How many half cycles at the start differ from those that follow by more than their own scatter."""
+    """How many half cycles at the start are a start-up: each is off the line through all that follow it."""
     figures = np.log([crossings[2:] - crossings[:-2], abs(np.diff(ends))])
-    most = max(figures.shape[1] - (2 * FEWEST_CYCLES - 1), 0)
-    later = figures[:, min(most, figures.shape[1] // 2) :]
-    steps = np.arange(figures.shape[1]) - (figures.shape[1] - later.shape[1])
-    lines = np.polynomial.polynomial.polyfit(np.arange(later.shape[1]), later.T, 1)
-    residuals = figures - np.polynomial.polynomial.polyval(steps, lines)
-    allowed = np.maximum(4 * residuals[:, steps >= 0].std(axis=1), _SAME)[:, None]
-    settled = np.all(abs(residuals) <= allowed, axis=0)
-    twice = settled[:-1] & settled[1:]
-    return min(int(twice.argmax()) if twice.any() else most, most)
+    count = figures.shape[1]
+    # The scatter is taken from the later half, and from second differences, so that no trend inflates it.
+    later = figures[:, max(min(count // 2, count - 5), 0) :]
+    scatter = np.sqrt(np.mean(np.diff(later, 2) ** 2, axis=1) / 6)
+    first = 0
+    for place in range(min(count // 2 + 1, count - (2 * FEWEST_CYCLES - 1))):
+        line = np.polynomial.polynomial.polyfit(np.arange(1, count - place), figures[:, place + 1 :].T, 1)[0]
+        if np.any(abs(figures[:, place] - line) > np.maximum(8 * scatter, _SAME)):
+            first = place + 1
+        elif place > first:  # two in a row have settled
+            break
+    return first
 
 
 def _series(values: Array, fit_error: float = 0.0) -> CycleSeries:

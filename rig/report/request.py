@@ -108,10 +108,12 @@ def design_for(record: FitRecord, wish: DriveWish, progress: Progress = None) ->
 
 
 def _saved_design(saved: SavedDesign, record: FitRecord) -> DriveDesign:
-    design, fitted = saved.run(), {}
+    design, fitted = saved.run(), []
     with suppress(InputError):
-        fitted = basket_of_fit(record).basket.table
-    if all(math.isclose(value, fitted.get(name, 0), rel_tol=1e-3) for name, value in design.known.basket.table.items()):
+        known = basket_of_fit(record)
+        fitted = [known.basket.table, *(law.basket.table for law in known.laws)]
+    own = design.known.basket.table.items()
+    if any(all(math.isclose(value, table.get(name, 0), rel_tol=1e-3) for name, value in own) for table in fitted):
         return design
     message = "this design was made for another tub than the fit above. Design it again from this fit to be sure of it."
     warnings = (*design.known.warnings, FitWarning(code="other-tub", message=message))
