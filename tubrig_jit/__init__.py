@@ -7,14 +7,14 @@ import os
 import pickle
 import uuid
 import zlib
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core import caching, config, serialize
+from numba.core import caching, config, event, serialize
 from numba.misc.appdirs import user_cache_dir
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -36,6 +36,22 @@ def njit(**options: Any) -> Callable[[F], F]:
         return kernel
 
     return compile_later
+
+
+@contextmanager
+def when_compiling(tell: Callable[[], object]) -> Iterator[None]:
+    """Call `tell` once, if a kernel is not in the cache and has to be compiled meanwhile."""
+    untold = [tell]
+
+    class Notice(event.Listener):
+        def on_start(self, _: object) -> None:
+            if untold:
+                untold.pop()()
+
+        def on_end(self, _: object) -> None: ...
+
+    with event.install_listener("numba:compile", Notice()):
+        yield
 
 
 @cache

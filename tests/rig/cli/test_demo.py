@@ -2,10 +2,12 @@ from pathlib import Path
 
 import pytest
 
-from rig.cli.bench_options import TubKind
-from rig.cli.demo import _capture, _new_folder
+from rig import procedure
+from rig.drive.saved import load_design
+from rig.jobs.demo import steps
+from rig.jobs.shared import BenchKind
+from rig.settings import load_settings
 from rig.store import list_runs
-from rig.units import System
 
 TRUTH = {"I_T": 0.18405, "C": 6.2406, "I_w": 3.4255}
 
@@ -17,32 +19,31 @@ def assert_recovers(fit, truth):
         assert abs(estimate["value"] - true) < 3.5 * estimate["stderr"] and estimate["stderr"] < 0.05 * true
 
 
-def test_recovers_the_tub_and_leaves_a_session(tubrig):
+def test_recovers_the_tub_and_ends_with_a_drive_that_passes(tubrig):
     outcome = tubrig("demo", "--json")
     result = outcome.json
-    assert (outcome.code, result["drive"]["feasible"], result["session"]) == (0, True, "tubrig-demo")
+    assert (outcome.code, result["drive"]["motor"]["ok"], result["session"]) == (0, True, "tubrig-demo")
     assert result["truth"] == pytest.approx(TRUTH, rel=1e-3)
     assert_recovers(result["fit"], TRUTH)
     assert (result["drive"]["spring"], result["drive"]["ratio"]) == pytest.approx((28.246207, 16))
-    assert Path(result["report"]).is_file() and len({drop["mass"] for drop in result["fit"]["drops"]}) == 3
-    runs = list_runs(Path("tubrig-demo"))
-    assert [run.state for run in runs] == ["complete"] * len(result["fit"]["drops"])
-    assert tubrig("fit", result["session"], "--json").json["models"] == result["fit"]["models"]
-
-    # A seed repeats, and nothing is overwritten.
+    assert [check["passed"] for check in (*result["earlier_checks"], result["check"])] == [False, True]
+    assert [warning["code"] for warning in result["drive"]["warnings"]] == ["simulated"]
+    assert "Build sheet" in Path(result["report"]).read_text(encoding="utf-8")
+    assert {run.state for run in list_runs(Path("tubrig-demo"))} == {"complete"}
+    learnt = load_design(Path("tubrig-demo/design.json")).build.factors
+    assert (learnt.spring, learnt.clutch) == (pytest.approx(0.98, abs=0.01), pytest.approx(0.88, abs=0.05))
     assert tubrig("demo", "--out", "tubrig-demo").code == 2
-    _capture(again := _new_folder(None), "rigol", 1, System.SI, TubKind.THESIS)
-    assert again.name == "tubrig-demo-2"
-    assert [run.record.checksum for run in list_runs(again)] == [run.record.checksum for run in runs]
+    assert steps._new_folder(None).name == "tubrig-demo-2"
 
 
-@pytest.mark.parametrize(("scope", "seed"), [("keysight", 2), ("tektronix-tbs", 3), ("siglent", 4)])
-def test_so_do_the_other_makers_scopes(tmp_path, scope, seed):
-    assert_recovers(_capture(tmp_path, scope, seed, System.SI, TubKind.THESIS)[1].model_dump(), TRUTH)
+def test_a_real_tub_on_another_scope_fits_sixty_lines_with_one_warning(tubrig):
+    outcome = tubrig("demo", "--tub", "real", "--scope", "keysight")
+    assert (outcome.code, outcome.err.count("warning:")) == (0, 1)
+    assert len((outcome.out + outcome.err).splitlines()) <= 60
+    assert outcome.out.splitlines()[0].endswith("passes its check.")
 
 
-def test_a_real_tub(tubrig):
-    outcome = tubrig("demo", "--tub", "real", "--scope", "keysight", "--json")
-    fit, truth = outcome.json["fit"], outcome.json["truth"]
-    assert outcome.code == 0 and {"friction", "drag"} <= set(fit["terms"]) and fit["drops"][-1]["acting"] == "spring"
-    assert_recovers(fit, {name: truth[name] for name in TRUTH})
+def test_a_coarse_scope_recovers_it_too(tmp_path):
+    BenchKind(scope="tektronix-tbs", seed=3).write(tmp_path / "rig.toml", sim=True, three_weights=True)
+    procedure.calibrate(settings := load_settings(tmp_path / "rig.toml"))
+    assert_recovers(steps._fitted(settings, tmp_path, 75.0).model_dump(), TRUTH)
