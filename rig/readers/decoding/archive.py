@@ -43,9 +43,7 @@ def tables_in(path: Path, start: bytes) -> list[str]:
     kept = [name for name in names if {"meta", "__MACOSX"}.isdisjoint(PurePosixPath(name).parts)]
     tables = [name for name in kept if name.lower().endswith(_TABLES)] or (kept if len(kept) == 1 else [])
     if len(tables) > _MOST_TABLES:
-        raise InputError(
-            f'{path} is a zip archive of {len(tables)} files. Unpack it, and give those, such as "{tables[0]}".'
-        )
+        raise InputError(f'{path} holds {len(tables)} files. Unpack it, and give those, such as "{tables[0]}".')
     return tables
 
 

@@ -10,11 +10,7 @@ _KINDS = (
     (rb"\x89HDF", "an HDF5 file", "Export the trace as CSV"),
     (rb"%PDF", "a PDF document", "Copy its table into a spreadsheet"),
     (rb"\{\\rtf", "a rich-text document", "Save it as plain text"),
-    (
-        rb"\x89PNG|\xff\xd8\xff|GIF8|BM....\0\0\0\0|II\*\0|MM\0\*",
-        "a picture",
-        "Save the samples as CSV, not the screen",
-    ),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8|BM....\0\0\0\0|II\*\0|MM\0\*", "a picture", "Save the samples as CSV"),
     (rb"....ftyp|RIFF....AVI ", "a video", "Track the motion in a program such as Tracker, and export its table"),
     (rb"RIFF....WAVE", "a sound file", "Export its samples, or the times of its pulses, as text"),
     (rb"PAR1|ARROW1", "a Parquet or Arrow file", "Save the table as CSV"),

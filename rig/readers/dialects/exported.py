@@ -31,9 +31,7 @@ def read(table: Table) -> Table | None:
         raise InputError(f"it has export format {version:g}; this tubrig reads up to {FORMAT}. Upgrade tubrig.")
     mass, radius = table.number("mass (kg)", ""), table.number("radius (m)", "")
     errors = table.number("mass uncertainty (kg)", ""), table.number("radius uncertainty (m)", "")
-    state, reason, load, clock = (
-        _restore(" ".join(table.setting(key))) for key in ("state", "reason", "load", "clock")
-    )
+    state, reason, load, clock = (_restore(" ".join(table.setting(k))) for k in ("state", "reason", "load", "clock"))
     rate = table.number("clock uncertainty", "")
     origin = replace(
         BLANK,

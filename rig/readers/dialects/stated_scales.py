@@ -7,12 +7,13 @@ from rig.readers.notation import headers
 from rig.readers.notation.measures import base_of
 from rig.readers.notation.numbers import NUMBER, read_number
 from rig.readers.notation.scale_factors import arithmetic_in, other_unit_in, unread_part
-from rig.readers.tables.roles import is_time
+from rig.readers.tables.roles import first_steps, is_time
 from rig.readers.tables.table import Column, Table
 
 _SCALE_KEY = re.compile(r"\b(?:scal(?:e|ing)|skal\w+|multipli\w+|fa[ck]tor|facteur|divisor|exponent|lsb|conversion)\b")
-# These mean a scale only to a column of raw numbers.
-_RAW_SCALE_KEY = re.compile(r"\b(?:sensitivity|gain|resolution|per (?:count|bit|digit)|(?:counts|digits) per deg\w*)\b")
+# These mean a scale only to a column of whole numbers with no unit.
+_RAW_KEY = re.compile(r"\b(?:sensitivity|gain|resolution(?! \d+ bit)|ticks?|timebase|per (?:count|bit|digit|deg\w*))\b")
+_TIME_KEY = re.compile(r"^(?:\w+ )?times\b|^t scale|^ticks?\b(?! per (?:rev|turn|deg))|\btimebase")
 _GLUED_KEY = re.compile(r"(?<=[a-z])(?=scale|factor)", re.IGNORECASE)  # "tscale"
 _OTHER_SCALES = re.compile(r"\b(?:div|division|probe|full|vertical|horizontal|safety|damping|quality|load|plot)\b")
 _COLUMN_WORDS = headers.vocabulary("values data readings columns numbers angles speeds distances times")
@@ -37,11 +38,12 @@ def _scaling_line(column: Column, lines: list[str], below: list[list[str]]) -> s
         if cell.strip("()[] ") != column.unit and (arithmetic_in(cell) or other_unit_in(cell, column.unit)):
             return f'"{cell}" under the heading'
     timed = is_time(column) if lines else False
+    is_raw = column.is_raw and not (first_steps(column) % 1).any()
     for line in lines:
         words = headers.words(_GLUED_KEY.sub(" ", line))
-        scales = _states_scale(line, " ".join(words), column.is_raw)
+        scales = _states_scale(line, " ".join(words), is_raw)
         own = bool(column.name) and column.name.casefold() in words
-        of_time = "times" in words[:2] or words[:2] == ["t", "scale"] or not headers.TIMES.isdisjoint(words)
+        of_time = bool(_TIME_KEY.search(" ".join(words))) or not headers.TIMES.isdisjoint(words)
         of_signal = headers.names_motion(line) or headers.names_distance(line) or headers.mentions(line, _COLUMN_WORDS)
         named = own or (of_time if timed else of_signal)
         if (scales and (named or not (timed or of_time))) or (named and _restates(line, column)):
@@ -62,7 +64,7 @@ def _restates(line: str, column: Column) -> bool:
 
 
 def _states_scale(line: str, words: str, is_raw: bool) -> bool:
-    if not (_SCALE_KEY.search(words) or (is_raw and _RAW_SCALE_KEY.search(words))) or _OTHER_SCALES.search(words):
+    if not (_SCALE_KEY.search(words) or (is_raw and _RAW_KEY.search(words))) or _OTHER_SCALES.search(words):
         return False
     numbers = re.findall(rf"(?<![\w.]){NUMBER}", line)
     return any(read_number(number) != 1 for number in numbers) or bool(arithmetic_in(line))

@@ -15,7 +15,7 @@ from rig.readers.tables.axes import axes_beside, main_direction
 from rig.readers.tables.roles import could_be_time, first_steps, is_clearly_time, is_index, is_time, kind_of
 from rig.readers.tables.table import Column, Findings, Table, sample_numbers
 
-_EMPTY, _NAME_ALONE, _WALL_CLOCK, _UNIT_ALONE, _NAME_AND_UNIT = range(5)  # how good a time column is
+_POOR, _NAME_ALONE, _WALL_CLOCK, _UNIT_ALONE, _NAME_AND_UNIT = range(5)  # how good a time column is
 _WHOLE_SPEED = 0.995  # one axis of a gyroscope that shows less of the speed than this gets a note
 
 
@@ -227,8 +227,8 @@ def _nearest_times(signal: Column, times: list[Column], columns: list[Column]) -
 
 def _time_rank(time: Column) -> int:
     """A counter with a unit is better than a wall clock, which stamps lines as they arrive."""
-    if not time.has_values:
-        return _EMPTY
+    if not time.has_values or (factor_of(time.unit) >= 60 and not is_clearly_time(time)):  # such as "engine hours"
+        return _POOR
     if base_of(time.unit) != "s":
         return _NAME_ALONE
     return _WALL_CLOCK if time.is_clock else _NAME_AND_UNIT if is_clearly_time(time) else _UNIT_ALONE

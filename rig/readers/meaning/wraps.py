@@ -44,7 +44,10 @@ def unwrapped_counter(values: Array, turn: float, found: Findings) -> Array:
     if period == turn:
         return values
     found.note(f"the signal wraps at {period:.10g}, and was carried on")
-    return np.unwrap(values, period=period)
+    steps = np.diff(unwrapped := np.unwrap(values, period=period), prepend=values[0])
+    if np.mean(np.abs(steps) > 0.4 * period) > 0.02:  # it may pass half a period between rows, so follow its speed
+        return values[0] + np.cumsum(np.unwrap(steps, period=period))
+    return unwrapped
 
 
 def _jumps(values: Array, span: float) -> tuple[Array, Array, Array]:

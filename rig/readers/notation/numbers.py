@@ -25,9 +25,7 @@ _OVER_RANGE = re.compile(
 SPREADSHEET_ERROR = re.compile(
     r"#[¡¿]?[\w/]+ ?[!?]|#[nн][/.]?[abdvд]|#{3,}|err: ?\d{3}", re.IGNORECASE
 )  # in any language
-_MISSING = re.compile(
-    rf"[-+]?nan|n/?a|n\.a\.|null|none|[-—?.]+|-?1\.#(?:ind|qnan)\d*|{SPREADSHEET_ERROR.pattern}", re.I
-)
+MISSING = re.compile(rf"[-+]?nan|n/?a|n\.a\.|null|none|[-—?.]+|-?1\.#(?:ind|qnan)\d*|{SPREADSHEET_ERROR.pattern}", re.I)
 SCPI_OVER_RANGE = 9.8e37  # instruments write 9.9e37 for an infinite reading
 
 
@@ -95,7 +93,3 @@ def over_range(cell: str) -> float | None:
     if not _OVER_RANGE.fullmatch(cell):
         return None
     return -math.inf if cell[0] in "-<uU" else math.inf
-
-
-def is_missing(cell: str) -> bool:
-    return _MISSING.fullmatch(cell) is not None

@@ -14,6 +14,7 @@ _AXIS = re.compile(
     r"|(?i:(?:(?<=gyro)|(?<=accel)|(?<=gyr|acc)|(?<=^[gwωa]))[xyz]\b|roll|pitch|yaw|alpha|beta|gamma)"
 )
 _GYROSCOPE = re.compile(r"gyr|^(?:g|gy|w)$")
+_SENSORS = re.compile("gyro|accelerometer|gravity")  # in the name of a file
 _ACCELEROMETER = re.compile(r"acc|gravit|^(?:a|ac|gf)$")
 
 
@@ -32,7 +33,7 @@ def with_sensor_kinds(columns: list[Column], file_name: str) -> list[Column]:
     marked = list(columns)
     for at, column in enumerate(columns):
         if _AXIS.search(column.name) and not kind_of(column) and len(axes := axes_beside(column, columns)) == 3:
-            name = _sensor(column)[0] or (column.sheet or file_name).casefold()
+            name = _sensor(column)[0] or " ".join(_SENSORS.findall((column.sheet or file_name).casefold())[:1])
             if _ACCELEROMETER.search(name) or column.unit in ("g", "G", "mg"):
                 marked[at] = replace(column, kind="acceleration")
             elif _GYROSCOPE.search(name):

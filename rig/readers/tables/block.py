@@ -71,7 +71,7 @@ class ColumnReader:
             return value, Fault.NONE
         if (value := numbers.over_range(cell)) is not None:
             return value, Fault.NONE
-        if not cell or numbers.is_missing(cell):
+        if not cell or numbers.MISSING.fullmatch(cell):
             return math.nan, Fault.MISSING if cell else Fault.NONE
         return math.nan, Fault.TEXT
 

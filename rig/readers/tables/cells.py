@@ -30,8 +30,7 @@ class Cells:
     def name(self, cell: str) -> str:
         """`cell`, for use as a name. Raises InputError if it may be garbled."""
         if len(self.encodings) > 1 and not cell.isascii():
-            pages = " or ".join(self.encodings)
-            raise InputError(f'"{cell}" may be garbled: the encoding could be {pages}. Save the file as CSV UTF-8.')
+            raise InputError(f'"{cell}" may be garbled: it could be {" or ".join(self.encodings)}. Save it as UTF-8.')
         return cell
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from rig.errors import InputError
 from rig.readers.notation.headers import names_time, split_header, unit_in_name
 from rig.readers.notation.measures import base_of, measure
-from rig.readers.notation.numbers import SPREADSHEET_ERROR, is_missing
+from rig.readers.notation.numbers import MISSING, SPREADSHEET_ERROR
 from rig.readers.tables.splitting import is_value
 from rig.readers.tables.table import cell_at
 
@@ -91,7 +91,7 @@ def _is_datum(cell: str) -> bool:
 
 
 def _is_word(cell: str) -> bool:
-    return bool(cell) and not is_value(cell) and not is_missing(cell)
+    return bool(cell) and not is_value(cell) and not MISSING.fullmatch(cell)
 
 
 def _can_name(row: list[str], places: tuple[int, ...]) -> bool:
@@ -121,7 +121,8 @@ def _holds_units(row: list[str], names: list[str]) -> bool:
     timed = any(names_time(name) and measure(_bare_unit(cell)) for name, cell in zip(names, row, strict=False))
     # So does a unit of time at the start of a row like "second,Volt,Unknown".
     leads = bool(units) and base_of(units[0][1]) == "s" and not any(split_header(cell)[1] for cell in row)
-    return known > 0 and (known == len(units) or timed or (leads and known > 1))
+    is_setting = len(row) == 2 and len(row[1]) > 2 and is_value(row[1])  # "ticks per second,2000"
+    return known > 0 and not is_setting and (known == len(units) or timed or (leads and known > 1))
 
 
 def _names_row(rows: Rows, above: list[int], places: tuple[int, ...]) -> int | None:

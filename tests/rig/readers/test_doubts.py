@@ -165,7 +165,7 @@ def test_a_first_row_of_spreadsheet_errors_is_left_out(saved, row, error):
     assert trace.notes == ("line 2 was left out: marked as missing",)
 
 
-@pytest.mark.parametrize("name", ["wattHours", "amp_hours", "Energy (watt seconds)", "Period (ms)"])
+@pytest.mark.parametrize("name", ["wattHours", "amp_hours", "engineHours", "Energy (watt seconds)", "Period (ms)"])
 def test_a_rising_column_with_a_unit_of_time_is_not_the_time(saved, name):
     path = saved(table(f"{name},t,Angle (deg)", "{i}e-2,{t:.2f},{deg:.2f}"))
     assert_is_the_drop(read_trace(path, ReadOptions(time_unit="s")))

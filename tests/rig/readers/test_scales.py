@@ -82,6 +82,12 @@ def test_the_rest_is_quoted_and_settled_only_by_a_size(saved, header, time_step,
     np.testing.assert_allclose(trace.time, TIME)
 
 
+@pytest.mark.parametrize("line", ["tick = 0.5 ms", "timebase,0.0005", "ticks per second,2000"])
+def test_a_stated_tick_is_not_passed_over(saved, line):
+    with pytest.raises(InputError, match="may change the scale of the time"):
+        read_trace(saved(written(f"{line}\nt,Angle (deg)", 5e-4)), ReadOptions(time_unit="ms"))
+
+
 def test_a_gain_matters_only_to_raw_numbers(saved):
     assert_is_the_drop(read_trace(saved(written("Sensitivity,100\nt (s),Angle (deg)"))))
     with pytest.raises(InputError, match='"Sensitivity 100" may change the scale'):

@@ -32,6 +32,10 @@ def test_a_register_that_overflows(saved, motion, bits, signed):
     assert counts == approx(motion) and f"wraps at {2**bits}" in notes[0]
 
 
+def test_a_short_register_that_passes_half_its_period_between_rows(saved):
+    assert counts_read(saved, FALL % 256)[0] == approx(FALL)
+
+
 def test_a_count_that_dithers_about_zero_at_rest(saved):
     motion = FALL - (np.arange(400) % 2) * (TIME < 0.4)
     assert counts_read(saved, motion % 2**16)[0] == approx(motion)
