@@ -118,12 +118,12 @@ def _tuned(settings: Settings, session: Path, design: DriveDesign) -> list[Drive
 
 
 def view(demo: Demonstration, system: System) -> View:
-    record, calibration = demo.record, demo.calibration
+    record, bend = demo.record, math.degrees(demo.calibration.nonlinearity)
     fit, drive = fit_view(record, system), design_view(demo.design, system)
     drops = sum(drop.acting == "torque" for drop in record.drops)
     story: list[Block] = [
         Line("1. Calibrate and capture", "heading"),
-        f"On a simulated {demo.settings.sim.scope}, the transducer's bend of {math.degrees(calibration.nonlinearity):.2f} deg is "
+        f"On a simulated {demo.settings.sim.scope}, the transducer's bend of {bend:.2f} deg is "
         f"corrected. Then come {drops} drops of {len(demo.settings.masses)} weights, and a release from a spring.",
         Line("2. Fit", "heading"),
         fit.verdict,
