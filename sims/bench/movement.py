@@ -14,7 +14,7 @@ _STEP = 0.001  # s between the states that are kept; a cubic through them is exa
 _STRETCH = 0.4  # s that are integrated at a time
 _STEPS = 400  # the most in a stretch: one that is long, because nothing has changed for long, has longer steps
 _LONGEST = 600.0  # s, after which a hand stops the tub
-_REPEATS = 1e-5  # rad and rad/s: a drive that engages in the same state as before, to this, repeats from there on
+_REPEATS = 1e-6  # s and rad: a drive whose last three periods and lowest angles agree to this repeats from there on
 _INTEGRATING = threading.Lock()  # LSODA keeps its state in globals
 
 
@@ -27,7 +27,7 @@ class Movement:
         self._time = self._changed = 0.0
         self._curve: Callable[..., Array] | None = None
         self._landed_at: float | None = None
-        self._engaged = 0.0, self._state  # when a drive's clutch last engaged, and the state then
+        self._engagements: list[tuple[float, float]] = []  # the time and angle of each, in a drive
         self._period: float | None = None  # once a drive repeats
 
     def __call__(self, times: ArrayLike) -> Array:
@@ -99,9 +99,10 @@ class Movement:
         was_driven, self._changed = self._regime.driven, self._time
         self._regime, self._state = self._regime.following(self._time, self._state)
         if self._regime.driven and not was_driven:
-            (before, state), self._engaged = self._engaged, (self._time, self._state)
-            if np.abs(np.subtract(self._state, state)).max() < _REPEATS:
-                self._period = self._time - before
+            self._engagements.append((self._time, self._state[ANGLE]))
+            times, angles = np.transpose(self._engagements[-4:])
+            if len(times) == 4 and max(np.ptp(np.diff(times)), np.ptp(angles[1:])) < _REPEATS:
+                self._period = float(times[-1] - times[-2])
         elif was_driven and not self._regime.driven and not isinstance(self._regime.experiment, BuiltDrive):
             self._landed_at = self._time
 
