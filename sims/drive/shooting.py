@@ -24,6 +24,7 @@ _TIME, _STATE, _ARC = 0, slice(1, None), -1
 _ROUGHEST, _NUDGE = 3e-3, 0.02
 _EARLIEST = 0.005  # share of the period; a swing back that leaves less than this leaves no time to drive
 _MOST_LAPS = 16
+_MOST_SLOPES = 30  # sets of differences for one design. One that needs more is at a jump in the lap, and has no root
 
 
 class Shooting:
@@ -35,6 +36,7 @@ class Shooting:
         self.units = mechanism.units(swing.arc, np.pi * swing.arc / swing.period)[:SPEED]
         self.unknowns = np.tile(0.45 * np.eye(size)[_TIME], (count, 1))
         self.before, self.slopes = np.full((count, size), np.nan), np.full((count, size + 1, size), np.nan)
+        self.patience = np.full(count, _MOST_SLOPES)
         self.slack, self.slack_before, self.arc = np.full((3, count), np.nan)  # slack is 1 / V
 
     @np.errstate(over="ignore", invalid="ignore")  # a wild basket's laps can run away, and then end as not repeating
@@ -86,8 +88,11 @@ class Shooting:
             surprise = gives - gave - np.einsum("nij,nj->ni", slopes, moved)
             slopes[clear] += surprise[clear, :, None] * (moved[clear] / length[clear, None])[:, None]
             stale = ends & (np.isnan(slopes[:, 0, 0]) | ((missed > last_miss / 2) & (missed > 10 * rows[:, TOLERANCE])))
+            hopeful = self.patience[index[place]] > 0
+            stale &= hopeful
+            self.patience[index[place]] -= stale
             if stale.any():
-                slopes[stale] = self._slopes(rows[stale], unknowns[stale], gives[stale])
+                slopes[stale] = self._slopes(rows[stale], unknowns[stale], gives[stale], missed[stale])
             slopes[~ends] = np.nan
 
             step, trusted = _newton(slopes, miss)
@@ -99,6 +104,9 @@ class Shooting:
             enough = trusted & (unsettled < np.minimum(0.2 * error, 0.03)) | (missed < 2 * finest)
             done = ends & enough & (rows[:, TOLERANCE] <= np.maximum(error / 3, finest))
 
+            # Where cloth sticks near the lowest angle the lap has a kink, and steps would jump to and fro across it.
+            back = -(step * moved).sum(axis=1) / np.maximum(length, 1e-300)
+            step /= np.where(done, 1, np.maximum(back / 0.6, 1))[:, None]
             time = unknowns[:, _TIME]
             step[:, _TIME] = np.clip(step[:, _TIME], -0.7 * time, 0.7 * (1 - time))
             kept[:, place] = results
@@ -107,7 +115,7 @@ class Shooting:
             answers[place], arcs[place] = unknowns + step, np.where(done, arc, swings)
             self.slopes[index[place]] = slopes
             rows[:, TOLERANCE] = np.clip(np.maximum(error, unsettled) / 10, finest, rows[:, TOLERANCE])
-            left = np.flatnonzero(~done & (time + step[:, _TIME] > _EARLIEST) & np.isfinite(missed))
+            left = np.flatnonzero(~done & hopeful & (time + step[:, _TIME] > _EARLIEST) & np.isfinite(missed))
             if not len(left):
                 break
             place, rows, slopes, gave, moved = place[left], rows[left], slopes[left], gives[left], step[left]
@@ -126,12 +134,12 @@ class Shooting:
         gives = np.column_stack([time, end.T / self.units, (top - end[ANGLE]) / self.swing.arc])
         return gives, np.vstack([results, start])
 
-    def _slopes(self, rows: Array, unknowns: Array, gives: Array) -> Array:
-        """Of what a lap gives against each unknown, by differences."""
+    def _slopes(self, rows: Array, unknowns: Array, gives: Array, missed: Array) -> Array:
+        """Of what a lap gives against each unknown, by differences that shrink with the miss."""
         slopes = np.zeros((*gives.shape, unknowns.shape[1]))
-        rows[:, TOLERANCE] = _ROUGHEST
+        share = np.clip(missed / 10, np.maximum(_NUDGE / _ROUGHEST * rows[:, TOLERANCE], 1e-5), _NUDGE)
         for axis in range(unknowns.shape[1]):
-            nudge = _NUDGE * (unknowns[:, _TIME] if axis == _TIME else np.maximum(gives[:, _ARC], 1e-3))
+            nudge = share * (unknowns[:, _TIME] if axis == _TIME else np.maximum(gives[:, _ARC], 1e-3))
             nudged = unknowns.copy()
             nudged[:, axis] += nudge
             slopes[:, :, axis] = (self._lap(rows, nudged)[0] - gives) / nudge[:, None]

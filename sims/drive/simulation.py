@@ -17,6 +17,7 @@ from sims.errors import DesignError
 
 SETTLED_WITHIN = 1e-3  # of the final period and arc
 _REPEATS = 1e-9  # relative change from one cycle to the next
+_DRIFTS = 1e-5  # enough at the last lap: a slow layer or sliding cloth can take longer still to stop drifting
 MOST_LAPS = 1000
 
 
@@ -149,12 +150,12 @@ def settle(
     whole, count, same = machine, len(machine.mechanism), max(_REPEATS, 3 * machine.mechanism.tolerance)
     outcome = np.full(count, Outcome.WANDERS.value)
     index, state, last = np.arange(count), start, Lap(*map(np.zeros_like, (start[0], start[0], start[0], start, start)))
-    for _ in range(most_laps):
+    for laps_left in reversed(range(most_laps)):
         lap = machine.lap(state)
         if history is not None:
             history.append(lap)
         change = np.sqrt(machine.mechanism.energy(lap.end - state) / machine.mechanism.spring)
-        repeats = lap.finished & (change < same * lap.arc)
+        repeats = lap.finished & (change < (same if laps_left else max(same, _DRIFTS)) * lap.arc)
         outcome[index[~lap.finished]] = Outcome.CREEPS
         outcome[index[np.isinf(lap.release_time)]] = Outcome.STALLS
         outcome[index[repeats]] = Outcome.SETTLES

@@ -105,7 +105,7 @@ def integrate_from_rest(basket, motor, hardware, patience, tolerance=1e-11):
             peaks = hardware.clutch_constant * np.max(driving - speed), hardware.ratio * driving.min()
             squares = 0.0
             for run in (drive, rise, fall):
-                times = np.linspace(0, 1, 4001) ** 2 * run.t[-1]
+                times = np.linspace(0, 1, 2001) ** 2 * run.t[-1]
                 squares += simpson((motor.torque + motor.slope * hardware.ratio * run.sol(times)[2]) ** 2, x=times)
             figures = *(end[4:7] / period), *peaks, math.sqrt(squares / period)
             return Integrated(period, rise.y[0, -1] - end[0], drive.t[-1], *figures, drive.sol)

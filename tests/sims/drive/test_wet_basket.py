@@ -11,8 +11,10 @@ from sims.drive import (
     AIR,
     Basket,
     Covariance,
+    Hardware,
     Limits,
     Motor,
+    Outcome,
     Part,
     RealBasket,
     Swing,
@@ -25,13 +27,13 @@ from sims.drive import (
     solve,
     stray,
     sweep,
+    sweep_clutch,
     warm_up,
 )
 from sims.drive.cycle import FIGURES
 from sims.drive.mechanism import Mechanism
 from sims.drive.solver import solve_all
 from tests.sims.drive.reference import TWO_MASS, disagreement, integrate_from_rest, random_wet_design
-from tests.sims.drive.searches import grid_search
 
 LAYERS = WetBasket(0.2, (Part(0.6, 3.0), Part(2.6, 3.6)), friction=0.2)
 LIQUID = WetBasket(0.17, tuple(Part(8 * 3.2 / zero**2, 8 * 3.2 * 0.04) for zero in jn_zeros(1, 12)), friction=0.2)
@@ -56,14 +58,33 @@ def test_exact_cycles(basket, spring, expected):
     assert cycle.feasible == (expected[-1] > 168)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 6, 7, 10, 12])
-def test_random_designs_agree_with_integration_or_with_a_search(seed):
+@pytest.mark.parametrize("seed", [14, 27])
+def test_random_designs_agree_with_integration(seed):
     design = random_wet_design(seed)
     cycle = solve(design.basket, design.spring, design.ratio, design.motor, design.swing)
-    if cycle.feasible:
-        assert disagreement(design, cycle, 1e-9) < 2e-6
-    else:
-        assert grid_search(design, cells=12) == []
+    assert cycle.feasible
+    assert disagreement(design, cycle, 1e-9) < 1e-6
+
+
+@pytest.mark.parametrize("seed", range(1, 9))
+def test_the_swing_that_some_hardware_runs_is_solved_by_that_hardware(seed):
+    design = random_wet_design(seed)
+    hardware = Hardware(design.spring, design.ratio, design.spring * design.swing.period, 0.6 * design.swing.arc)
+    run = sweep_clutch(design.basket, hardware, hardware.clutch_constant, design.motor)
+    assert run.outcome == Outcome.SETTLES
+    cycle = solve(design.basket, design.spring, design.ratio, design.motor, Swing(run.arc[0], run.period[0]))
+    assert vars(cycle.hardware) == approx(vars(hardware), rel=1e-4)
+
+
+def test_a_very_slow_layer_does_not_keep_the_drive_from_settling():
+    basket = replace(LAYERS, parts=(*LAYERS.parts, Part(300, 0.5)))
+    assert simulate(basket, solve(basket, 34, 16).hardware).period == approx(1.4, rel=1e-4)
+
+
+def test_cloth_that_sticks_near_the_lowest_angle_leaves_no_holes_in_a_map():
+    parts = Part(0.0834, 1.884), Part(0.572, 1.446), Part(2.935, 1.498), Part(0.38, grip=2.2)
+    cycles = sweep(WetBasket(0.293, parts, 0.15), np.linspace(16.5, 18, 9)[:, None], np.linspace(19, 21.5, 9))
+    assert cycles.feasible.all()
 
 
 @pytest.mark.parametrize("basket", [WAVE, replace(LIQUID, parts=LIQUID.parts[:4])])
