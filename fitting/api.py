@@ -5,14 +5,12 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitting.comparison import Comparison, asked_terms, compare_drops
+from fitting.bound.result import Fit
+from fitting.choose.comparison import Comparison, asked_terms, compare_drops
+from fitting.choose.models import affordable_terms, require
 from fitting.drop import Drop
-from fitting.errors import FitError
-from fitting.ground import on_closed_forms, on_records
-from fitting.models import MODELS, model_named
-from fitting.result import Fit
-from fitting.solution import affordable, has_closed_form, solve, too_short
-from fitting.terms import fullest
+from fitting.solve.records import prepared, require_motion, reweighted
+from fitting.solve.search import search
 
 
 def fit(
@@ -44,21 +42,14 @@ def fit_drops(
 
     It has just the `terms` that are named, and drag comes with its power. `compare_drops` chooses them by evidence.
     """
-    closed = has_closed_form(drops) and inertia is None
     wanted = asked_terms(drops, terms, friction, inertia)
-    models = list(MODELS.values())
-    last = models.index(model_named(model))
-    if closed and set(wanted) <= {"friction"}:
-        affordable([models[last]], drops, bool(wanted))
-        # A joint fit is safer for also starting from the optimum of the next simpler model.
-        first = max(last - 1, 0) if len(drops) > 1 else last
-        return Fit(*solve(models[first : last + 1], drops, bool(wanted))[-1])
-    ground = on_closed_forms(solve([models[last]], drops)) if closed else on_records(drops, inertia)
-    if (spare := ground.spare(model, wanted)) <= 0:
-        raise too_short(drops, model, sum(len(drop.time) for drop in drops) - spare)
-    if model == "two-mass" and not ground.two_mass:
-        raise FitError("the two-mass model needs a drop under a known torque, or a release from a spring. Add one.")
-    return Fit(*ground.fit(model, fullest(ground, model, wanted, optional=False)).with_noise())
+    require(drops, model, wanted, inertia)
+    if len(drops) == 1 and drops[0].is_plain and not (drops[0].errors or wanted) and inertia is None:
+        require_motion(alone := search(drops[0], model))  # there is nothing to weigh it against
+        return Fit(*alone, alone.noises())
+    records = prepared(drops, model, inertia)
+    best = reweighted(records.fit(model, affordable_terms(drops, model, wanted, False, inertia)))
+    return Fit(*best, best.problem.noises or ())
 
 
 def compare(

@@ -33,6 +33,11 @@ class SystematicError:
     spring: float = 0.0
     clock: float = 0.0  # of its rate, relative
 
+    @property
+    def name(self) -> str:
+        """As an unknown of the fit."""
+        return f"{self.source}:{self.key}"
+
 
 @dataclass(frozen=True)
 class Drop:

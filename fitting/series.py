@@ -1,7 +1,7 @@
-"""A drop as the solver sees it: at most a few thousand weighted points that stand for all its samples."""
+"""A drop as the solver sees it: at most a thousand weighted points that stand for all its samples."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -10,7 +10,7 @@ import numpy as np
 from fitting.drop import Array, Drop, Indices
 from fitting.weights import precision, shows_rest
 
-RAW_LIMIT = 2000  # up to here, condensing would save nothing
+RAW_LIMIT = 1000  # up to here, condensing would save nothing
 GROUPS = 128
 BLOCK = 16384  # samples handled at once: the temporaries stay in the processor's cache
 
@@ -26,6 +26,9 @@ class Series:
     groups: Indices  # the first points of about GROUPS even stretches, in which the noise is studied
     within: float = 0.0  # the part of the sum of squares that no smooth curve can change
     direction: int = 1
+    event: int = 0  # the place of its drop among those given; a long ring-down has several series
+    speed: float = 1.0  # one that is typical of the motion
+    errors: dict[str, Array] = field(default_factory=dict)  # what each systematic error adds to the readings
 
     @property
     def samples(self) -> int:
@@ -39,21 +42,31 @@ class Series:
     def total_weight(self) -> float:
         return float(self.weight.sum())
 
-    @property
-    def fixed_release(self) -> float | None:
-        if self.drop.acting == "coast":
-            return 0.0
-        return None if self.drop.release_time is None else self.drop.release_time - float(self.drop.time[0])
+    @cached_property
+    def full_scale(self) -> float:
+        """The sum of squares of residuals as large as the whole travel, or as the greatest speed."""
+        speeds = self.drop.seen == "speed" and self.drop.acting != "spring"
+        travel = np.abs(self.angle + self.drop.angle[0]).max() if speeds else np.ptp(self.angle)
+        return self.total_weight * float(travel) ** 2
 
     @cached_property
     def fixed_offset(self) -> float | None:
-        drop = self.drop
-        if drop.offset is None and drop.seen == "speed" and (drop.acting == "coast" or not shows_rest(drop.angle)):
-            return -float(drop.angle[0])
-        return None if drop.offset is None else drop.offset - float(drop.angle[0])
+        return fixed_offset(self.drop)
 
-    def weighted(self, factor: float) -> "Series":
-        return replace(self, weight=self.weight * factor, within=self.within * factor)
+
+def fixed_release(drop: Drop) -> float | None:
+    if drop.acting == "coast":
+        return 0.0
+    return None if drop.release_time is None else drop.release_time - float(drop.time[0])
+
+
+def fixed_offset(drop: Drop) -> float | None:
+    """A speed sensor's zero can be fitted only where the record shows rest, or swings about it."""
+    if drop.offset is not None:
+        return drop.offset - float(drop.angle[0])
+    if drop.seen != "speed" or drop.acting == "spring" or (drop.acting != "coast" and shows_rest(drop.angle)):
+        return None
+    return -float(drop.angle[0])
 
 
 def raw_series(drop: Drop, direction: int) -> Series:
@@ -111,7 +124,7 @@ def condense(rough: Series, curve: Callable[[Array], Array], detail: Array) -> t
     """
     time, angle = rough.drop.time, rough.drop.angle
     count, worth = len(time), precision(rough.drop)
-    even = np.searchsorted(time, np.linspace(time[0], time[-1], 2 * GROUPS, endpoint=False))
+    even = np.searchsorted(time, np.linspace(time[0], time[-1], GROUPS, endpoint=False))
     blocks = np.arange(0, count, BLOCK)
     starts = np.unique(np.concatenate([even, blocks, np.searchsorted(time, detail + time[0]).clip(0, count - 1)]))
     sums = np.empty((4, len(starts)))
@@ -141,7 +154,7 @@ def condense(rough: Series, curve: Callable[[Array], Array], detail: Array) -> t
         time=times,
         angle=curve(times) + residuals,
         weight=weight,
-        groups=2 * np.searchsorted(starts, np.unique(even[::2])),
+        groups=2 * np.searchsorted(starts, np.unique(even)),
         within=max(total - float(weight @ residuals**2), 0.0),
     )
     return series, total

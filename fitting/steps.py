@@ -23,21 +23,20 @@ def resolution(angle: Array) -> float:
     return float(trials[whole.argmax()]) if whole.any() else 0.0
 
 
-def step_patterns(series: Series, residual: Array, release: float, variance: float) -> Array:
+def step_patterns(series: Series, residual: Array, release: float, variance: float) -> Array | None:
     """Rounding error is a sawtooth in the true angle. Unless noise blurs it, the rest before release shares one value
     of it, which no averaging removes and no residual shows. These are its first harmonics, of unknown phase."""
-    none = np.empty((0, len(series.time)))
     drop = series.drop
     if drop.seen == "pulses":
-        return none
+        return None
     first = int(np.searchsorted(drop.time, drop.time[0] + release))
     early = drop.angle[max(first - 200, 0) : first + (series.samples - first) // 5 + 2]
     early = early[:: len(early) // 600 + 1]
     if np.count_nonzero(np.diff(np.sort(early))) + 1 > 0.8 * len(early) or not (step := resolution(drop.angle)):
-        return none
+        return None
     blur = max(variance / step**2 - 1 / 12, 0.0)
     if blur > 0.4 or variance < step**2 / 200:
-        return none
+        return None
     phase = 2 * np.pi / step * (series.angle - series.direction * residual)
     harmonics = np.arange(1.0, 4.0)[:, None]
     # Where the angle passes a step between points, the sawtooth averages out.

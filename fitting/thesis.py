@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from fitting.drop import Drop
-from fitting.models import coupled_starts, model_named
-from fitting.newton import minimise
-from fitting.problem import Point
-from fitting.search import SCAN_BINS, search
+from fitting.models import tub
 from fitting.series import binned_series
+from fitting.solve.newton import minimise
+from fitting.solve.objective import Solution
+from fitting.solve.scan import scan
+from fitting.solve.search import SCAN_BINS, search
 
 _READ_AT = np.arange(8) * 0.1
 
@@ -32,12 +33,12 @@ def eight_readings(drop: Drop) -> Drop:
 
 def newton_steps(drop: Drop, model: str) -> list[dict[str, float]]:
     """The values and `sse` at each Newton step, from the scanned start to the optimum."""
-    problem, best = search(model_named(model), drop)
-    paths = []
-    for start in coupled_starts.starts(binned_series(drop, SCAN_BINS), problem.model.free):
-        path: list[Point] = []
-        minimise(problem, problem.start_at(start.shared, best.own), path=path)
+    best, paths = search(drop, tub.checked_model(model)), []
+    own = {name: value for name, value in best.values.items() if not tub.is_of_the_tub(name)}
+    for values in scan(binned_series(drop, SCAN_BINS), model):
+        path: list[Solution] = []
+        minimise(best.changed(values | own), path=path)
         paths.append(path)
-        if path[-1].sse <= best.sse * (1 + 1e-6) + 100 * problem.rounding:
+        if path[-1].chi2 <= best.chi2 * (1 + 1e-6) + 100 * best.problem.rounding:
             break
-    return [{**problem.values(point), "sse": point.sse} for point in min(paths, key=lambda path: path[-1].sse)]
+    return [{**tub.headline(step.values), "sse": step.chi2} for step in min(paths, key=lambda path: path[-1].chi2)]

@@ -110,19 +110,21 @@ def join_coast(fall: Drop, time: Array, values: Array) -> Drop | None:
     alone = trial_fit(fall)
     if alone.misfits():
         return None
-    release, landing = alone.release, float(fall.time[-1])
+    release, landing, white = alone.release, float(fall.time[-1]), alone.is_white()
     near = (whole.time >= release) & (whole.time <= landing + 4 * (landing - release))
     if near.sum() < 8 or _stops_short(whole.time[near], whole.angle[near], whole, release, landing):
         return None
     course = course_of(whole.time, whole.angle, fall.seen)
     end = float(course.ends[standstill(course, min(int(np.searchsorted(course.time, landing)), len(course.time) - 1))])
-    ends = [_sample_before(whole.time, end - share * (end - landing)) for share in (0.0, *_TRIMS, 0.5)]
+    ends = [
+        _sample_before(whole.time, end - share * (end - landing)) for share in (0.0, *_TRIMS, *([] if white else [0.5]))
+    ]
     ends = [end for end in ends if (time <= end).sum() >= 4 and end - landing > 0.08 * (landing - release)]
     tried = _until_flawless(whole, ((float(whole.time[0]), end) for end in ends))
     if not tried:
         return None
     noise = alone.rms
-    if alone.is_white():
+    if white:
         # A fall that is all white noise leaves no excuse for a misfit that only a far shorter coast hides.
         blurred = noise * math.sqrt(tried[0].points / (whole.time <= tried[0].end).sum())
         fair = [one for one in tried if one.end >= end - 0.1 * (end - landing) and _is_fair(one, blurred, fall.seen)]

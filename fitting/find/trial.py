@@ -7,14 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fitting.drop import Array, Drop
-from fitting.ground import richest_alone, rough_ground
-from fitting.models import RICHEST
-from fitting.models.base import FRICTION
-from fitting.noise import estimate_noise
-from fitting.search import search
-from fitting.selection import misfit
-from fitting.solution import Solution
-from fitting.unbalance import find_unbalance
+from fitting.judge.causes import best_cause, rig_faults
+from fitting.judge.misfit import misfit
+from fitting.models import coupled, tub
+from fitting.solve.records import fit_alone
 from fitting.weights import relative_precision
 
 
@@ -34,24 +30,28 @@ class TrialFit:
 
 def trial_fit(drop: Drop) -> TrialFit:
     """With the richest model that the record allows, or a FitError. A plain fall loads no compiler."""
-    drop = replace(drop, errors=())
-    problem, point = search(RICHEST, drop) if drop.is_plain else richest_alone(rough_ground(drop))[-1]
-    series, start = problem.series[0], float(drop.time[0])
+    best = fit_alone(replace(drop, errors=(), empty=False), "two-mass", (*tub.TERMS, "drag_power")).optimum
+    (block,), start, seen = best.problem.blocks, float(drop.time[0]), best.problem.parameters(best.values, 0)
 
     def curve(time: Array) -> Array:
-        return drop.angle[0] + problem.curve(point, 0)(time - start)
+        return drop.angle[0] + best.reading(0, time - start)
 
     def jacobian(time: Array) -> Array:
-        rows = problem.model.equations.expand(point.shared, point.own[0], drop, time - start).jacobian
-        return rows[np.append(problem.free, True)]
+        *shared, release = block.base + block.mapping @ best.point.x[block.columns]
+        elapsed = np.maximum(time - start - release, 0.0)
+        return block.mapping.T @ coupled.expand(np.array(shared), 0.0, 0.0, elapsed, drop.seen == "speed").jacobian
+
+    def misfits() -> bool:
+        weighted = best.changed(noises=best.noises())
+        return misfit(best).gross or best_cause(weighted, rig_faults(weighted)) is not None
 
     return TrialFit(
         curve,
         jacobian,
         residual=lambda: (drop.angle - curve(drop.time)) * np.sqrt(relative_precision(drop)),
-        rms=math.sqrt(point.sse / series.total_weight * series.samples / max(problem.samples - problem.unknowns, 1)),
-        release=start + float(point.releases[0]),
-        friction=float(point.shared[FRICTION]),
-        is_white=lambda: estimate_noise(problem, point).spectrum is None,
-        misfits=lambda: bool(misfit(Solution(problem, point, [])) or find_unbalance(problem, point)),
+        rms=math.sqrt(best.chi2 / block.series.total_weight * block.series.samples / max(best.freedom, 1)),
+        release=start + seen["release"],
+        friction=seen.get("friction", 0.0),
+        is_white=lambda: best.noises()[0].spectrum is None,
+        misfits=misfits,
     )

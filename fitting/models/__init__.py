@@ -1,4 +1,4 @@
-"""The table of models and of the terms that they can take."""
+"""Predict: a tub's curve and its derivatives. The closed forms are a fast way to the curve that the kernel gives."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -6,71 +6,26 @@ from collections.abc import Collection, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitting.drop import Array
 from fitting.errors import FitError
-from fitting.models import coupled, integrated
-from fitting.models.base import BEARING, DRAG, FRICTION, Equations, Model, Motion, Parameter
+from fitting.models import coupled, integrated, tub
+from fitting.models.coupled import Motion
 
-PARAMETERS = (
-    Parameter(
-        "I_T",
-        "the first moments of the fall are not resolved. Record from before the release, with less noise or "
-        "more drops, and check the weight and radius",
-    ),
-    Parameter("C", "the damping is too slight to show in this record. Record a longer fall"),
-    Parameter(
-        "I_w",
-        "the contents do not visibly pick up speed in this record. Record a longer fall or more drops",
-        reciprocal=True,
-    ),
-    Parameter("friction", "it is too small to show. Add drops with a much lighter weight"),
-    Parameter("bearing", "it is too small to show. Add a coast, or a longer fall"),
-    Parameter("drag", "it is too small to show. Add a release from a spring, or a much heavier weight"),
-    # At a power of 1, drag and C would be one thing.
-    Parameter("drag_power", "the drag is too slight to show its law", usual=2.0, lowest=1.02, highest=2.5),
-)
-TERMS = ("friction", "bearing", "drag")
-
-CLOSED = Equations(PARAMETERS[: FRICTION + 1], 1, coupled.curve_of, coupled.expansion_of, 1e-15)
-INTEGRATED = Equations(PARAMETERS, 7, integrated.curve, integrated.expand, 2e-7)
-
-# Simplest first: each model is a limit of the next.
-MODELS = {
-    model.name: model
-    for model in (
-        Model("undamped", CLOSED, ("I_T",)),
-        Model("one-mass", CLOSED, ("I_T", "C")),
-        Model("two-mass", CLOSED, ("I_T", "C", "I_w")),
-    )
+# Where each parameter stands among the closed forms' coordinates, and with what sign.
+CLOSED_SLOTS = {
+    "I_T": (0, 1.0),
+    "added_inertia": (0, 1.0),
+    "C": (1, 1.0),
+    "damping.1": (1, 1.0),
+    "inertia.1": (2, 1.0),
+    "friction": (3, 1.0),
+    "torque": (3, -1.0),
+    "release": (4, 1.0),
 }
-RICHEST = list(MODELS.values())[-1]
-# Drag needs something to drag against; against the ground, a bearing's drag is part of C.
-_TERMS_OF = {"undamped": ("friction",), "one-mass": ("friction", "drag", "drag_power")}
 
 
-def model_named(name: str) -> Model:
-    if name not in MODELS:
-        raise FitError(f"there is no model {name!r}. Choose from {', '.join(MODELS)}.")
-    return MODELS[name]
-
-
-def checked_terms(terms: Collection[str]) -> tuple[str, ...]:
-    names = {terms} if isinstance(terms, str) else set(terms)
-    for name in sorted(names - set(TERMS)):
-        raise FitError(f"there is no term {name!r}. Choose from {', '.join(TERMS)}.")
-    return tuple(name for name in TERMS if name in names)
-
-
-def with_terms(name: str, terms: Collection[str], held: Collection[str] = ()) -> Model:
-    """The integrated form of a model, with those of `terms` that it can take, and without fitting `held`."""
-    usable = _TERMS_OF.get(name, (*TERMS, "drag_power"))
-    free = (*MODELS[name].free, *(term for term in usable if term in terms))
-    return Model(name, INTEGRATED, tuple(one for one in free if one not in held))
-
-
-def coordinates(values: Mapping[str, float | None]) -> Array:
-    """The shared coordinates of a tub. What `values` leaves out is absent from it."""
-    return np.array([one.value(value) if (value := values.get(one.name)) else one.usual for one in PARAMETERS])
+def has_closed_form(names: Collection[str]) -> bool:
+    """Whether a tub and what acts on it, by the names of their parameters, need no integration."""
+    return all(name in CLOSED_SLOTS for name in names)
 
 
 def motion(
@@ -88,20 +43,29 @@ def motion(
 ) -> Motion:
     """The motion of a tub with these values, `elapsed` seconds after its release from `start_angle`.
 
-    `values` may hold the terms. A `spring` pulls towards the angle zero. The torque ends after `landing` seconds.
+    `values` holds headline figures or a table of parts, in which "slip.j" may give a part's slip at the start.
+    A `spring` pulls towards the angle zero. The torque ends after `landing` seconds.
     """
-    chosen = model_named(model)
-    missing = [name for name in chosen.free if values.get(name) is None]
-    if missing:
-        raise FitError(f"the {model} model needs a value for {' and '.join(missing)}.")
-    shared = coordinates({name: values.get(name) for name in (*chosen.free, *TERMS, "drag_power")})
+    if not tub.parts(values):
+        needed = tub.MODELS[tub.checked_model(model)]
+        if missing := [name for name in needed if values.get(name) is None]:
+            raise FitError(f"the {model} model needs a value for {' and '.join(missing)}.")
+        values = {name: values[name] for name in (*needed, *tub.TERMS, "drag_power") if values.get(name)}
+    table = tub.table_of(values)
+    acting = {"torque": torque - spring * start_angle, "added_inertia": added_inertia, "spring": spring, "speed": speed}
+    acting |= {f"slip.{j}": speed - contents_speed for j in tub.contents(table, "layer")}
+    given = {name: value for name, value in (acting | table).items() if value}
+    if landing < math.inf:
+        given["landing"] = landing
     times = np.maximum(np.asarray(elapsed, dtype=float), 0.0)
-    plain = not (shared[BEARING] or shared[DRAG] or spring or speed or contents_speed or landing < math.inf)
-    if plain and (torque >= shared[FRICTION] or not shared[FRICTION]):
-        flat = coupled.motion(shared[: FRICTION + 1], torque, added_inertia, times.ravel())
+    if has_closed_form(given.keys() - {"drag_power"}) and torque >= given.get("friction", -math.inf):
+        damping, mobility = table.get("C", table.get("damping.1", 0.0)), 1 / table.get("inertia.1", math.inf)
+        shared = np.array([table["I_T"], damping, mobility, table.get("friction", 0.0)])
+        flat = coupled.motion(shared, torque, added_inertia, times.ravel())
     else:
-        pull = torque - spring * start_angle
-        own = integrated.own_coordinates(0.0, pull, landing, speed, contents_speed, added_inertia, spring)
-        flat = integrated.motion(shared, own, times.ravel())
+        found = integrated.states(tub.coordinates(given), times.ravel())
+        inertias = np.minimum([given[f"inertia.{j}"] for j in tub.parts(given)], tub.IMMOVABLE)
+        slip = inertias @ found[2:] / inertias.sum() if len(inertias) else found[1]
+        flat = Motion(found[0], found[1], found[1] - slip)
     angle, *speeds = (part.reshape(times.shape) for part in flat)
     return Motion(angle + start_angle, *speeds)

@@ -11,16 +11,32 @@ With s the time since release, I = I_T + m r^2 and h = (exp(-q s) - 1 + q s) / q
 """
 
 import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import polynomial
 
-from fitting.drop import Array, Drop
-from fitting.models.base import Expansion, Motion
+from fitting.drop import Array
 
+PRECISION = 2e-15  # of a curve, as a share of its size
 _SERIES_BELOW = 0.1  # under this q s, the closed forms lose their digits to cancellation
 _SERIES = np.array([(-1) ** power / math.factorial(power + 2) for power in range(11)])
 _SERIES_DERIVATIVES = polynomial.polyder(_SERIES), polynomial.polyder(_SERIES, 2)
+
+
+class Motion(NamedTuple):
+    angle: Array
+    speed: Array
+    contents_speed: Array  # where there are several parts, their mean by inertia
+
+
+class Expansion(NamedTuple):
+    """A curve with its exact derivatives by the coordinates, and then by the release time."""
+
+    angle: Array
+    jacobian: Array
+    curvature: Callable[[Array], Array] | None = None  # weights of the points -> their sum of second derivatives
 
 
 def _gains(shared: Array, added_inertia: float) -> tuple[float, float, float]:
@@ -62,18 +78,6 @@ def motion(shared: Array, torque: float, added_inertia: float, elapsed: Array) -
     lag = q * lagged_square(q, elapsed)
     speed = net * (steady * elapsed + transient * (elapsed - lag))
     return Motion(angle(shared, torque, added_inertia, elapsed), speed, net * steady * lag)
-
-
-def curve_of(shared: Array, own: Array, drop: Drop, time: Array) -> Array:
-    elapsed = time - own[0]
-    np.maximum(elapsed, 0.0, out=elapsed)
-    if drop.seen == "speed":
-        return motion(shared, drop.torque, drop.added_inertia, elapsed).speed
-    return angle(shared, drop.torque, drop.added_inertia, elapsed)
-
-
-def expansion_of(shared: Array, own: Array, drop: Drop, time: Array) -> Expansion:
-    return expand(shared, drop.torque, drop.added_inertia, np.maximum(time - own[0], 0.0), drop.seen == "speed")
 
 
 def expand(shared: Array, torque: float, added_inertia: float, elapsed: Array, speed: bool = False) -> Expansion:

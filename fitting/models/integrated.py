@@ -4,51 +4,30 @@ import math
 
 import numpy as np
 
-from fitting.drop import Array, Drop
-from fitting.models.base import RELEASE, Expansion, Motion
+from fitting.drop import Array, Indices
+from fitting.models.tub import GROUND, RELEASE, WIDTH
 
-_NO_JACOBIAN = np.empty((0, 0))
-
-
-def own_coordinates(
-    release: float = 0.0,
-    torque: float = 0.0,
-    landing: float = math.inf,
-    speed: float = 0.0,
-    contents_speed: float = 0.0,
-    added_inertia: float = 0.0,
-    spring: float = 0.0,
-) -> Array:
-    return np.array([release, torque, min(landing, 1e30), speed, contents_speed, added_inertia, spring])
+PRECISION = 2e-7  # of a curve, as a share of its size
+_NONE = np.empty(0, dtype=np.intp)
 
 
-def _integrate(shared: Array, own: Array, time: Array, row: int | None) -> tuple[Array, Array]:
-    """The three states, and the Jacobian of state `row`. A tub that cannot be integrated gives NaN."""
+def expand(coordinates: Array, wanted: Indices, time: Array, speed: bool, rows: int = 2) -> tuple[Array, Array]:
+    """The first `rows` states at rising times, and the derivatives of the angle or the `speed` by the `wanted`
+    coordinates. A tub that cannot be integrated gives NaN."""
     from fitting.models.kernel import integrate
 
-    if (time[1:] < time[:-1]).any():
-        order = np.argsort(time)
-        states, jacobian = _integrate(shared, own, time[order], row)
-        back = np.argsort(order)
-        return states[:, back], jacobian if row is None else jacobian[:, back]
-    coordinates = np.concatenate([shared, own])
-    states = np.zeros((3, len(time)))
-    jacobian = _NO_JACOBIAN if row is None else np.zeros((len(coordinates), len(time)))
-    moves = len(time) and time[-1] > own[RELEASE]
-    if moves and not integrate(coordinates, time - own[RELEASE], row or 0, states, jacobian):
+    states, jacobian = np.zeros((rows, len(time))), np.zeros((len(wanted), len(time)))
+    column = np.full(len(coordinates), len(wanted) + 1)
+    column[wanted] = np.arange(1, len(wanted) + 1)
+    moves = len(time) and time[-1] > coordinates[RELEASE]
+    if moves and not integrate(coordinates, column, time - coordinates[RELEASE], int(speed), states, jacobian):
         states[:] = math.nan
     return states, jacobian
 
 
-def motion(shared: Array, own: Array, time: Array) -> Motion:
-    return Motion(*_integrate(shared, own, time, None)[0])
-
-
-def curve(shared: Array, own: Array, drop: Drop, time: Array) -> Array:
-    return _integrate(shared, own, time, None)[0][int(drop.seen == "speed")]
-
-
-def expand(shared: Array, own: Array, drop: Drop, time: Array) -> Expansion:
-    row = int(drop.seen == "speed")
-    states, jacobian = _integrate(shared, own, time, row)
-    return Expansion(states[row], jacobian)
+def states(coordinates: Array, time: Array) -> Array:
+    """The angle, the speed, and the slip of each part, at times in any order."""
+    order = np.argsort(time, kind="stable")
+    found = expand(coordinates, _NONE, time[order], False, 1 + (len(coordinates) - GROUND) // WIDTH)[0]
+    found[:, order] = found.copy()
+    return found

@@ -25,6 +25,8 @@ def fitted_values(record: FitRecord, model: str) -> tuple[dict[str, float], list
             "the fit has only rates, so nothing can be sized from it. Fit again with `inertia=`, or add a drop."
         )
     fit = record.models[model]
+    if fit.table and "inertia.2" in fit.table:
+        return dict(fit.table), []
     values, warnings = {}, []
     for name in {"undamped": ["I_T"], "one-mass": ["I_T", "C"]}.get(model, ["I_T", "C", "I_w"]):
         estimate = getattr(fit, name)

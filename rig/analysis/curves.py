@@ -1,10 +1,14 @@
 """The curves of a finished fit, from its record alone."""
 
 import math
+from collections.abc import Mapping
+
+import numpy as np
 
 import fitting
+from fitting.models.tub import is_of_the_tub
 from rig.analysis.inputs import seen_by_the_fit
-from rig.analysis.record import FitRecord, ModelFit
+from rig.analysis.record import DropUsed, FitRecord, LaterStretch, ModelFit
 from rig.trace import Array
 
 
@@ -16,21 +20,35 @@ def optimum_of(fit: ModelFit) -> tuple[str, dict[str, float]]:
 
 
 def fitted_motion(record: FitRecord, fit: ModelFit, index: int, time: Array) -> fitting.Motion:
-    """Of one drop, from zero and in the positive direction. `fit` is one of the record's."""
-    drop = record.drops[index]
-    given = {
-        "torque": drop.torque or 0.0,
-        "spring": drop.spring or 0.0,
-        **(fit.conditions[index] if fit.conditions else {}),
-    }
-    elapsed = time - fit.release_times[index]
-    model, values = optimum_of(fit)
-    return fitting.motion(model, values, elapsed=elapsed, added_inertia=drop.added_inertia, **given)
+    """Of one drop, from zero and in the positive direction. `fit` is one of the record's. A long ring-down goes on as
+    its first stretch does."""
+    conditions = fit.conditions[index] if fit.conditions else {}
+    return _motion(record.drops[index], fit, conditions, time - fit.release_times[index])
 
 
 def fitted_reading(record: FitRecord, fit: ModelFit, index: int, time: Array) -> Array:
     """The angle or the speed that one drop should have shown."""
-    drop, motion = record.drops[index], fitted_motion(record, fit, index, time)
-    return fit.offsets[index] + drop.direction * (
-        motion.speed if seen_by_the_fit(drop.seen) == "speed" else motion.angle
+    drop = record.drops[index]
+    first = LaterStretch(
+        start=drop.window[0],
+        release_time=fit.release_times[index],
+        offset=fit.offsets[index],
+        gain=drop.direction * (fit.gains[index] if fit.gains else 1.0),
+        conditions=fit.conditions[index] if fit.conditions else {},
     )
+    later = fit.stretches[index] if fit.stretches else []
+    owners, reading = np.searchsorted([one.start for one in later], time, side="right"), np.empty(len(time))
+    for number, stretch in enumerate([first, *later]):
+        motion = _motion(drop, fit, stretch.conditions, time[owners == number] - stretch.release_time)
+        seen = motion.speed if seen_by_the_fit(drop.seen) == "speed" else motion.angle
+        reading[owners == number] = stretch.offset + stretch.gain * seen
+    return reading
+
+
+def _motion(drop: DropUsed, fit: ModelFit, conditions: Mapping[str, float], elapsed: Array) -> fitting.Motion:
+    """Some conditions are the tub's: the slips of its parts, or the whole of an empty one."""
+    own = {name: value for name, value in conditions.items() if is_of_the_tub(name)}
+    acting = {"torque": drop.torque or 0.0, "spring": drop.spring or 0.0, "added_inertia": drop.added_inertia}
+    acting |= {name: value for name, value in conditions.items() if name not in own}
+    model, values = ("one-mass", {}) if "I_T" in own else optimum_of(fit)
+    return fitting.motion(model, values | own, elapsed=elapsed, **acting)

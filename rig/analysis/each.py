@@ -66,7 +66,8 @@ def _extras(record: FitRecord) -> dict[str, SavedEstimate | None]:
     """The columns that only some kinds of record fill."""
     terms = {name: getattr(record.chosen, name) for name in ("friction", "bearing", "drag", "drag_power")}
     rates = {f"rate_{name}": getattr(record.rates, name, None) for name in _RATES}
-    return terms | rates | {"time_constant": record.time_constant, "top_speed": record.top_speed}
+    swing = {name: getattr(record.swing, name, None) for name in ("period", "half_life", "damping_ratio")}
+    return terms | rates | swing | {"time_constant": record.time_constant, "top_speed": record.top_speed}
 
 
 def _cells(name: str, estimate: SavedEstimate | None) -> dict[str, float | None]:

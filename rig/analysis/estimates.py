@@ -9,18 +9,11 @@ from typing import Any
 import numpy as np
 
 import fitting
-from rig.analysis.record import KINDS, Loss, ModelFit, Rates, SavedEstimate
+from fitting.models import tub
+from rig.analysis.record import KINDS, LaterStretch, Loss, ModelFit, PartFit, Rates, SavedEstimate, SwingFit
 
-_SOURCES = (
-    "noise",
-    "scatter",
-    "gain",
-    "nonlinearity",
-    "weight",
-    "radius",
-)  # always listed; the others where they apply
+_SOURCES = ("noise", "scatter", "gain", "nonlinearity", "weight", "radius")  # the others are listed where they apply
 _RATES = {"dry": "friction", "viscous": "C", "drag": "drag"}
-_LOSS_SPEEDS = (1.0, 0.5, 0.25)  # of the greatest
 
 Values = Mapping[str, float]
 
@@ -33,6 +26,9 @@ def model_fit(fit: fitting.Fit, scaled: bool, examined: bool, steps: Sequence[Va
         estimates |= {name: _estimate(fit, name, examined) for name in fit.parameters if name in KINDS}
     known = [name for name in fit.parameters if estimates.get(name) and estimates[name].stderr is not None]
     rows = [fit.parameters.index(name) for name in known]
+    parts = fit.table if len(fit.contents) > 1 else {}
+    determined = scaled and all(estimates[name].value is not None for name in tub.MODELS[fit.model])
+    covariance = fit.covariance_of(list(fit.table))
     return ModelFit(
         **estimates,
         release_time=_estimate(fit, "release_time", examined),
@@ -42,31 +38,54 @@ def model_fit(fit: fitting.Fit, scaled: bool, examined: bool, steps: Sequence[Va
         correlation=fit.correlation[np.ix_(rows, rows)].tolist(),
         shifts={" ".join(error): {name: shift[name] for name in known} for error, shift in fit.shifts.items()},
         bounds={name: most for name, most in fit.bounds.items() if scaled and math.isfinite(most)},
-        optimum=_finite({name: value for name, value in (fit.held | fit.values).items() if name != "torque"}),
+        optimum=_finite({name: value for name, value in (fit.held | fit.values | parts).items() if name != "torque"}),
         conditions=fit.conditions,
         release_times=fit.release_times,
         offsets=fit.offsets,
+        gains=[abs(first.gain) for first, *_ in fit.stretches],
+        stretches=[[LaterStretch(**one._asdict()) for one in later] for _, *later in fit.stretches],
+        table=fit.table if determined else None,
+        table_covariance=covariance.tolist() if determined and np.isfinite(covariance).all() else None,
         lag1=fit.lag1,
         iterations=[_finite(step) for step in steps],
     )
 
 
-def as_a_rigid_tub(fit: fitting.Fit, scaled: bool, examined: bool, coasts: bool) -> dict[str, Any]:
-    """The record's `rates`, `time_constant`, `top_speed` and `losses`."""
+def contents_of(fit: fitting.Fit) -> list[PartFit]:
+    return [PartFit(kind=kind, **_of_a_part(fit, number, kind)) for number, kind in fit.contents.items()]  # type: ignore[arg-type]
+
+
+def _of_a_part(fit: fitting.Fit, number: int, kind: str) -> dict[str, SavedEstimate]:
+    names = {name.partition(".")[0]: name for name in fit.table if tub.part_of(name) == number}
+    # A part that stands alone is the headline, which has been worked out already.
+    headline = {"inertia": "I_w", "damping": "C", "drag": "drag"} if len(fit.contents) == 1 else names
+    found = {field: SavedEstimate(**asdict(fit.estimate(headline[field]))) for field in names}
+    inertia, damping, stiffness = (f"{field}.{number}" for field in ("inertia", "damping", "stiffness"))
+    if kind == "layer" and (rate := _derived(fit, lambda values: tub.rate_of(values, number))).value:
+        found["time_constant"] = _reciprocal(rate) if found["inertia"].value else SavedEstimate()
+    if kind == "wave":
+        found["frequency"] = _derived(fit, lambda at: math.sqrt(at[stiffness] / at[inertia]))
+        found["damping_ratio"] = _derived(fit, lambda at: at[damping] / math.sqrt(4 * at[stiffness] * at[inertia]))
+    return found
+
+
+def as_a_rigid_tub(fit: fitting.Fit, drops: Sequence[fitting.Drop], scaled: bool, examined: bool) -> dict[str, Any]:
+    """The record's `swing`, `rates`, `time_constant`, `top_speed` and `losses`."""
     if fit.model == "two-mass":
-        return {"rates": None, "time_constant": None, "top_speed": None, "losses": []}
+        return {"swing": None, "rates": None, "time_constant": None, "top_speed": None, "losses": []}
     rates = {rate: _per_inertia(fit, name, examined) for rate, name in _RATES.items() if name in fit.values}
     if "drag" in rates:
         held = SavedEstimate(value=fit.held.get("drag_power"), note="held, not fitted")
         rates["drag_power"] = _estimate(fit, "drag_power", examined) if "drag_power" in fit.values else held
     damped = (viscous := rates.get("viscous")) is not None and viscous.value
     losses = []
-    for speed in (float(f"{share * fit.measured_slip:.2g}") for share in _LOSS_SPEEDS if coasts):
+    for speed in _coasting_speeds(fit, drops):
         slowing, torque = (_derived(fit, partial(law, speed)) for law in (_deceleration, _resistance))
         sized = {"torque": torque, "power": _times(torque, speed)} if scaled else {}
         lasts = _times(_reciprocal(slowing), speed) if slowing.value else None
         losses.append(Loss(speed=speed, deceleration=slowing, time_constant=lasts, **sized))
     return {
+        "swing": _swing(fit, [drop for drop in drops if drop.acting == "spring" and not drop.empty], scaled),
         "rates": Rates(**rates),
         "time_constant": _reciprocal(viscous) if viscous and damped and "drag" not in rates else None,
         "top_speed": _derived(fit, _top_speed) if damped and "torque" in fit.values else None,
@@ -74,23 +93,49 @@ def as_a_rigid_tub(fit: fitting.Fit, scaled: bool, examined: bool, coasts: bool)
     }
 
 
-def _resistance(speed: float, tub: Values) -> float:
+def _swing(fit: fitting.Fit, swings: Sequence[fitting.Drop], scaled: bool) -> SwingFit | None:
+    if len({drop.spring for drop in swings}) != 1:
+        return None
+    figures = {name: SavedEstimate(**asdict(one)) for name, one in fitting.swing(fit)._asdict().items()}
+    spring = figures.pop("spring")
+    return SwingFit(**figures, spring=spring if scaled and not swings[0].spring else None)
+
+
+def _coasting_speeds(fit: fitting.Fit, drops: Sequence[fitting.Drop]) -> list[float]:
+    """Round figures, all within what was seen: the greatest, a half and a quarter of it, or as low as the coasts go."""
+    seen: list[float] = []
+    for index, (drop, first) in enumerate(zip(drops, fit.stretches, strict=True)):
+        if not drop.empty and (drop.acting == "coast" or drop.landing is not None):
+            time = np.linspace(first[0].release_time + first[0].conditions.get("landing", 0.0), drop.time[-1], 100)
+            reading = fit.predict(time, index) - first[0].offset
+            seen += np.abs(reading if drop.seen == "speed" else np.diff(reading) / np.diff(time)).tolist()
+    if not seen or not max(seen) > 0:
+        return []
+    top, bottom = max(seen), max(min(seen), max(seen) / 4)
+    step = 10 ** math.floor(math.log10(max(top - bottom, 1e-3 * top) / 5))
+    top = step * math.floor(top / step)
+    bottom = step * math.ceil(max(min(seen), top / 4) / step - 1e-9)
+    speeds = (top, step * round(math.sqrt(top * bottom) / step), bottom)
+    return list(dict.fromkeys(float(f"{speed:.10g}") for speed in speeds))
+
+
+def _resistance(speed: float, law: Values) -> float:
     return (
-        tub.get("friction", 0.0) + tub.get("C", 0.0) * speed + tub.get("drag", 0.0) * speed ** tub.get("drag_power", 2)
+        law.get("friction", 0.0) + law.get("C", 0.0) * speed + law.get("drag", 0.0) * speed ** law.get("drag_power", 2)
     )
 
 
-def _deceleration(speed: float, tub: Values) -> float:
-    return _resistance(speed, tub) / tub["I_T"]
+def _deceleration(speed: float, law: Values) -> float:
+    return _resistance(speed, law) / law["I_T"]
 
 
-def _top_speed(tub: Values) -> float:
+def _top_speed(law: Values) -> float:
     from scipy.optimize import brentq
 
-    linear = (tub["torque"] - tub.get("friction", 0.0)) / tub["C"]
-    if not tub.get("drag"):
+    linear = (law["torque"] - law.get("friction", 0.0)) / law["C"]
+    if not law.get("drag"):
         return linear
-    return brentq(lambda speed: _resistance(speed, tub) - tub["torque"], 0.0, linear, xtol=1e-14 * linear)
+    return brentq(lambda speed: _resistance(speed, law) - law["torque"], 0.0, linear, xtol=1e-14 * linear)
 
 
 def _per_inertia(fit: fitting.Fit, name: str, examined: bool) -> SavedEstimate:
@@ -99,7 +144,7 @@ def _per_inertia(fit: fitting.Fit, name: str, examined: bool) -> SavedEstimate:
         return _times(estimate, 1 / (fit.held | fit.values)["I_T"])
     if estimate.value is None or fit.estimate("I_T").value is None:
         return SavedEstimate(note=fit.estimate("I_T").note)
-    return _derived(fit, lambda tub: tub[name] / tub["I_T"])
+    return _derived(fit, lambda law: law[name] / law["I_T"])
 
 
 def _derived(fit: fitting.Fit, function: Callable[[Values], float]) -> SavedEstimate:

@@ -183,6 +183,7 @@ def _event(measurement: Measurement, options: FitOptions, usable: fitting.Usable
         seen=trace.seen,
         spring=drop.spring or None,
         landing=drop.landing,
+        empty=drop.empty,
         event=number,
         left_out=list(prepared.left_out),
     )

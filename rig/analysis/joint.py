@@ -5,7 +5,7 @@ from dataclasses import asdict
 from importlib.metadata import version
 
 import fitting
-from rig.analysis.estimates import as_a_rigid_tub, model_fit
+from rig.analysis.estimates import as_a_rigid_tub, contents_of, model_fit
 from rig.analysis.inputs import Event, FitOptions, Measurement, events_of
 from rig.analysis.plausibility import absurdities, slow_latch, too_fast, wrong_springs
 from rig.analysis.record import DropUsed, FitRecord, FitWarning, Rival
@@ -64,9 +64,8 @@ def _record(
     comparison: fitting.Comparison, drops: Sequence[fitting.Drop], used: Sequence[DropUsed], options: FitOptions
 ) -> FitRecord:
     best = comparison.fits[comparison.best]
-    scaled = options.inertia is not None or any(drop.sets_scale for drop in drops)
+    scaled = options.inertia is not None or any(drop.sets_scale for drop in [d for d in drops if not d.empty] or drops)
     examined = {"friction", "drag"} <= {*best.terms, *best.bounds}
-    coasts = any(drop.acting == "coast" or drop.landing is not None for drop in drops)
     models = {
         name: model_fit(
             fit, scaled, examined and fit is best, fitting.newton_steps(drops[0], name) if options.thesis else ()
@@ -74,18 +73,19 @@ def _record(
         for name, fit in comparison.fits.items()
     }
     rivals = fitting.rivals(best) if scaled else None
-    as_released = set(best.terms) <= {"friction"} and not best.held and all(drop.is_plain for drop in drops)
     return FitRecord(
-        format=1 if as_released and all(one.seen == "angle" for one in used) else 2,
+        format=_oldest_format(best, used),
         best=comparison.best,
         adequate=comparison.adequate,
         evidence=list(comparison.evidence),
         models=models,
         terms=list(best.terms),
+        contents=contents_of(best),
+        misfit=comparison.misfit,
         linear=model_fit(comparison.linear, scaled, examined=False) if comparison.linear else None,
         rivals=None if rivals is None else [Rival(**vars(tub)) for tub in rivals],
         measured_slip=best.measured_slip,
-        **as_a_rigid_tub(best, scaled, examined, coasts),
+        **as_a_rigid_tub(best, drops, scaled, examined),
         drops=[
             one.model_copy(update={"direction": way, "landing": one.landing and release + fitted["landing"]})
             for one, way, release, fitted in zip(
@@ -95,6 +95,15 @@ def _record(
         options=asdict(options),
         version=version("tubrig"),
     )
+
+
+def _oldest_format(best: fitting.Fit, drops: Sequence[DropUsed]) -> int:
+    """Of those that hold the fit's whole meaning."""
+    new_kinds = any(drop.empty or (drop.acting == "spring" and not drop.spring) for drop in drops)
+    if new_kinds or len(best.contents) > 1 or any(len(stretches) > 1 for stretches in best.stretches):
+        return 3
+    falls = all(drop.acting == "torque" and drop.landing is None and drop.seen == "angle" for drop in drops)
+    return 1 if falls and set(best.terms) <= {"friction"} and not best.held else 2
 
 
 def _loads(measurements: Sequence[Measurement]) -> list[str]:
@@ -141,13 +150,13 @@ def _cautions(measurements: Sequence[Measurement], record: FitRecord, options: F
     for name, estimate in record.chosen.estimates.items():
         if estimate.value is None:
             yield "undetermined", f"{name} is not determined: {estimate.note}."
-        elif name in ("I_T", "I_w") and (estimate.budget.get("terms") or 0.0) > _VAGUE * estimate.value:
+        elif (
+            name in ("I_T", "I_w") and estimate.high and (estimate.budget.get("terms") or 0.0) > _VAGUE * estimate.value
+        ):
             yield (
                 "terms-unresolved",
-                (
-                    f"these records leave so much room for friction or drag that {name} is hardly determined. "
-                    "Add drops with other weights: `tubrig plan` says which."
-                ),
+                f"these records leave so much room for other terms or parts that {name} is hardly determined. "
+                "`tubrig plan` says what to add.",
             )
     for measurement, drop in zip(measurements, record.drops, strict=True):
         yield from (("assumed", f"{measurement.trace.name}: {note.rstrip('.')}.") for note in measurement.trace.notes)

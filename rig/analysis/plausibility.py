@@ -5,7 +5,7 @@ from statistics import median
 
 import numpy as np
 
-from fitting.cautions import CAUSES
+from fitting.judge.cautions import CAUSES
 from rig.analysis.curves import fitted_motion
 from rig.analysis.inputs import Measurement
 from rig.analysis.record import FitRecord
@@ -61,8 +61,9 @@ def wrong_springs(record: FitRecord) -> Iterator[str]:
     """Beside drops, a spring's rate is fitted, so the weights check the rate that was stated."""
     fit = record.chosen
     errors = [one.stderr / one.value for one in (fit.I_T, fit.I_w) if one.stderr and one.value]
+    weighed = any(drop.torque and not drop.empty for drop in record.drops)
     for drop, fitted in zip(record.drops, fit.conditions, strict=True):
-        if drop.spring and "spring" in fitted and errors:
+        if drop.spring and weighed and errors and "spring" in fitted:
             change = fitted["spring"] / drop.spring - 1
             if abs(change) > _SPRING_TOLERANCE + 3 * min(errors):
                 yield (
@@ -76,7 +77,9 @@ def slow_latch(record: FitRecord, measurements: Sequence[Measurement]) -> str | 
     fit = record.chosen
     pairs = zip(measurements, record.drops, fit.release_times, strict=False)
     delays = [
-        release - one.trace.switched for one, drop, release in pairs if one.trace.switched is not None and drop.torque
+        release - one.trace.switched
+        for one, drop, release in pairs
+        if one.trace.switched is not None and drop.torque and not drop.empty
     ]
     if not delays or fit.release_time.stderr is None or not fit.I_T.value or not record.measured_slip:
         return None

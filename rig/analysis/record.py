@@ -43,6 +43,14 @@ _LATER_KEYS = {
     "landing",
     "event",
     "left_out",
+    "empty",
+    "table",
+    "table_covariance",
+    "gains",
+    "stretches",
+    "contents",
+    "swing",
+    "misfit",
 }
 
 
@@ -64,6 +72,16 @@ class SavedEstimate(Record):
     high: float | None = None
     note: str | None = None  # why something is unknown, and what to measure next
     budget: dict[str, float | None] = {}  # the standard error from each source; None where it was not stated
+
+
+class LaterStretch(Record):
+    """From `start` on, a long ring-down reads `offset` plus `gain` times a motion of its own."""
+
+    start: float
+    release_time: float
+    offset: float
+    gain: float
+    conditions: dict[str, float]
 
 
 class ModelFit(_AsStored):
@@ -88,6 +106,10 @@ class ModelFit(_AsStored):
     conditions: list[dict[str, float]] = []  # for each drop: what else was fitted of it, as `fitting.motion` takes it
     release_times: list[float]  # one for each drop
     offsets: list[float]  # one for each drop
+    gains: list[float] = []  # for each drop: its readings over its fitted motion; not 1 where an error was found
+    stretches: list[list[LaterStretch]] = []  # for each drop: those after its first
+    table: dict[str, float] | None = None  # the tub part by part, as `fitting.Fit.table`; None if it is undetermined
+    table_covariance: list[list[float]] | None = None  # in the table's order, of the whole budget
     lag1: float | None = None  # autocorrelation of the residuals
     iterations: list[dict[str, float | None]] = []  # the Newton steps, under --thesis
 
@@ -118,6 +140,7 @@ class DropUsed(_AsStored):
     seen: Seen = "angle"
     spring: float | None = None
     landing: float | None = None  # when the torque ended, if the coast after it is in the fit
+    empty: bool = False  # the tub had nothing in it
     event: int | None = None  # its number, if its source holds several
     left_out: list[tuple[float, float]] = []  # seconds beside it in which the tub moved, but was handled or driven
 
@@ -135,7 +158,30 @@ class Rival(Record):
     """Another tub that fits the data as well as the answer does, under another law of drag."""
 
     law: str  # in words
-    values: dict[str, float]  # of the names in KINDS; what is left out is zero, but I_w is then infinite
+    values: dict[str, float]  # a table, or the names in KINDS; what is left out is zero, but I_w is then infinite
+
+
+class PartFit(Record):
+    """One part of the contents. It has those estimates that belong to its kind."""
+
+    kind: Literal["layer", "wave", "cloth"]
+    inertia: SavedEstimate
+    damping: SavedEstimate | None = None
+    drag: SavedEstimate | None = None
+    stiffness: SavedEstimate | None = None
+    grip: SavedEstimate | None = None  # the torque at which cloth slips
+    time_constant: SavedEstimate | None = None  # in which a layer takes up the wall's speed, at a slip of 1 rad/s
+    frequency: SavedEstimate | None = None  # of a wave, in rad/s
+    damping_ratio: SavedEstimate | None = None
+
+
+class SwingFit(Record):
+    """Of a rigid body on a spring."""
+
+    period: SavedEstimate  # the mean
+    half_life: SavedEstimate  # of the amplitude's first halving, by every loss together
+    damping_ratio: SavedEstimate  # the viscous one that would give that half-life
+    spring: SavedEstimate | None = None  # its rate, where that was unknown and something else sets the scale
 
 
 class Rates(Record):
@@ -158,13 +204,16 @@ class Loss(Record):
 
 
 class FitRecord(_AsStored, Displayed):
-    format: int = 2  # a fit that format 1 holds whole is written as that
+    format: int = 3  # a fit that an older format holds whole is written as that
     best: str
     adequate: bool = True  # False when even the best model does not describe the data
     evidence: list[str] = []  # why `best` was chosen
     models: dict[str, ModelFit]
     terms: list[str] = []  # of friction, bearing and drag: those that the best model uses
-    linear: ModelFit | None = None  # the best model without its terms, if it has any
+    contents: list[PartFit] = []
+    swing: SwingFit | None = None
+    misfit: float | None = None  # the rms that is neither model nor noise, as a share of the travel
+    linear: ModelFit | None = None  # the best model as the thesis has it, if it has terms or several parts
     rivals: list[Rival] | None = None  # None: not looked for
     measured_slip: float | None = None  # the greatest slip speed in the data
     rates: Rates | None = None  # None for a tub with contents
@@ -194,7 +243,8 @@ class FitRecord(_AsStored, Displayed):
     @property
     def has_scale(self) -> bool:
         """False where only `rates` are known: no torque, spring or inertia was given."""
-        return bool(self.options.get("inertia")) or any(drop.acting in ("torque", "spring") for drop in self.drops)
+        loaded = [drop for drop in self.drops if not drop.empty] or self.drops
+        return bool(self.options.get("inertia")) or any(drop.acting == "torque" or drop.spring for drop in loaded)
 
     @property
     def chosen(self) -> ModelFit:

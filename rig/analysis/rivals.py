@@ -27,7 +27,7 @@ def rivals_of(record: FitRecord) -> list[Rival]:
         return record.rivals or []
     fit, curves = record.chosen, {}
     for index, drop in enumerate(record.drops):
-        if drop.acting == "torque" and drop.torque and drop.torque not in curves:
+        if drop.acting == "torque" and drop.torque and drop.torque not in curves and not drop.empty:
             release = fit.release_times[index]
             time = np.linspace(
                 max(drop.window[0], 1.3 * release - 0.3 * drop.window[1]), drop.landing or drop.window[1], _POINTS

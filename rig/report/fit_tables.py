@@ -20,6 +20,8 @@ _SOURCES = {
     "radius": "radius",
     "spring": "spring",
     "clock": "clock",
+    "empty": "empty tub's friction",
+    "misfit": "misfit",
     "terms": "friction and drag law",
 }
 _NOUNS = {"torque": "drop", "step": "step", "spring": "spring release", "coast": "coast"}
@@ -39,13 +41,20 @@ RATE_KINDS = {
     "time_constant": units.TIME,
     "top_speed": units.ANGULAR_SPEED,
 }
+SWING_KINDS = {"period": units.TIME, "half_life": units.TIME, "damping_ratio": units.NUMBER, "spring": units.SPRING}
+_PART_KINDS = {
+    "inertia": units.INERTIA,
+    "damping": units.DAMPING,
+    "drag": units.TORQUE,
+    "stiffness": units.SPRING,
+    "grip": units.TORQUE,
+}
 
 
 def verdict(record: FitRecord) -> str:
-    counts = Counter(_NOUNS[drop.acting] for drop in record.drops)
-    basis = _listed(
-        [f"{count} {'SIMULATED ' * record.simulated}{noun}{'s' * (count > 1)}" for noun, count in counts.items()]
-    )
+    counts = Counter(("empty-tub " if drop.empty else "") + _NOUNS[drop.acting] for drop in record.drops)
+    simulated = "SIMULATED " if record.simulated else ""
+    basis = _listed([f"{count} {simulated}{noun}{'s' if count > 1 else ''}" for noun, count in counts.items()])
     if not record.adequate:
         return f"NO MODEL FITS {basis}. The nearest is {record.best}; do not rely on it."
     how = "Model, as asked" if record.options.get("model") else "Best model"
@@ -53,7 +62,13 @@ def verdict(record: FitRecord) -> str:
 
 
 def model_name(record: FitRecord) -> str:
-    return record.best + f" with {_listed([_TERMS[term] for term in record.terms])}" * bool(record.terms)
+    kinds = Counter(part.kind for part in record.contents) if len(record.contents) > 1 else {}
+    parts = [
+        {"wave": "a wave", "cloth": "cloth"}.get(kind, f"{n} layers" if n > 1 else "a layer")
+        for kind, n in kinds.items()
+    ]
+    name = f"{record.best} ({_listed(parts)})" if parts else record.best
+    return f"{name} with {_listed([_TERMS[term] for term in record.terms])}" if record.terms else name
 
 
 def _listed(words: list[str]) -> str:
@@ -82,6 +97,8 @@ def reading_note(record: FitRecord) -> str:
 
 
 def weight_note(record: FitRecord) -> str:
+    if not record.has_scale and record.swing:
+        return "Give `inertia=` to have the spring's rate and the losses as torques, or `spring=` to have the inertia."
     if not record.has_scale:
         return "No torque or inertia sets the scale, so these are rates. Give `inertia=` to have them as torques."
     if not any(drop.acting == "torque" for drop in record.drops):
@@ -98,13 +115,15 @@ def figures(estimate: SavedEstimate, kind: Kind, system: System) -> tuple[str, s
         None if number is None else number * factor
         for number in (estimate.value, estimate.stderr, estimate.low, estimate.high)
     )
+    if value is not None and error is not None and error > 3 * abs(value) and high is not None:
+        return significant(value, 2) if value else "0", significant(error, 2), f"below {significant(high, 2)}"
     if value is not None and error is not None and low is not None and high is not None:
         error = max(error, abs(value) * 1e-7, 1e-300)  # beyond that, the digits are the arithmetic's
         numbers = [value, error, low, high]
         texts = [text if number else "0" for number, text in zip(numbers, round_to_error(numbers, error), strict=True)]
         return texts[0], texts[1], f"{texts[2]} to {texts[3]}"
     if value is not None and error is not None and low is not None:
-        texts = round_to_error([value, error, low], error or value or 1.0)
+        texts = round_to_error([value, error, low], min(error, value) or value or 1.0)
         return texts[0], texts[1], f"above {texts[2]}"
     if value is not None:
         return significant(value), "", estimate.note or "no bound"
@@ -130,9 +149,10 @@ def _rates(record: FitRecord) -> dict[str, tuple[SavedEstimate, Kind]]:
 
 
 def _headline(record: FitRecord) -> dict[str, tuple[SavedEstimate, Kind]]:
+    swing = {name: (estimate, SWING_KINDS[name]) for name, estimate in record.swing or () if estimate is not None}
     if not record.has_scale:
-        return _rates(record)
-    return {name: (estimate, KINDS[name]) for name, estimate in record.chosen.estimates.items()}
+        return swing or _rates(record)
+    return {name: (estimate, KINDS[name]) for name, estimate in record.chosen.estimates.items()} | swing
 
 
 def _estimate_table(estimates: dict[str, tuple[SavedEstimate, Kind]], system: System) -> Table:
@@ -150,11 +170,45 @@ def parameter_table(record: FitRecord, system: System) -> Table:
     return heads, rows + [[name, "not in use", *rest] for name, _, *rest in _estimate_table(bounded, system)[1]]
 
 
+def contents_notes(record: FitRecord, system: System) -> list[str]:
+    """What contents of several parts do, in plain words."""
+    if len(record.contents) < 2:
+        return []
+    whole, clauses = sum(part.inertia.value or 0.0 for part in record.contents), []
+    for part in record.contents:
+        share = f"{100 * (part.inertia.value or 0.0) / whole:.0f} %"
+        if part.grip and part.grip.value:
+            torque = f"{significant(part.grip.value * scale(units.TORQUE, system), 2)} {label(units.TORQUE, system)}"
+            clauses.append(f"{share} is cloth that slips at {torque}")
+        elif part.frequency and part.frequency.value:
+            clauses.append(f"{share} sloshes every {significant(math.tau / part.frequency.value, 2)} s")
+        elif part.time_constant and part.time_constant.value:
+            clauses.append(f"{share} follows the wall in {significant(part.time_constant.value, 2)} s")
+    return [f"Of I_w, {_listed(clauses)}."]
+
+
+def contents_table(record: FitRecord, system: System, joint: str = "\n") -> Table:
+    kinds = {name: kind for name, kind in _PART_KINDS.items() if any(getattr(part, name) for part in record.contents)}
+    rows = [
+        [
+            part.kind,
+            *(
+                plus_minus(one, kind, system, joint) if (one := getattr(part, name)) else ""
+                for name, kind in kinds.items()
+            ),
+        ]
+        for part in record.contents
+    ]
+    return ["part", *(f"{name}{joint}({label(kind, system)})" for name, kind in kinds.items())], rows
+
+
 def law_notes(record: FitRecord) -> list[str]:
     """What the terms' numbers mean."""
     if not record.has_scale:
-        return ["At a speed of w rad/s, the deceleration is dry + viscous w + drag w^drag_power."] * bool(record.losses)
-    return ["At a slip of s rad/s, the damping torque is C s + drag s^drag_power."] * ("drag" in record.terms)
+        return (
+            ["At a speed of w rad/s, the deceleration is dry + viscous w + drag w^drag_power."] if record.losses else []
+        )
+    return ["At a slip of s rad/s, the damping torque is C s + drag s^drag_power."] if "drag" in record.terms else []
 
 
 def rigid_tables(record: FitRecord, system: System, joint: str = "\n") -> list[tuple[str, Table]]:
@@ -183,7 +237,7 @@ def rigid_tables(record: FitRecord, system: System, joint: str = "\n") -> list[t
 def model_table(record: FitRecord, system: System, joint: str = "\n") -> Table:
     """Like the thesis's Table 2."""
     names = [name for name in ("I_T", "C", "I_w") if any(name in fit.estimates for fit in record.models.values())]
-    fits = {model + " *" * (model == record.best): fit for model, fit in record.models.items()}
+    fits = {f"{model} *" if model == record.best else model: fit for model, fit in record.models.items()}
     if record.linear:
         fits[f"{record.best},{joint}no terms"] = record.linear
     rows = [
@@ -203,7 +257,11 @@ def model_table(record: FitRecord, system: System, joint: str = "\n") -> Table:
 
 def budget_table(record: FitRecord) -> Table | None:
     """Each source's standard error relative to the value, and its share of the variance."""
-    budgeted = [(name, one) for name, (one, _) in _headline(record).items() if one.budget and one.value]
+    budgeted = [
+        (name, one)
+        for name, (one, _) in _headline(record).items()
+        if one.budget and (one.value or 0) > (one.stderr or 0)
+    ]
     known = dict(budgeted[:3])  # more would not fit a terminal; the saved fit has them all
     if not known:
         return None

@@ -21,6 +21,7 @@ def fit_view(record: FitRecord, system: System) -> View:
     ]
     figures: list[Block] = [
         TextTable(*fit_tables.parameter_table(record, system)),
+        *fit_tables.contents_notes(record, system),
         *fit_tables.law_notes(record),
         fit_tables.weight_note(record),
         fit_tables.reading_note(record),
@@ -38,6 +39,8 @@ def fit_view(record: FitRecord, system: System) -> View:
 
 
 def _evidence(record: FitRecord, system: System) -> Iterator[Block]:
+    if len(record.contents) > 1:
+        yield TextTable(*fit_tables.contents_table(record, system), "The contents, part by part")
     yield TextTable(*fit_tables.model_table(record, system))
     yield from (f"{line}." for line in record.evidence)
     if budget := fit_tables.budget_table(record):
@@ -81,9 +84,10 @@ def _columns(each: "pd.DataFrame") -> dict[str, Kind]:
         return bool(rows[[name, f"{name}_low", f"{name}_high"]].notna().to_numpy().any())
 
     unscaled = each[each["acting"].isin(["step", "coast"]) & each["I_T"].isna()]
+    swings = {name: kind for name, kind in fit_tables.SWING_KINDS.items() if name in each and has_figures(each, name)}
     rates = {f"rate_{name}" if f"rate_{name}" in each else name: kind for name, kind in fit_tables.RATE_KINDS.items()}
-    kinds = {name: kind for name, kind in KINDS.items() if name == "I_T" or has_figures(each, name)}
-    return kinds | {name: kind for name, kind in rates.items() if has_figures(unscaled, name)}
+    kinds = {name: kind for name, kind in KINDS.items() if (name == "I_T" and not swings) or has_figures(each, name)}
+    return swings | kinds | {name: kind for name, kind in rates.items() if has_figures(unscaled, name)}
 
 
 def _cell(row: dict[str, Any], name: str, kind: Kind, system: System) -> str:

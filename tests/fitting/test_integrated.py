@@ -9,7 +9,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import fitting
-from fitting.models import CLOSED, INTEGRATED, base, coordinates, integrated, kernel
+from fitting.models import coupled, integrated, tub
 
 REAL = {"I_T": 0.18, "C": 1.0, "I_w": 3.4, "friction": 0.4, "bearing": 0.1, "drag": 5.0, "drag_power": 1.5}
 CASES = {
@@ -44,43 +44,71 @@ def test_motion_agrees_with_scipy(tub, acting, seconds):
     np.testing.assert_allclose(found[1:], expected[1:], atol=1e-5 * np.abs(expected[1]).max())
 
 
-@pytest.mark.parametrize("seen", ["angle", "speed"])
-@pytest.mark.parametrize("case", CASES)
-def test_sensitivities_agree_with_differences(case, seen):
-    tub, acting, seconds = CASES[case]
-    time = np.linspace(0.013, 1.001, 83) * seconds
-    drop = fitting.Drop(time, time, 1.0, seen=seen)
-    place = np.append(coordinates(tub), integrated.own_coordinates(0.01 * seconds, **acting))
-    exact = integrated.expand(place[:7], place[7:], drop, time).jacobian
-    for row in np.flatnonzero((place != 0) & (place < 1e20)):
-        nudge = 1e-3 * place * (np.arange(14) == row)
-        above, below = (integrated.curve(at[:7], at[7:], drop, time) for at in (place + nudge, place - nudge))
+WET = {"I_T": 0.2, "friction": 0.2, "bearing": 0.05, "drag_power": 1.8}
+WET |= {"inertia.1": 0.5, "damping.1": 2.0, "drag.1": 0.4, "inertia.2": 2.2, "damping.2": 2.0, "drag.2": 0.3}
+WET |= {"inertia.3": 0.35, "damping.3": 0.67, "stiffness.3": 22.4, "inertia.4": 0.6, "grip.4": 4.0}
+WET_CASES = {
+    "wet, a drop": (WET, {"torque": 15.0, "added_inertia": 0.12, "landing": 0.5}, 1.5),
+    "wet, a spring": (WET, {"torque": 90.0, "spring": 40.0}, 2.5),
+}
+
+
+@pytest.mark.parametrize(("values", "acting", "seconds"), WET_CASES.values(), ids=WET_CASES)
+def test_parts_agree_with_scipy(values, acting, seconds):
+    def of_parts(name):
+        return np.array([values.get(f"{name}.{j}", 0.0) for j in (1, 2, 3, 4)])
+
+    def rates(now, state):
+        pulled, slip = now < acting.get("landing", math.inf), state[1] - state[6:]
+        torques = of_parts("stiffness") * (state[0] - state[2:6]) + of_parts("damping") * slip
+        torques += of_parts("drag") * slip * np.abs(slip) ** 0.8 + of_parts("grip") * np.tanh(slip / 1e-6)
+        net = pulled * acting["torque"] - acting.get("spring", 0) * state[0] - torques.sum()
+        net -= 0.05 * state[1] + 0.2 * np.tanh(state[1] / 1e-6)
+        hub = net / (0.2 + pulled * acting.get("added_inertia", 0))
+        return [state[1], hub, *state[6:], *(torques / of_parts("inertia"))]
+
+    time = np.linspace(0, seconds, 200)
+    expected = solve_ivp(rates, (0, seconds), np.zeros(10), "LSODA", time, rtol=1e-9, atol=1e-11).y
+    found = fitting.motion("two-mass", values, elapsed=time, **acting)
+    np.testing.assert_allclose(found.angle, expected[0], atol=2e-6 * np.abs(expected[0]).max())
+    contents = np.average(expected[6:], axis=0, weights=of_parts("inertia"))
+    np.testing.assert_allclose(found.contents_speed, contents, atol=1e-5 * np.abs(expected[1]).max())
+
+
+@pytest.mark.parametrize("speed", [False, True])
+@pytest.mark.parametrize("case", CASES | WET_CASES)
+def test_sensitivities_agree_with_differences(case, speed):
+    values, acting, seconds = (CASES | WET_CASES)[case]
+    time, acting = np.linspace(0.013, 1.001, 83) * seconds, dict(acting)
+    if "contents_speed" in acting:
+        acting["slip.1"] = acting["speed"] - acting.pop("contents_speed")
+    place = tub.coordinates(tub.table_of(values) | acting | {"release": 0.01 * seconds, "reference": 2.0})
+    wanted = np.setdiff1d(np.flatnonzero((place != 0) & (place < 1e20)), [tub.REFERENCE, tub.GROUND + tub.SHARE])
+    curve = integrated.states(place, time)[int(speed)]
+    for row, exact in zip(wanted, integrated.expand(place, wanted, time, speed)[1], strict=True):
+        nudge = 1e-3 * place[row] * (np.arange(len(place)) == row)
+        above, below = (integrated.states(at, time)[int(speed)] for at in (place + nudge, place - nudge))
         slope = (above - below) / (2 * nudge[row])
-        roughness = INTEGRATED.precision * np.linalg.norm(above) / nudge[row]  # of the difference itself
-        assert np.linalg.norm(exact[row] - slope) < 2e-3 * np.linalg.norm(slope) + roughness, row
+        roughness = integrated.PRECISION * np.linalg.norm(above) / nudge[row]  # of the difference itself
+        smooth = np.abs(above + below - 2 * curve) < 0.01 * np.abs(above - below).max() + roughness * nudge[row]
+        assert smooth.mean() > 0.9  # a difference across a stop, where the speed has a corner, is no derivative
+        assert np.linalg.norm((exact - slope)[smooth]) < 2e-3 * np.linalg.norm(slope) + roughness, row
 
 
-@pytest.mark.parametrize("seen", ["angle", "speed"])
-def test_without_its_terms_it_is_the_closed_form(seen):
-    time = np.random.default_rng(0).permutation(np.linspace(-0.1, 0.7, 50))
-    drop = fitting.Drop(np.sort(time), np.sort(time), 7.5, 0.06, seen=seen)
-    shared = coordinates({"I_T": 0.18, "C": 6.2, "I_w": 3.4, "friction": 0.3})
-    closed = CLOSED.expand(shared[:4], np.array([0.01]), drop, time)
-    found = integrated.expand(shared, integrated.own_coordinates(0.01, 7.5, added_inertia=0.06), drop, time)
-    np.testing.assert_allclose(found.angle, closed.angle, atol=1e-6)
-    np.testing.assert_allclose(found.jacobian[[0, 1, 2, 3, 7]], closed.jacobian, atol=1e-3, rtol=1e-4)
+@pytest.mark.parametrize("speed", [False, True])
+def test_without_its_terms_it_is_the_closed_form(speed):
+    time = np.linspace(-0.1, 0.7, 50)
+    closed = coupled.expand(np.array([0.18, 6.2, 1 / 3.4, 0.3]), 7.5, 0.06, (time - 0.01).clip(0), speed)
+    values = {"I_T": 0.18, "damping.1": 6.2, "inertia.1": 3.4, "friction": 0.3, "release": 0.01}
+    wanted = np.array([tub.slot(name, [1]) for name in values])
+    place = tub.coordinates(values | {"torque": 7.5, "added_inertia": 0.06})
+    states, jacobian = integrated.expand(place, wanted, time, speed)
+    np.testing.assert_allclose(states[int(speed)], closed.angle, atol=1e-6)
+    np.testing.assert_allclose(jacobian, closed.jacobian, atol=1e-3, rtol=1e-4)
 
 
 def test_friction_holds_a_tub_against_a_smaller_torque():
     assert not fitting.motion("one-mass", {"I_T": 1, "C": 1, "friction": 2}, 1.9, [0.5, 1.0]).angle.any()
-
-
-def test_the_kernel_counts_its_coordinates_as_the_solver_does():
-    shared = ["TUB", "DAMPING", "PER_CONTENTS", "FRICTION", "BEARING", "DRAG", "POWER"]
-    own = ["TORQUE", "LANDING", "SPEED", "CONTENTS", "ADDED", "SPRING"]
-    assert [getattr(kernel, name) - 7 * (name in own) for name in shared + own] == [
-        getattr(base, name) for name in shared + own
-    ]
 
 
 def test_a_fall_that_ends_at_a_stop_loads_no_compiler():

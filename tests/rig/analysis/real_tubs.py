@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fitting.cautions import CAUSES
+from fitting.judge.cautions import CAUSES
 from rig import procedure
 from rig.analysis import fit_of, fit_traces
 from rig.settings import load_settings

@@ -12,10 +12,18 @@ TERMS = {"drag of power 1.5": "drag", "drag of power 2": "drag", "friction": "fr
 @pytest.mark.parametrize("row", ROWS)
 def test_each_change_of_the_tub_is_covered_or_named(row):
     found, _ = trial(ROWS[row], 0)
-    if row in ("layers", "latch", "wire"):
+    if row in ("latch", "wire"):
         assert f"names {row}" in found
+    elif row == "layers":
+        assert {"I_T", "I_w", "optimum"} <= found
     else:
-        assert found - {"any term", "correlated-residuals"} == {"I_T", "I_w", "optimum", TERMS.get(row, "I_T")}
+        assert ("slow-contents" in found) == (row == "bearing")
+        assert found - {"any term", "correlated-residuals", "slow-contents"} == {
+            "I_T",
+            "I_w",
+            "optimum",
+            TERMS.get(row, "I_T"),
+        }
     assert "drop-disagrees" not in found
 
 

@@ -98,9 +98,9 @@ def test_the_stored_fit_of_format_1_opens_whole():
 
 
 def test_a_newer_fit_is_refused_by_name(tubrig):
-    Path("fit.json").write_text('{"format": 3}')
+    Path("fit.json").write_text('{"format": 4}')
     outcome = tubrig("report", "fit.json")
-    assert (outcome.code, "fit format 3" in outcome.err) == (2, True)
+    assert (outcome.code, "fit format 4" in outcome.err) == (2, True)
 
 
 def test_no_model_fitting_is_a_no(tubrig):

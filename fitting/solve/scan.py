@@ -1,12 +1,10 @@
 """Starting values without a guess: for a given q and release time, the coupled model is linear in the rest."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from fitting.drop import Array
-from fitting.models.base import Start
-from fitting.series import Series, onset
+from fitting.models.tub import Values
+from fitting.series import Series, fixed_release, onset
 
 # Both grids are in units of the time that the tub takes over the last nine tenths of its travel.
 _LEADS = np.array([0.05, 0.1, 0.13, 0.16, 0.19, 0.22, 0.26, 0.3, 0.35, 0.41, 0.48, 0.6, 0.9, 1.6, 4.0])
@@ -14,18 +12,19 @@ _SPEED_LEADS = np.array([0.0, 0.005, 0.01, 0.02, 0.04, 0.06, 0.08, 0.1, 0.12, 0.
 _RATES = np.geomspace(0.15, 60, 9)
 
 
-def starts(series: Series, free: Sequence[str]) -> list[Start]:
+def scan(series: Series, model: str) -> list[Values]:
     """The best start at each trial q, best first. The list is empty if nothing accelerates."""
     angle = series.direction * series.angle
     moving = series.time[onset(angle)]
     duration = series.time[-1] - moving or series.time[-1]
     leads = _SPEED_LEADS if series.drop.seen == "speed" else _LEADS
-    releases = moving - duration * leads if series.fixed_release is None else np.array([series.fixed_release])
-    rates = _RATES / duration if "C" in free else np.zeros(1)
+    release = fixed_release(series.drop)
+    releases = moving - duration * leads if release is None else np.array([release])
+    rates = np.zeros(1) if model == "undamped" else _RATES / duration
 
     elapsed = np.maximum(series.time - releases[:, None], 0.0)
     square = 0.5 * elapsed * elapsed
-    if "C" in free:
+    if model != "undamped":
         x = elapsed * rates[:, None, None]
         lagged = np.expm1(-x)
         lagged += x
@@ -34,7 +33,7 @@ def starts(series: Series, free: Sequence[str]) -> list[Start]:
         lagged = square[None]
     if series.drop.seen == "speed":
         square, lagged = elapsed, elapsed - rates[:, None, None] * lagged
-    a, b, explained = _amplitudes(series, square, lagged, both="I_w" in free)
+    a, b, explained = _amplitudes(series, square, lagged, both=model == "two-mass")
 
     found = []
     for row, (column, rate) in enumerate(zip(explained.argmax(axis=1).tolist(), rates.tolist(), strict=True)):
@@ -43,9 +42,14 @@ def starts(series: Series, free: Sequence[str]) -> list[Start]:
             inertia = series.drop.torque / (steady + transient)
             per_contents = steady / (transient * inertia)
             tub = max(inertia - series.drop.added_inertia, 0.01 * inertia)
-            shared = np.array([tub, rate / (1 / inertia + per_contents), per_contents, 0.0])
-            found.append(Start(-explained.item(row, column), shared, releases.item(column)))
-    return sorted(found, key=lambda start: start.rank)
+            damping = rate / (1 / inertia + per_contents)
+            values = {"I_T": tub, "release#0": releases.item(column)}
+            if model == "two-mass":
+                values |= {"inertia.1": 1 / (per_contents + 1e-300), "damping.1": damping}
+            elif model == "one-mass":
+                values["C"] = damping
+            found.append((explained.item(row, column), values))
+    return [values for _, values in sorted(found, key=lambda start: -start[0])]
 
 
 def _amplitudes(series: Series, square: Array, lagged: Array, both: bool) -> tuple[Array, Array, Array]:

@@ -1,22 +1,24 @@
-"""What a drop's residuals say of its noise: how large it is, how it is correlated, and whether it comes in steps.
+"""What a record's residuals say of its noise: how large it is, how it is correlated, and whether it comes in steps.
 
-A cosine transform makes stationary noise nearly independent from one frequency to the next. Candidate spectra are
+A cosine transform makes stationary noise nearly independent from one frequency to the next. PartCandidate spectra are
 weighed there by their restricted likelihood, which allows for the slow noise that the fit itself has absorbed.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
-from fitting.drop import Array, Mask
-from fitting.problem import Objective, Point
+from fitting.drop import Array
 from fitting.series import Series
 from fitting.steps import step_patterns
 
 _PRIOR_WHITE = 0.8
-_ENOUGH_TO_STAND_ALONE = 40  # samples
+_SLOW_BAND = 12  # frequencies
+_POOLED_FREEDOM = 4  # a poorly known noise is weighted as if it were partly that of the other records of its kind
+_FINEST = 2e-7  # of the travel: no record's mean is weighted as if it were known better, or the penalties would be lost
 
 
 @dataclass(frozen=True)
@@ -24,8 +26,10 @@ class Noise:
     series: Series
     variance: float  # of one sample; where there is a spectrum, of the part too fast for it
     freedom: float  # degrees of freedom of the estimate
-    spectrum: Array | None  # variance at each cosine frequency of the series' groups; None when white
-    steps: Array  # one-sigma patterns that rounding to steps leaves in every sample at one level
+    equivalent: float  # the variance of the white noise that would disturb a fit as much
+    precision: float  # the record's weight in the objective: about the reciprocal of that
+    spectrum: Array | None = None  # variance at each cosine frequency of the series' groups; None when white
+    steps: Array | None = None  # one-sigma patterns that rounding to steps leaves in every sample at one level
 
     def covariance(self, rows: Array) -> Array:
         """Of the sums `rows @ (weight * noise)`."""
@@ -34,10 +38,10 @@ class Noise:
         if self.spectrum is not None:
             slow = cosine_parts(self.series, rows)
             result += (slow * (self.spectrum - self.variance)) @ slow.T
-        if not len(self.steps):
-            return result
-        shifts = weighted @ self.steps.T
-        return result + shifts @ shifts.T
+        if self.steps is not None:
+            shifts = weighted @ self.steps.T
+            result += shifts @ shifts.T
+        return result
 
 
 def cosine_parts(series: Series, rows: Array) -> Array:
@@ -46,66 +50,59 @@ def cosine_parts(series: Series, rows: Array) -> Array:
     return sums / np.sqrt(np.add.reduceat(series.weight, series.groups)) @ _cosines(len(series.groups))
 
 
-def estimate_noise(problem: Objective, point: Point) -> Noise:
-    """From the optimum of a single drop."""
-    rows = fitted_rows(problem, point, 0, problem.free)
-    return noise_of(problem, point, 0, point.drops[0].residual, rows, problem.samples - problem.unknowns)
-
-
-def estimate_noises(problem: Objective, point: Point) -> list[Noise]:
-    """From a joint optimum. A drop with samples to spare is let go its own way first, so that what sets it apart from
-    the others is not taken for its noise."""
-    if len(problem.series) == 1:
-        return [estimate_noise(problem, point)]
-    noises = []
-    for index, (series, drop) in enumerate(zip(problem.series, point.drops, strict=True)):
-        if series.samples >= _ENOUGH_TO_STAND_ALONE:
-            rows = fitted_rows(problem, point, index, problem.free)
-            residual, absorbed = left_by(series, rows, drop.residual)
-        else:
-            rows = fitted_rows(problem, point, index, np.zeros_like(problem.free))
-            residual, absorbed = drop.residual, len(rows) + int(problem.free.sum()) / len(problem.series)
-        noises.append(noise_of(problem, point, index, residual, rows, series.samples - absorbed))
-    return noises
-
-
-def fitted_rows(problem: Objective, point: Point, index: int, shared: Mask) -> Array:
-    """The ways in which one drop's curve can change: by the `shared` coordinates, its own, and its offset."""
-    series = problem.series[index]
-    level = np.ones((int(series.fixed_offset is None), len(series.time)))
-    return np.concatenate([point.drops[index].jacobian[np.concatenate([shared, problem.free_own[index]])], level])
-
-
-def left_by(series: Series, rows: Array, values: Array) -> tuple[Array, float]:
-    """What weighted least squares on `rows` leaves of each row of `values`, and how many of `rows` differ."""
-    root = np.sqrt(series.weight)
-    basis = orthonormal(rows * root)
-    return values - (values * root) @ basis.T @ basis / root, len(basis)
-
-
 def orthonormal(rows: Array) -> Array:
-    """Rows of unit length that span the same."""
+    """Rows of unit length that span the same, leaving out what may be an integrator's rounding."""
     if not len(rows):
         return rows
-    _, sizes, directions = np.linalg.svd(rows / (np.abs(rows).max(axis=1, keepdims=True) + 1e-300), False)
-    return directions[sizes > 1e-9 * sizes[0]]
+    rows = rows / np.sqrt(np.einsum("ij,ij->i", rows, rows) + 1e-300)[:, None]
+    sizes, directions = np.linalg.eigh(rows @ rows.T)
+    clear = sizes > 1e-11
+    return (directions[:, clear] / np.sqrt(sizes[clear])).T @ rows
 
 
-def noise_of(problem: Objective, point: Point, index: int, residual: Array, fitted: Array, freedom: float) -> Noise:
-    """From what is left of one drop once the rows `fitted` have taken their part."""
-    series, freedom = problem.series[index], max(freedom, 1)
-    rounding = problem.rounding * series.samples / problem.samples
+def basis_of(series: Series, rows: Array) -> Array:
+    """The ways in which a record's curve can change, by `rows` and its offset: orthonormal under its weights."""
+    root = np.sqrt(series.weight)
+    return orthonormal(np.vstack([rows * root, root]) if series.fixed_offset is None else rows * root) / root
+
+
+def noise_of(
+    series: Series, residual: Array, rows: Array, shared: float, release: float, rounding: float, white: bool
+) -> Noise:
+    """From what is left of `residual` once `rows` have taken their part, and other unknowns `shared` samples more."""
+    basis = basis_of(series, rows)
+    residual = residual - basis @ (series.weight * residual) @ basis
+    freedom = max(series.samples - len(basis) - shared, 1)
     sse = series.within + float(series.weight @ (residual * residual)) + rounding
-    steps = step_patterns(series, residual, point.releases[index], sse / freedom * series.samples / series.total_weight)
-    slow, coloured = cosine_parts(series, residual), None
-    if sse > 100 * rounding and not _is_plainly_white(
-        slow**2 / (sse / max(series.samples - len(fitted), 1)), len(fitted)
-    ):
-        coloured = _coloured(cosine_parts(series, fitted), slow, sse, series.samples)
-    if coloured is None:
-        return Noise(series, sse / freedom, freedom, None, steps)
-    spectrum, spectrum_freedom = coloured
-    return Noise(series, float(spectrum[-1]), spectrum_freedom, spectrum, steps)
+    noise = Noise(series, sse / freedom, freedom, 1.0, 1.0)
+    if not white:
+        steps = step_patterns(series, residual, release, noise.variance * series.samples / series.total_weight)
+        noise, slow = replace(noise, steps=steps), cosine_parts(series, residual)
+        correlated = sse > 100 * rounding and not _is_plainly_white(slow**2 / noise.variance, len(basis))
+        if correlated and (coloured := _coloured(cosine_parts(series, basis), slow, sse, series.samples)):
+            noise = replace(noise, variance=float(coloured[0][-1]), spectrum=coloured[0], freedom=coloured[1])
+    equivalent = noise.variance
+    if len(basis) and not (noise.spectrum is None and noise.steps is None):
+        # A weight goes by the slow noise that was seen, not by what a spectrum makes of that which the fit has hidden.
+        seen = noise if noise.spectrum is None else replace(noise, spectrum=_capped(noise.spectrum, len(basis)))
+        equivalent = float(np.trace(seen.covariance(basis))) / len(basis)
+    equivalent = max(equivalent, _FINEST**2 * series.full_scale)
+    return replace(noise, equivalent=equivalent, precision=1 / equivalent)
+
+
+def _capped(spectrum: Array, hidden: int) -> Array:
+    return np.minimum(spectrum, spectrum[min(hidden, len(spectrum) - 1) :][:_SLOW_BAND].mean())
+
+
+def pooled(noises: Sequence[Noise]) -> list[Noise]:
+    """With each weight drawn towards those of the records of its kind, as far as it is itself uncertain."""
+    found = []
+    for noise in noises:
+        alike = [other for other in noises if other.series.drop.seen == noise.series.drop.seen]
+        typical = sum(math.log(other.precision) for other in alike) / len(alike)
+        trust = noise.freedom / (noise.freedom + _POOLED_FREEDOM)
+        found.append(replace(noise, precision=noise.precision**trust * math.exp((1 - trust) * typical)))
+    return found
 
 
 def _coloured(fitted: Array, residual: Array, sse: float, samples: int) -> tuple[Array, float] | None:

@@ -1,0 +1,1 @@
+"""Choose: the parts and the terms that the evidence calls for, by one test."""

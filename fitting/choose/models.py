@@ -1,0 +1,147 @@
+"""The thesis's three models, each with all the terms that it can take, and the simplest that the data do not reject."""
+
+from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from fitting.choose.significance import LEVEL, SUGGESTIVE, in_words, noise_levels, p_value
+from fitting.drop import Drop
+from fitting.errors import FitError
+from fitting.judge.cautions import Caution
+from fitting.judge.misfit import FAINT, misfit
+from fitting.models import tub
+from fitting.solve.objective import Solution
+from fitting.solve.records import prepared, spare
+
+_FEWEST_SPARE = 3  # samples beyond the unknowns, or there is no noise left to judge by
+_IMMOVABLE = 100  # contents this many times the tub's inertia are the ground in all but name
+_MOST_LEFT = 0.3  # of what contents explain: where they leave more misfit, they are only soaking some of it up
+_CERTAIN = 1e-4  # a p-value
+_DOUBTFUL = Caution(
+    "two-mass-doubtful",
+    "two-mass is not certain: air drag, changing friction or a bent transducer can make a rigid wheel look "
+    "like this. If nothing can slip inside the tub, use one-mass.",
+)
+
+
+class ModelChoice(NamedTuple):
+    best: str
+    richest: str  # the best, or the one that the evidence favours if that is richer
+    evidence: list[str]
+    cautions: list[Caution]
+
+
+def affordable_terms(
+    drops: Sequence[Drop], model: str, terms: Collection[str], optional: bool, inertia: float | None
+) -> list[str]:
+    """`terms`, and the drag's power, as far as there are samples to spare for those that are optional."""
+    wanted = [*terms, "drag_power"] if "drag" in terms else list(terms)
+    while len(wanted) > (0 if optional else len(terms)):
+        left = spare(drops, model, wanted, inertia is not None)
+        if left >= _FEWEST_SPARE or (wanted == ["friction"] and left > 0):  # a coast is nothing without friction
+            break
+        wanted.pop()
+    return wanted
+
+
+def require(drops: Sequence[Drop], model: str, terms: Collection[str], inertia: float | None) -> None:
+    if not drops:
+        raise FitError("there are no drops to fit.")
+    if tub.checked_model(model) == "two-mass" and not _can_show_contents(drops):
+        raise FitError("the two-mass model needs a drop under a known torque, or a release from a spring. Add one.")
+    if (left := spare(drops, model, terms, inertia is not None)) <= 0:
+        samples = sum(len(drop.time) for drop in drops)
+        raise drops[0].fault(
+            f"the record is too short: {samples} samples, and the {model} model has {samples - left} unknowns here. "
+            "Record more samples, or give the release time."
+        )
+
+
+def _can_show_contents(drops: Sequence[Drop]) -> bool:
+    return any(drop.sets_scale for drop in [drop for drop in drops if not drop.empty] or drops)
+
+
+def fit_models(
+    drops: Sequence[Drop], terms: Collection[str], optional: bool, inertia: float | None
+) -> dict[str, Solution]:
+    """Those that the samples suffice for, each of which contains the one before, all under the same weights."""
+    require(drops, "undamped", () if optional else terms, inertia)
+    wanted: dict[str, list[str]] = {}
+    for model in list(tub.MODELS)[: 3 if _can_show_contents(drops) else 2]:
+        own = affordable_terms(drops, model, terms, optional, inertia)
+        simpler = (tub.with_terms(dict.fromkeys(tub.MODELS[name], 1.0), found) for name, found in wanted.items())
+        contains = all(term in own for table in simpler for term in table.keys() & tub.TERMS)
+        if contains and spare(drops, model, own, inertia is not None) > 0:
+            wanted[model] = own
+    records = prepared(drops, list(wanted)[-1], inertia)
+    optima: dict[str, Solution] = {}
+    for model, own in wanted.items():
+        optima[model] = records.fit(model, own, next(reversed(optima.values()), None))
+    return optima
+
+
+def shows_contents(optima: Mapping[str, Solution]) -> bool:
+    """Whether one layer explains so much that more parts are worth looking for, whatever it leaves."""
+    events = [series.event for series in optima["undamped"].problem.series]
+    if "two-mass" not in optima or len(set(events)) < len(events):  # what rings for so long has little in it
+        return False
+    *_, rigid, rich = optima.values()
+    return not _is_faint(rigid, rich) and rigid.chi2 - rich.chi2 > _MOST_LEFT * misfit(rich, separately=True).squares
+
+
+def _is_faint(simple: Solution, rich: Solution) -> bool:
+    """Whether two curves differ by less than a real bearing or transducer departs from the ideal."""
+    return simple.chi2 - rich.chi2 < FAINT**2 * sum(
+        one.precision * one.series.full_scale for one in rich.problem.blocks
+    )
+
+
+def choose_model(optima: Mapping[str, Solution], asked: str | None, damped: bool) -> ModelChoice:
+    """`asked` overrules the evidence. If `damped`, the undamped model is not considered."""
+    names = list(optima)
+    favoured, evidence, cautions = _weigh({name: optima[name] for name in names[min(damped, len(names) - 1) :]})
+    if asked is None or asked == favoured:
+        return ModelChoice(favoured, favoured, evidence, cautions)
+    if tub.checked_model(asked) not in optima:
+        drops = [series.drop for series in optima[favoured].problem.series]
+        require(drops, asked, (), None)
+        raise drops[0].fault(f"the record is too short for the {asked} model. Record more samples, or use {names[-1]}.")
+    if names.index(asked) < names.index(favoured):
+        return ModelChoice(
+            asked, favoured, evidence, [Caution("model-overruled", f"the data reject {asked} in favour of {favoured}.")]
+        )
+    unsupported = Caution("model-unsupported", f"the data do not call for {asked}; {favoured} will do.")
+    return ModelChoice(asked, asked, evidence, [unsupported])
+
+
+def _weigh(optima: Mapping[str, Solution]) -> tuple[str, list[str], list[Caution]]:
+    """The simplest model that no richer one beats, that evidence in words, and any doubt about it."""
+    names = list(optima)
+    # The richest shows the noise, unless it leaves hardly any to be seen.
+    levels = noise_levels(
+        optima[next((name for name in names[::-1] if optima[name].freedom >= _FEWEST_SPARE), names[0])]
+    )
+    p = {(a, b): p_value(optima[a], optima[b], levels) for k, a in enumerate(names) for b in names[k + 1 :]}
+    best = next(name for name in names if not any(value < LEVEL for (a, _), value in p.items() if a == name))
+    evidence = [
+        f"{b} is {'clearly' if p[a, b] < LEVEL else 'not clearly'} better than {a} ({in_words(p[a, b])})"
+        for a, b in pairwise(names)
+    ]
+    if best == "two-mass":
+        rigid, rich = optima[names[-2]], optima[best]
+        gain, white = rigid.chi2 - rich.chi2, all(noise.spectrum is None for noise in levels.noises)
+        faint = _is_faint(rigid, rich)
+        if faint and (not white or tub.headline(rich.values)["I_w"] > _IMMOVABLE * rich.values["I_T"]):
+            return names[-2], [*evidence, "two-mass changes the curve by less than a real rig's flaws do"], []
+        left = misfit(rich, separately=True).squares
+        if not white and left > _MOST_LEFT * gain:
+            return names[-2], [*evidence, "two-mass leaves most of the misfit, so contents are not its cause"], []
+        doubtful = faint or p[names[-2], best] > _CERTAIN or (not white and left > _MOST_LEFT**2 * gain)
+        return best, evidence, [_DOUBTFUL] if doubtful else []
+    richer = names[min(names.index(best) + 1, len(names) - 1)]
+    if p.get((best, richer), 1.0) < SUGGESTIVE:
+        change = optima[richer].values["I_T"] / optima[best].values["I_T"] - 1
+        effect = f", which would change I_T by {change:+.1%}" if change else ""
+        message = f"there is some sign of {richer}{effect}. More drops, or a longer fall, would settle it."
+        return best, evidence, [Caution("model-uncertain", message)]
+    return best, evidence, []

@@ -1,0 +1,80 @@
+"""One plain drop's optimum in the closed forms: a scan for starts, Newton's method, and passes over every sample."""
+
+from functools import partial
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf
+
+from fitting.drop import Array, Drop
+from fitting.models import tub
+from fitting.series import RAW_LIMIT, Series, binned_series, condense, raw_series
+from fitting.solve.newton import minimise
+from fitting.solve.objective import Solution, start
+from fitting.solve.scan import scan
+
+SCAN_BINS = 48
+ROUGH_BINS = 384
+_MOST_PASSES = 8
+
+
+def search(drop: Drop, model: str) -> Solution:
+    """The least-squares optimum over all the samples."""
+    coarse = binned_series(drop, SCAN_BINS)
+    if len(drop.time) <= RAW_LIMIT:
+        return from_scan(raw_series(drop, coarse.direction), model, coarse)
+    best = from_scan(binned_series(drop, ROUGH_BINS), model, coarse, thorough=False)
+    for attempt in range(_MOST_PASSES):
+        best, exact = refined(best)
+        if attempt == 0 and not _is_sharp(best):
+            best = min(best, from_scan(best.problem.series[0], model, coarse), key=lambda found: found.chi2)
+        # The condensed points are exact for the curve that made them, and as good as exact this near it.
+        if exact - best.chi2 <= 2e-6 * best.chi2 + 100 * best.problem.rounding:
+            break
+    return best
+
+
+def refined(rough: Solution) -> tuple[Solution, float]:
+    """One record's optimum after a pass over every sample, and the exact sum of squares before it."""
+    series, exact = condense(rough.problem.series[0], partial(rough.reading, 0), _detail(rough))
+    return minimise(start([series], rough.values, held=rough.problem.held)), exact
+
+
+def from_scan(series: Series, model: str, coarse: Series | None = None, thorough: bool = True) -> Solution:
+    """Descend from the best start; from others too if that ends in a flat valley, where lesser minima lie."""
+    starts = scan(coarse or binned_series(series.drop, SCAN_BINS), model)
+    if not starts:
+        raise series.drop.fault(
+            "the angle never gathers speed, so this is no spin-up. Check the signal and the window."
+        )
+    best = minimise(start([series], starts[0]))
+    if not thorough or _is_sharp(best):
+        return best
+    for values in sorted(starts[1:], key=_quickest_rate)[::-2]:
+        other = minimise(start([series], values), to_beat=best.chi2 * (1 - 0.003 / series.samples))
+        best = other if other.chi2 < best.chi2 else best
+    return minimise(best)
+
+
+def _is_sharp(solution: Solution) -> bool:
+    """Whether every parameter of the tub is over three standard errors from zero."""
+    problem, point = solution
+    of_the_tub = np.array([tub.is_of_the_tub(name) for name in problem.names])
+    scale = np.where(of_the_tub, point.x, 1.0)
+    information = point.hessian * scale * scale[:, None]
+    # Its least eigenvalue is over nine variances if, with those taken off, it still has a Cholesky factor.
+    information.flat[:: len(scale) + 1] -= of_the_tub * 9 * (point.chi2 + problem.rounding) / max(solution.freedom, 1)
+    return not dpotrf(information)[1]
+
+
+def _quickest_rate(values: tub.Values) -> float:
+    damping = values.get("C", values.get("damping.1", 0.0))
+    return damping / values["I_T"] + damping / values.get("inertia.1", np.inf)
+
+
+def _detail(solution: Solution) -> Array:
+    """Extra bin edges: over the motion, however long the rest before it, and over the transient."""
+    drop, seen = solution.problem.series[0].drop, solution.problem.parameters(solution.values, 0)
+    duration = drop.time[-1] - drop.time[0] - seen["release"]
+    rate = max(_quickest_rate(seen | {"I_T": seen["I_T"] + drop.added_inertia}), 30 / duration)
+    motion = np.arange(48) * (duration / 48) if seen["release"] > duration else []
+    return seen["release"] + np.concatenate([motion, np.arange(-6, 26) * (0.15 / rate)])
