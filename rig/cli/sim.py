@@ -44,7 +44,7 @@ def serve(
       tubrig sim serve --port 5555 --write client/rig.toml
     """
     from drivers.interrupts import hold_interrupts
-    from rig.cli.sim_hands import take_typed_orders
+    from rig.cli.sim_hands import obey_typed_instructions
     from rig.files import write_text
     from rig.procedure.simulation import simulated_truth, start_simulation
 
@@ -66,7 +66,7 @@ def serve(
         print(json.dumps(served) if as_json else client, flush=True)  # JSON on one line, for a reader that waits for it
         err.print("Serving. Ctrl-C stops it.")
         if hands:
-            take_typed_orders(bench)
+            obey_typed_instructions(bench)
         while (left := end - time.monotonic()) > 0:
             time.sleep(min(left, 0.5))
 

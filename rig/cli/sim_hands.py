@@ -19,7 +19,7 @@ Before you press Enter there, you can type here:
 _MISTAKES = {"skip": "skipped_mark", "repeat": "repeated_mark", "backwards": "wound_backwards"}
 
 
-def take_typed_orders(bench: SimulatedBench) -> None:
+def obey_typed_instructions(bench: SimulatedBench) -> None:
     """In the background, until the input ends."""
 
     def listen() -> None:
@@ -32,17 +32,17 @@ def take_typed_orders(bench: SimulatedBench) -> None:
                     err.print(str(error))
 
     err.print(HELP)
-    threading.Thread(target=listen, name="typed orders", daemon=True).start()
+    threading.Thread(target=listen, name="typed instructions", daemon=True).start()
 
 
-def obey(bench: SimulatedBench, order: str) -> str:
+def obey(bench: SimulatedBench, typed: str) -> str:
     """Returns what to tell the person."""
-    name = "_".join(order.lower().replace("-", " ").split())
+    name = "_".join(typed.lower().replace("-", " ").split())
     name = _MISTAKES.get(name, name)
     if happening := (FAULTS | MISTAKES).get(name):
         bench.operate(f"MISTAKE {name}")
         return f"At its next chance: {happening}."
-    verb, _, amount = order.strip().partition(" ")
+    verb, _, amount = typed.strip().partition(" ")
     match verb.lower(), amount:
         case "turn", _:
             bench.overrule(f"TURN {units.parse(amount, units.ANGLE, 'turn')}")
