@@ -18,8 +18,8 @@ _SIGMAS = 5.0
 _HEIGHT_SLACK = 0.03  # relative: what a real rig, coarsely sampled, adds to the noise of a height
 _LOSS_SLACK = 0.4  # of the loss in a half cycle: contents and drag bend a decay so far from an exponential
 _PACE_SLACK, _BEAT_SLACK = 0.35, 0.15  # logarithms: from one half cycle's pace to the next, and from one interval
+_MOST_BLUR = 0.3  # that noise may add to those
 _LONGEST_TURN = 1.7  # paces between two half cycles: a pendulum near upright takes so long, and a hold longer
-_MIRROR_SLACK = 0.05  # rms, of the height: how far a free half cycle may differ from the mirror image of the next
 _SHARE_AT_REST = 0.3  # of the readings of speed: so many near the median show the zero
 _LARGE = 0.25  # of the tallest half cycle
 
@@ -77,7 +77,7 @@ def _zero_of_speed(time: Array, speed: Array, legs: Legs, noise: float) -> Array
 def free_runs(record: Swinging) -> list[range]:
     """The legs, split wherever the swing gains height, pauses, loses its beat or is checked."""
     height, pace, noise = record.legs.height, record.legs.pace + 1e-300, _SIGMAS * record.noise
-    interval, blur = np.diff(record.legs.middle) + 1e-300, 2 * noise / height[1:]
+    interval, blur = np.diff(record.legs.middle) + 1e-300, np.minimum(2 * noise / height[1:], _MOST_BLUR)
     turn = 2 * interval / (pace[1:] + pace[:-1])
     linked = (
         (height[1:] < (1 + _HEIGHT_SLACK) * height[:-1] + 2 * noise)
@@ -119,12 +119,13 @@ def is_driven(record: Swinging, run: range) -> bool:
     return len(run) >= RINGING and bool(lost < _HEIGHT_SLACK * height[0] + _SIGMAS * record.noise)
 
 
-def swings_on(record: Swinging, turn: float, half: float, growth: float) -> bool:
-    """Whether the half cycle from `turn` mirrors the one on its other side, and is no rest. `half` is signed."""
+def swings_on(record: Swinging, turn: float, half: float, growth: float, slack: float) -> bool:
+    """Whether the half cycle from `turn` mirrors the one on its other side, within `slack` of that one's height, and
+    is no rest. `half` is negative to look back."""
     time, reading = record.time, record.reading
     beyond = np.linspace(turn, np.clip(turn + half, time[0], time[-1]), 12)
     seen, mirror = np.interp([beyond, beyond - half], time, reading)
-    known = np.interp(turn - half * np.linspace(0, 1, 12), time, reading)
-    off = (seen + growth * mirror).std()
-    coarseness = (np.pi * (time[-1] - time[0]) / len(time) / half) ** 2 / 16  # of straight lines between samples
-    return bool(off < min((_MIRROR_SLACK + coarseness) * np.ptp(known) + 2 * record.reading_noise, seen.std()))
+    height = np.ptp(np.interp(turn - half * np.linspace(-0.5, 1, 18), time, reading))
+    off = seen + growth * mirror
+    coarseness = (np.pi * (time[-1] - time[0]) / len(time) / half) ** 2 / 6  # of straight lines between samples
+    return bool(np.ptp(off) < (slack + coarseness) * height + _SIGMAS * record.reading_noise and off.std() < seen.std())

@@ -12,6 +12,7 @@ from fitting.half_cycles import RINGING, Swinging, free_runs, main_run, swinging
 
 _MOST_HALF_CYCLES = 32  # in a stretch
 _MOST_PHASE_LOST = 0.02  # cycles, in a stretch
+_MIRROR_SLACK = 0.15  # wide, since the whole record is said to be free
 
 
 class Ringing(NamedTuple):
@@ -41,8 +42,8 @@ def ringing(drop: Drop) -> Ringing | None:
         decay = math.log(max(legs.height[run[0]] / height[0], 1.0)) / half
     first, near = whole[0], whole[:RINGING] - whole[0]
     turn = float(np.median(legs.turn_times[first + near + 1] - (near + 1) * half))
-    back = 0
-    while turn - back * half > start and swings_on(record, turn - back * half, -half, math.exp(decay * half)):
+    back, growth = 0, math.exp(decay * half)
+    while turn - back * half > start and swings_on(record, turn - back * half, -half, growth, _MIRROR_SLACK):
         back += 1
     release = turn - back * half
     cycles = float(legs.turn_times[min(run[-1] + 2, len(legs.height))] - max(release, start)) / (2 * half)
@@ -50,7 +51,7 @@ def ringing(drop: Drop) -> Ringing | None:
         return None
     at_release = float(np.mean(height[:RINGING] * np.exp(decay * half * (near + back))))
     direction = int(np.sign(legs.levels[first + 1] - legs.levels[first])) * (-1) ** back
-    return Ringing(2 * half, release, direction, at_release / (1 + math.exp(-decay * half)), decay, cycles)
+    return Ringing(2 * half, release, direction, at_release / (1 + 1 / growth), decay, cycles)
 
 
 def stretches(drop: Drop) -> list[Drop]:

@@ -67,7 +67,8 @@ def _sample_before(time: Array, moment: float) -> float:
 def find_coasts(drop: Drop) -> list[tuple[float, float]]:
     """The stretches in which nothing drove the tub and nothing held it. The main one comes first."""
     found = slowings(drop.time, drop.angle, drop.seen)
-    return [_trimmed(drop, one.start, one.end) for one in found if one is found[0] or _is_like(drop, one, found[0])]
+    spans = [(one.start, one.end) for one in found if one is found[0] or _is_like(drop, one, found[0])]
+    return [_trimmed(drop, *spans[0])] if len(spans) == 1 else spans
 
 
 def _is_like(drop: Drop, one: Slowing, main: Slowing) -> bool:
@@ -84,7 +85,7 @@ def _is_like(drop: Drop, one: Slowing, main: Slowing) -> bool:
 
 
 def _trimmed(drop: Drop, start: float, end: float) -> tuple[float, float]:
-    """A coast's ends are trimmed while they do not fit."""
+    """A lone coast has no others to be checked against, so its ends are trimmed while they do not fit."""
     if ((drop.time >= start) & (drop.time <= end)).sum() < _FEWEST_TO_TRIM:
         return start, end
     windows = [(start, end)]

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from fitting.drop import Drop
 from fitting.half_cycles import RINGING, Swinging, free_runs, is_driven, main_run, swinging, swings_on
@@ -11,7 +12,10 @@ _LARGE, _SMALL = 0.25, 0.05  # of the main swing's height: a smaller one must ri
 _LIKE_PACE, _LIKE_LOSS = 1.3, 2.5  # factors between two swings of one body, at one height
 _PAUSE = 0.5  # paces, from the end of one leg to the start of the next
 _UNSURE = 0.15  # paces: how far a release may be from where it seems
-_HOLD_SIGMAS, _HOLD_SLACK = 5.0, 0.002  # a steady hold keeps within so much of the noise, and of the swing
+_MIRROR_SLACK = 0.025  # of its height: how far a free half cycle may differ from the mirror image of the last
+_DRIVEN = 0.85  # a swing that follows one of this height without a pause was driven
+_HOLD_SIGMAS, _HOLD_SLACK = 5.0, 0.001  # a steady hold keeps within so much of the noise, and of the swing
+_HOLD_MEAN = 5  # samples
 
 
 def find_swings(drop: Drop) -> list[tuple[float, float]]:
@@ -59,20 +63,27 @@ def _reaches_edge(record: Swinging, run: range, way: int) -> bool:
     growth = legs.height[outer] / legs.height[inner[0]] if inner else 1.0
     turn, edge = legs.middle[outer] + way * half / 2, record.time[-1 if way > 0 else 0]
     count = math.ceil(way * (edge - turn) / half - _UNSURE)
-    return count <= 2 and all(swings_on(record, turn + way * half * k, way * half, growth) for k in range(count))
+    turns = turn + way * half * np.arange(count)
+    return count <= 2 and all(swings_on(record, one, way * half, growth, _MIRROR_SLACK) for one in turns)
 
 
 def _start(record: Swinging, run: range) -> float:
     time, legs = record.time, record.legs
     if _reaches_edge(record, run, -1):
         return float(time[0])
-    release, pace = float(legs.departure[run[0]]), float(legs.pace[run[0]])
+    first, rings = run[0], len(run) > RINGING
+    if rings and not _follows_pause(record, first) and legs.height[first - 1] > _DRIVEN * legs.height[first]:
+        return float(legs.turn_times[first + 1])  # the drive may have lasted into the first leg
+    release, pace = float(legs.departure[first]), float(legs.pace[first])
     before = record.reading[time < release - _UNSURE * pace][::-1]
     if not len(before):
         return float(time[0])
     level = np.median(before[: max(int(pace / 2 / np.median(np.diff(time))), 1)])
     swing = np.ptp(record.reading[(time > release - pace) & (time < release + 2 * pace)])
-    moved = np.abs(before - level) > _HOLD_SIGMAS * record.reading_noise + _HOLD_SLACK * swing
+    # A swing that rings needs no hold, so there the test is the stricter one of a running mean.
+    width, slack = (_HOLD_MEAN, _HOLD_SLACK) if rings else (1, 3 * _HOLD_SLACK)
+    away = np.abs(uniform_filter1d(before - level, width))
+    moved = away > _HOLD_SIGMAS * record.reading_noise / math.sqrt(width) + slack * swing
     if not moved.any():
         return float(time[0])
     held = release - float(time[len(before) - 1 - moved.argmax()])
@@ -83,7 +94,8 @@ def _start(record: Swinging, run: range) -> float:
 def _end(record: Swinging, run: range) -> float:
     legs = record.legs
     if len(run) >= RINGING:
-        return float(record.time[-1] if _reaches_edge(record, run, 1) else legs.late[run[-1]])
+        # A catch within the last leg may leave it looking regular.
+        return float(record.time[-1] if _reaches_edge(record, run, 1) else legs.late[run[-2]])
     # A heavily damped swing, or one with contents, keeps no beat. It lasts until it is moved anew.
     for leg in range(run[-1] + 1, len(legs.height)):
         moved_anew = _follows_pause(record, leg) or legs.height[leg] > _LIKE_PACE * legs.height[leg - 1]

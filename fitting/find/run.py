@@ -1,48 +1,68 @@
 """Locating falls in a long record, with no model: the large, fast runs in one direction."""
 
+from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from fitting.drop import Array, Drop
-from fitting.find.speeds import MANY_POINTS, course_of
-from fitting.legs import legs_of
-from fitting.series import integral, thinned
+from fitting.find.speeds import MANY_POINTS, Course, course_of
+from fitting.legs import turns_of
+from fitting.series import thinned
 from fitting.steps import resolution
 
 _POINTS = 1000
 _LEAST_FALL = 0.3  # of the greatest speed
-_STILL = 0.07  # of a fall's top speed
-_SHORTEST_REST = 0.4  # of the time to half that speed: a wheel that only turns back is still for less
+_STILL = 0.05  # of a fall's top speed
+_SHORTEST_REST = 1.0  # of the time to half that speed: a wheel that only turns back is still for less
+_FEWEST_POINTS = 20
+_LATER = 0.4  # what a run counts for if it goes against the first
 _LIKE_FALL = 1.4  # the factor between the accelerations of two falls, or between the rise times of two steps
+
+
+class _Start(NamedTuple):
+    rest: float  # a time well within the rest before it
+    speed: float  # that it reaches, with its sign
+    rise_time: float
 
 
 def find_falls(drop: Drop) -> list[tuple[float, float]]:
     """A span for each run that starts from rest as the main one does, with its rest and all that follows it."""
-    course = course_of(drop.time, drop.angle, drop.seen, MANY_POINTS)
-    if len(course.speed) < 20:
+    starts = list(_starts(course_of(drop.time, drop.angle, drop.seen, MANY_POINTS)))
+    if len(starts) < 2:
         return []
-    turned = integral(drop.time, drop.angle) if drop.seen == "speed" else drop.angle
-    under_way = drop.time[min(main_run(drop.time, turned)[1], len(turned)) - 1]
-    time, speed = course.time, course.speed * np.sign(np.interp(under_way, course.time, course.speed))
-    legs = legs_of(time, speed.clip(0), _LEAST_FALL * speed.max())
-    rises = np.flatnonzero(np.diff(legs.levels) > 0)
-    if len(rises) < 2:
-        return []
-    quickness = (legs.height if drop.acting == "torque" else 1) / (legs.middle - legs.early + 1e-300)
-    main = rises[np.abs(legs.middle[rises] - under_way).argmin()]
-    starts, alike = [], []
-    for leg in rises:
-        still = (np.abs(speed) < _STILL * legs.height[leg] + 2 * course.noise)[time < legs.early[leg]]
-        leaves = int(np.flatnonzero(still).max(initial=0))
-        arrives = int(np.flatnonzero(~still[:leaves]).max(initial=-1)) + 1
-        rested = not arrives or time[leaves] - time[arrives] > _SHORTEST_REST * (legs.middle[leg] - time[leaves])
-        starts.append(float(time[arrives] + time[leaves]) / 2 if arrives else float(drop.time[0]))
-        is_new = leg == 0 or time[leaves] > legs.middle[leg - 1]
-        alike.append(rested and is_new and 1 / _LIKE_FALL < quickness[leg] / quickness[main] < _LIKE_FALL)
-        if not is_new:
-            starts[-1] = float(legs.turn_times[leg])
-    return [span for span, like in zip(pairwise([*starts, float(drop.time[-1])]), alike, strict=True) if like]
+    # Winding the weight up again may be as vigorous, but it comes later.
+    main = max(
+        starts, key=lambda one: one.speed**2 / one.rise_time * (1 if one.speed * starts[0].speed > 0 else _LATER)
+    )
+    spans = pairwise([*(one.rest for one in starts), float(drop.time[-1])])
+    return [span for span, one in zip(spans, starts, strict=True) if _is_like(one, main, drop.acting == "step")]
+
+
+def _starts(course: Course) -> Iterator[_Start]:
+    time, size = course.time, np.abs(course.speed)
+    if len(time) < _FEWEST_POINTS:
+        return
+    turns = turns_of(size, _LEAST_FALL * size.max())
+    for trough, peak in pairwise(turns):
+        still = _STILL * size[peak] + 2 * course.noise
+        if size[trough] > size[peak] or size[trough] > (still if trough != turns[0] else size[peak] / 2):
+            continue
+        leaves = int(np.flatnonzero(size[:peak] < still).max(initial=0))
+        arrives = int(np.flatnonzero(size[:leaves] > 2 * still).max(initial=0))
+        halfway = np.interp(size[peak] / 2, np.maximum.accumulate(size[leaves : peak + 1]), time[leaves : peak + 1])
+        rested, rise_time = time[leaves] - time[arrives], halfway - time[leaves] + 1e-300
+        if not arrives:
+            yield _Start(-np.inf, course.speed[peak], rise_time)
+        elif rested > _SHORTEST_REST * rise_time:
+            yield _Start(time[leaves] - min(rested / 2, 2 * rise_time), course.speed[peak], rise_time)
+
+
+def _is_like(one: _Start, main: _Start, is_step: bool) -> bool:
+    """One weight gives one acceleration. Steps of any size take one time."""
+    ratio = one.speed / main.speed
+    return 1 / _LIKE_FALL < (np.sign(ratio) if is_step else ratio) * main.rise_time / one.rise_time < _LIKE_FALL
 
 
 def main_run(time: Array, angle: Array) -> tuple[int, int]:
@@ -51,7 +71,7 @@ def main_run(time: Array, angle: Array) -> tuple[int, int]:
     runs = [_longest_rise(coarse_time, sign * coarse) for sign in (1, -1)]
     # A return swing can be nearly as large and fast as the fall, but it comes later.
     earlier = int(runs[1][1] < runs[0][1])
-    chosen = earlier if runs[earlier][2] > 0.4 * runs[1 - earlier][2] else 1 - earlier
+    chosen = earlier if runs[earlier][2] > _LATER * runs[1 - earlier][2] else 1 - earlier
     low, high, _ = runs[chosen]
     slow, fast = _spin_up(
         coarse_time, coarse * (1, -1)[chosen], low, high, resolution(angle) * (len(coarse) == len(time))

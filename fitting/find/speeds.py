@@ -13,6 +13,7 @@ from fitting.series import thinned
 _POINTS, MANY_POINTS = 400, 20_000  # for one event, and for a whole record
 _QUIET = 0.01  # the noise that smoothing aims for, as a share of the greatest speed
 _LEAST_LEG, _LARGE_LEG = 0.1, 0.25  # of the greatest speed: a smaller change never counts, and a larger one always
+_MARGIN = 0.025  # of a coast's time
 _LEG_SIGMAS = 8.0
 
 
@@ -114,7 +115,12 @@ def slowings(time: Array, values: Array, seen: Seen) -> list[Slowing]:
         start = time[0] if from_the_top and size[0] > 0.9 * size[peak] else course.ends[peak]
         inside = (time >= start) & (time <= end)
         if inside.sum() >= 3 and np.ptp(time[inside]):
-            found.append(_slowing(time[inside], values[inside], seen))
+            one = _slowing(time[inside], values[inside], seen)
+            # A drive fades out and a brake comes on unseen, so a little more goes at each cut, if samples are many.
+            margin = _MARGIN * (one.end - one.start) if _MARGIN * inside.sum() > 1 else 0.0
+            start = one.start + margin if one.start > time[0] else one.start
+            end = one.end - margin if one.end < course.begins[-1] else one.end
+            found.append(one._replace(start=start, end=end))
     return sorted(found, key=lambda one: -one.loss * (one.end - one.start))
 
 
