@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from fitting.drop import Array, Drop
-from fitting.legs import Legs, free_decay, legs_of
+from fitting.legs import Legs, free_decay, legs_of, turns_of
 from fitting.series import integral, thinned
 from fitting.steps import resolution
 
@@ -20,7 +20,7 @@ _LOSS_SLACK = 0.4  # of the loss in a half cycle: contents and drag bend a decay
 _PACE_SLACK, _BEAT_SLACK = 0.35, 0.15  # logarithms: from one half cycle's pace to the next, and from one interval
 _MOST_BLUR = 0.3  # that noise may add to those
 _LONGEST_TURN = 1.7  # paces between two half cycles: a pendulum near upright takes so long, and a hold longer
-_SHARE_AT_REST = 0.3  # of the readings of speed: so many near the median show the zero
+_SHARE_AT_REST = 0.3  # of the readings of speed: so many at one level show the zero
 _LARGE = 0.25  # of the tallest half cycle
 
 
@@ -64,11 +64,14 @@ def _noise(values: Array) -> float:
 
 def _zero_of_speed(time: Array, speed: Array, legs: Legs, noise: float) -> Array | float:
     """The reading at rest; or else the level that each three turns in a row close in on."""
-    median, turns = float(np.median(speed)), legs.levels[1:-1]
-    if np.mean(np.abs(speed - median) < 2 * noise + 0.005 * np.ptp(speed)) > _SHARE_AT_REST:
-        return median
+    turns, span, lead = legs.levels[1:-1], np.ptp(speed), speed[: len(speed) // 25 + 3]
+    near = 2 * noise + 0.005 * span
+    if np.mean(np.abs(speed - np.median(speed)) < near) > _SHARE_AT_REST:
+        return float(np.median(speed))
+    if len(turns) < 3 * RINGING and np.ptp(lead) < 3 * near and abs(lead.mean()) < _LARGE * span:
+        return float(lead.mean())
     if len(turns) < 3:
-        return float(turns.mean()) if len(turns) == 2 else 0.0
+        return float(turns.mean()) if len(turns) == 2 and abs(turns.mean()) < _LARGE / 2 * span else 0.0
     steps = np.diff(turns)
     zeros = turns[1:-1] - steps[:-1] * steps[1:] / np.diff(steps)
     return np.interp(time, legs.turn_times[2:-2], median_filter(zeros, min(len(zeros), 61), mode="reflect"))
@@ -76,7 +79,7 @@ def _zero_of_speed(time: Array, speed: Array, legs: Legs, noise: float) -> Array
 
 def free_runs(record: Swinging) -> list[range]:
     """The legs, split wherever the swing gains height, pauses, loses its beat or is checked."""
-    height, pace, noise = record.legs.height, record.legs.pace + 1e-300, _SIGMAS * record.noise
+    height, pace, noise = record.legs.height, record.legs.pace, _SIGMAS * record.noise
     interval, blur = np.diff(record.legs.middle) + 1e-300, np.minimum(2 * noise / height[1:], _MOST_BLUR)
     turn = 2 * interval / (pace[1:] + pace[:-1])
     linked = (
@@ -99,8 +102,13 @@ def _decaying(record: Swinging, run: range) -> range:
     if len(run) <= RINGING:
         return run
     height = record.legs.height[run]
-    first, last = free_decay(record.legs.middle[run], height, 1.5 * record.noise + 0.003 * height.max())
-    return run[first + (first > 0) : last + 1]
+    noise = 1.5 * record.noise + 0.003 * height.max()
+    # Only a drive makes the swing grow, though it may beat and so shrink for a while.
+    turns = turns_of(height, _LEG_SIGMAS * noise)
+    top = max((high for high, low in pairwise(turns) if height[high] > height[low]), default=0)
+    run = run[top:] if len(turns) > 2 else run
+    first, last = free_decay(record.legs.middle[run], record.legs.height[run], noise)
+    return run[first + 1 if first else 0 : last + 1]
 
 
 def main_run(record: Swinging, runs: list[range]) -> range:
@@ -109,7 +117,7 @@ def main_run(record: Swinging, runs: list[range]) -> range:
     large = [run for run in runs if legs.height[run[0]] >= _LARGE * legs.height.max()] or runs
     if any(len(run) >= RINGING and not is_driven(record, run) for run in large):
         large = [run for run in large if not is_driven(record, run)]
-    return max(large, key=lambda run: legs.height[run].sum() / np.sqrt(np.median(legs.pace[run]) + 1e-300))
+    return max(large, key=lambda run: legs.height[run].sum() / np.sqrt(np.median(legs.pace[run])))
 
 
 def is_driven(record: Swinging, run: range) -> bool:

@@ -1,6 +1,7 @@
 """A signal as legs that rise and fall in turn. Swings are legs of the angle; coasts and falls are legs of the speed."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,8 @@ _LEAST_BEFORE_BRAKE = 0.15  # a decay before a knee counts if it is worth this s
 _FEWEST_IN_DECAY = 3  # points after a knee
 
 
-class Legs(NamedTuple):
+@dataclass(frozen=True)
+class Legs:
     """Leg k runs from turn k to turn k + 1."""
 
     turn_times: Array
@@ -22,12 +24,13 @@ class Legs(NamedTuple):
     middle: Array
     late: Array  # and four fifths
 
-    @property
+    @cached_property
     def pace(self) -> Array:
         """How long each would take as half a sine wave. A pause at either end does not count."""
-        return (self.late - self.early) * np.pi / (2 * np.arcsin(0.6))
+        least = 1e-9 * (self.turn_times[-1] - self.turn_times[0]) or 1e-9  # times may repeat
+        return np.maximum(self.late - self.early, least) * np.pi / (2 * np.arcsin(0.6))
 
-    @property
+    @cached_property
     def departure(self) -> Array:
         """When each would have left its turn as half a sine wave."""
         return self.early - (self.middle - self.early) * np.arccos(0.6) / np.arcsin(0.6)

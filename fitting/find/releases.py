@@ -10,6 +10,9 @@ from fitting.half_cycles import RINGING, Swinging, free_runs, is_driven, main_ru
 
 _LARGE, _SMALL = 0.25, 0.05  # of the main swing's height: a smaller one must ring for long, and the least never counts
 _LIKE_PACE, _LIKE_LOSS = 1.3, 2.5  # factors between two swings of one body, at one height
+_HEAVY = 0.55  # of a half cycle's height: the next is lower if the damping ratio is over 0.19
+_SLOSH = 0.6  # of the first leg: wet contents can make a later one so tall, and at any time
+_SLOW = 3.0  # paces: no part of a free swing is so slow and yet large
 _PAUSE = 0.5  # paces, from the end of one leg to the start of the next
 _UNSURE = 0.15  # paces: how far a release may be from where it seems
 _MIRROR_SLACK = 0.025  # of its height: how far a free half cycle may differ from the mirror image of the last
@@ -25,8 +28,16 @@ def find_swings(drop: Drop) -> list[tuple[float, float]]:
         return [whole]
     runs = free_runs(record)
     main = main_run(record, runs)
-    spans = [(_start(record, run), _end(record, run)) for run in runs if run == main or _is_like(record, run, main)]
-    return [(whole[0] if a <= record.time[0] else a, whole[1] if b >= record.time[-1] else b) for a, b in spans]
+    runs = [run for run in runs if run == main or _is_like(record, run, main)]
+    spans = [(_start(record, run), _end(record, run, is_alone=len(runs) == 1)) for run in runs]
+    starts = [whole[0] if start <= record.time[0] else start for start, _ in spans]
+    ends = [whole[1] if end >= record.time[-1] else end for _, end in spans]
+    return list(zip(starts, map(min, ends, [*starts[1:], math.inf]), strict=True))
+
+
+def _rings(record: Swinging, run: range) -> bool:
+    """Whether it keeps a beat. A heavily damped swing does not, nor one with contents."""
+    return len(run) >= RINGING and bool(record.legs.height[run[1]] > _HEAVY * record.legs.height[run[0]])
 
 
 def _follows_pause(record: Swinging, leg: int) -> bool:
@@ -59,7 +70,7 @@ def _is_like(record: Swinging, run: range, main: range) -> bool:
 def _reaches_edge(record: Swinging, run: range, way: int) -> bool:
     """Whether the swing goes on to the start (-1) or the end (+1) of the record, which is within a cycle."""
     legs, (outer, *inner) = record.legs, run[::-way]
-    half = abs(legs.middle[outer] - legs.middle[inner[0]]) if inner else legs.pace[outer]
+    half = (abs(legs.middle[outer] - legs.middle[inner[0]]) if inner else 0.0) or legs.pace[outer]
     growth = legs.height[outer] / legs.height[inner[0]] if inner else 1.0
     turn, edge = legs.middle[outer] + way * half / 2, record.time[-1 if way > 0 else 0]
     count = math.ceil(way * (edge - turn) / half - _UNSURE)
@@ -71,19 +82,21 @@ def _start(record: Swinging, run: range) -> float:
     time, legs = record.time, record.legs
     if _reaches_edge(record, run, -1):
         return float(time[0])
-    first, rings = run[0], len(run) > RINGING
+    first, rings = run[0], _rings(record, run)
     if rings and not _follows_pause(record, first) and legs.height[first - 1] > _DRIVEN * legs.height[first]:
         return float(legs.turn_times[first + 1])  # the drive may have lasted into the first leg
     release, pace = float(legs.departure[first]), float(legs.pace[first])
     before = record.reading[time < release - _UNSURE * pace][::-1]
     if not len(before):
         return float(time[0])
-    level = np.median(before[: max(int(pace / 2 / np.median(np.diff(time))), 1)])
+    level = np.median(before[: max(int(pace / 2 / np.mean(np.diff(time))), 1)])
     swing = np.ptp(record.reading[(time > release - pace) & (time < release + 2 * pace)])
-    # A swing that rings needs no hold, so there the test is the stricter one of a running mean.
-    width, slack = (_HOLD_MEAN, _HOLD_SLACK) if rings else (1, 3 * _HOLD_SLACK)
-    away = np.abs(uniform_filter1d(before - level, width))
-    moved = away > _HOLD_SIGMAS * record.reading_noise / math.sqrt(width) + slack * swing
+    if rings:  # it needs no hold, so the test can be the stricter one of a running mean
+        away, noise = uniform_filter1d(before - level, _HOLD_MEAN), record.reading_noise / math.sqrt(_HOLD_MEAN)
+    else:  # slow noise shows where it has come to rest
+        at_rest = record.reading[-len(time) // 5 :].std()
+        away, noise = before - level, max(record.reading_noise, min(at_rest, 3 * _HOLD_SLACK * swing))
+    moved = np.abs(away) > _HOLD_SIGMAS * noise + _HOLD_SLACK * swing
     if not moved.any():
         return float(time[0])
     held = release - float(time[len(before) - 1 - moved.argmax()])
@@ -91,14 +104,15 @@ def _start(record: Swinging, run: range) -> float:
     return release - 2 / 3 * held if held > pace else release + _UNSURE * pace
 
 
-def _end(record: Swinging, run: range) -> float:
+def _end(record: Swinging, run: range, is_alone: bool) -> float:
     legs = record.legs
-    if len(run) >= RINGING:
+    if _rings(record, run):
         # A catch within the last leg may leave it looking regular.
         return float(record.time[-1] if _reaches_edge(record, run, 1) else legs.late[run[-2]])
-    # A heavily damped swing, or one with contents, keeps no beat. It lasts until it is moved anew.
-    for leg in range(run[-1] + 1, len(legs.height)):
-        moved_anew = _follows_pause(record, leg) or legs.height[leg] > _LIKE_PACE * legs.height[leg - 1]
-        if moved_anew and legs.height[leg] > _LARGE * legs.height[run[0]]:
+    for leg in range(run[-1] + 1, len(legs.height)):  # it lasts until it is moved anew
+        size = legs.height[leg] / legs.height[run[0]]
+        is_odd = legs.height[leg] > legs.height[leg - 1] or legs.pace[leg] > _SLOW * legs.pace[run[0]]
+        is_new = (size > _SMALL and _follows_pause(record, leg)) or (size > _LARGE and is_odd)
+        if is_new and (size > _SLOSH or not is_alone):
             return float(max(legs.departure[leg] - 2 * _UNSURE * legs.pace[leg], legs.late[run[0]]))
     return float(record.time[-1])

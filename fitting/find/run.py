@@ -52,7 +52,7 @@ def _starts(course: Course) -> Iterator[_Start]:
         leaves = int(np.flatnonzero(size[:peak] < still).max(initial=0))
         arrives = int(np.flatnonzero(size[:leaves] > 2 * still).max(initial=0))
         halfway = np.interp(size[peak] / 2, np.maximum.accumulate(size[leaves : peak + 1]), time[leaves : peak + 1])
-        rested, rise_time = time[leaves] - time[arrives], halfway - time[leaves] + 1e-300
+        rested, rise_time = time[leaves] - time[arrives], max(halfway - time[leaves], 1e-9 * np.ptp(time))
         if not arrives:
             yield _Start(-np.inf, course.speed[peak], rise_time)
         elif rested > _SHORTEST_REST * rise_time:

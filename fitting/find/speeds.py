@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitting.drop import Array, Seen
+from fitting.drop import Array, Indices, Seen
 from fitting.legs import free_decay, turns_of
 from fitting.series import thinned
 
@@ -14,6 +14,7 @@ _POINTS, MANY_POINTS = 400, 20_000  # for one event, and for a whole record
 _QUIET = 0.01  # the noise that smoothing aims for, as a share of the greatest speed
 _LEAST_LEG, _LARGE_LEG = 0.1, 0.25  # of the greatest speed: a smaller change never counts, and a larger one always
 _MARGIN = 0.025  # of a coast's time
+_SEVERAL_TURNS, _FEW_POINTS = 5, 15
 _LEG_SIGMAS = 8.0
 
 
@@ -37,25 +38,35 @@ class Slowing(NamedTuple):
 
 
 def course_of(time: Array, values: Array, seen: Seen, points: int = _POINTS) -> Course:
-    """Smoothed until it is quiet, or until what looks like noise grows: that is the motion itself."""
+    """Smoothed until it is quiet; or until it rises and falls cleanly, as then its noise is the motion itself."""
     time, values = thinned(time, values, points)
     course, lag = _smoothed(time, values, seen, 1), 1
     while 25 * lag <= len(time):
-        peak, flickers = np.abs(course.speed).max(), _flickers(course, lag)
-        if course.noise <= _QUIET * peak and not flickers:
-            break
+        peak = float(np.abs(course.speed).max())
+        if course.noise <= _QUIET * peak:
+            if not _flickers(turns_of(course.speed, max(_LEAST_LEG / 2 * peak, _LEG_SIGMAS * course.noise)), lag):
+                break
+        elif _is_resolved(course, lag):
+            return course._replace(noise=_QUIET * peak)
         lag += (lag + 1) // 2
-        smoother = _smoothed(time, values, seen, lag)
-        if not flickers and course.noise < min(_LARGE_LEG / 2 * peak, smoother.noise / 1.2):
-            break
-        course = smoother
+        course = _smoothed(time, values, seen, lag)
     return course
 
 
-def _flickers(course: Course, lag: int) -> bool:
-    """Whether many turns are mere blips, as where a count is read at uneven times. A quiet majority hides those."""
-    least = max(_LEAST_LEG / 2 * np.abs(course.speed).max(), _LEG_SIGMAS * course.noise)
-    brief = np.diff(turns_of(course.speed, least)) <= 2 * lag
+def _is_resolved(course: Course, lag: int) -> bool:
+    """Whether it has several legs of a few points each, which are too tall and too long to be noise."""
+    peak = np.abs(course.speed).max()
+    turns = turns_of(course.speed, _LEAST_LEG * peak)
+    if len(turns) <= _SEVERAL_TURNS or np.quantile(np.diff(turns), 0.75) > _FEW_POINTS * lag:
+        return False
+    return np.quantile(np.abs(np.diff(course.speed[turns])), 0.2) > 1.5 * _LEAST_LEG * peak and not _flickers(
+        turns, lag
+    )
+
+
+def _flickers(turns: Indices, lag: int) -> bool:
+    """Whether many turns are mere blips. A count that is read at uneven times makes those, between quiet stretches."""
+    brief = np.diff(turns) <= 2 * lag
     return bool((brief[1:] & brief[:-1]).sum() > 1 + len(brief) / 6)
 
 
