@@ -220,7 +220,7 @@ def soak(folder, instrument, drops, seed, relay="lcus", real_tub=False, direct=F
             go_on(Request(1 + drops // 25, running=True, durations=(3.0,)))
             bench.operate("STOP")
             release(0.2, Request(drops, spring=50.0))
-            go_on(Request(1 + drops // 25, coast=True, durations=(3.0,)))
+            go_on(Request(1 + drops // 25, coast=True, durations=(2.0,)))
             bench.faults.clear()
             go_on(Request(), lambda _: True)  # fetches a drop that is still in the scope
     counts = audit(list_runs(session), bench, witness)
