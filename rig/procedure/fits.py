@@ -22,6 +22,9 @@ from rig.units import System
 
 _FEWEST_TO_JUDGE = 2  # one drop says nothing of the scatter between drops
 _POINTS = 60
+# One run seldom shows a wave or sliding cloth well enough to fit them. On simulated wet tubs they leave up to 1.1 % of
+# a fall's or a coast's travel unexplained, and 11 % of a swing's. Only a larger misfit is the run's own fault.
+_CONTENTS_MISFIT, _CONTENTS_MISFIT_OF_A_SWING = 0.02, 0.15
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class QuickFit:
 
     trace: Trace
     options: FitOptions  # the cheapest that describe it
-    adequate: bool  # whether any do
+    adequate: bool  # whether any do, or miss by no more than a tub's contents can explain
     elapsed: Array  # since the release, as far as the fit goes
     turned: Array
     own_inertia: float  # the tub's share of all that the weight had to speed up
@@ -82,7 +85,8 @@ def _fit(trace: Trace, saw_switch: bool) -> QuickFit:
     return QuickFit(
         trace,
         FitOptions(terms=terms),
-        comparison.adequate,
+        comparison.adequate
+        or 0 < comparison.misfit < (_CONTENTS_MISFIT_OF_A_SWING if trace.spring else _CONTENTS_MISFIT),
         np.array([elapsed[part].mean() for part in parts]),
         np.array([trace.angle[part].mean() for part in parts]) - rest,
         inertia / (inertia + added) if added else 1.0,

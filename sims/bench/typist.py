@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from sims.bench.bench import SimulatedBench
 
-_TRIES = 4
+_GIVES_UP = 0.1
 _AWAY = 600.0  # seconds, for which the computer sleeps
 
 
@@ -60,9 +60,8 @@ class Typist(io.TextIOBase):
             return f"{self._weight_on_the_hook()} kg"
         if prompt.startswith("Choose "):
             return "r"
-        if prompt.startswith("Enter to go on"):  # asked to put something right
-            self.seen["calls for help"] += 1
-            return "" if self.seen["calls for help"] % _TRIES else "q"
+        if prompt.startswith("Enter to go on"):  # asked to put something right, or to set up a run with no release
+            return "q" if self._bench.dice["typist"].random() < _GIVES_UP else ""
         return "" if prompt.startswith(("Which weight hung", "Why?")) else None
 
     def _watch_countdown(self) -> None:

@@ -14,7 +14,8 @@ from rig.procedure import BenchState, Operator, Request, capture
 from rig.procedure.fits import quick_fit
 from rig.procedure.simulation import start_simulation
 from rig.store import load_trace
-from sims.bench import move
+from sims.bench import Setup, SimulatedBench, move
+from tests.wet_tubs import TUBS
 
 
 def one_mass(inertia, damping, duration):
@@ -149,3 +150,11 @@ def test_empty_runs_join_any_load_and_running_ones_join_none(rig_with, session):
     assert [(one.trace.name, one.empty) for one in measurements] == [("run-0001", False), ("run-0003", True)]
     with pytest.raises(InputError, match="drive check"):
         read_sources([session / "run-0004"])
+
+
+@pytest.mark.parametrize(("name", "spring"), [("wave", None), ("wave", 40.0), ("cloth", 40.0)])
+def test_contents_that_one_run_cannot_fit_do_not_get_it_rejected(rig_with, session, name, spring):
+    settings = rig_with()
+    with SimulatedBench(Setup(tub=TUBS[name])) as bench:
+        added = capture(settings, session, Request(1, spring=spring), simulation=bench).added
+    assert [run.code for run in added] == [""]
