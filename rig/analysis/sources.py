@@ -105,7 +105,8 @@ def _good_runs(session: Path, load: str | None, warnings: list[FitWarning]) -> l
 
     runs = store.list_runs(session)
     for run in runs:
-        if not run.usable:
+        of_another_load = run.record and not run.record.empty and load not in (None, run.record.load)
+        if not (run.usable or of_another_load):
             state = run.state if run.intact else "damaged"
             message = f"{run.id} is left out; it is {state}: {run.reason.rstrip('.')}."
             warnings.append(FitWarning(code=f"run-{state}", message=message))

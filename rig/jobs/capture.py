@@ -30,8 +30,12 @@ class CaptureRequest:
     """Drop the weight, and save, check and fit each run. What is left out comes from rig.toml."""
 
     session: Path = path("A folder; an existing session is resumed.", "SESSION", positional=True, required=True)
-    drops: int | None = number("Good drops to add of each weight; with `until=`, the most.", whole=True)
-    weight: tuple[float, ...] = quantity(units.WEIGHT, 'A weight to drop, such as "20 lbf". Repeatable.', many=True)
+    drops: int | None = number(
+        "Good drops to add of each weight; with `until=`, the most.", whole=True, label="How many of each"
+    )
+    weight: tuple[float, ...] = quantity(
+        units.WEIGHT, 'A weight to drop, such as "20 lbf". Repeatable.', many=True, label="Weights"
+    )
     duration: tuple[float, ...] = quantity(
         units.TIME, "How long to record: once, or once for each `weight=`.", many=True, label="Lengths of the records"
     )
@@ -42,13 +46,17 @@ class CaptureRequest:
         units.SPRING, 'Let the tub go from a spring, such as "50 N*m/rad".', label="Spring rate"
     )
     coast: bool = switch("Spin the tub by hand, and record its coast.")
-    empty: bool = switch("The tub holds nothing. A lighter weight is used, and the runs join any load's fit.")
+    empty: bool = switch(
+        "The tub holds nothing. A lighter weight is used, and the runs join any load's fit.", label="The tub is empty"
+    )
     running: bool = switch("Record a drive that someone has started, for `tubrig drive check`. Nothing is released.")
-    design: Path | None = path("With `running=True` on a simulated bench: the saved design to build and run.")
+    design: Path | None = path(
+        "With `running=True` on a simulated bench: the saved design to build and run.", label="Saved design"
+    )
     until: float | None = quantity(units.FRACTION, "Drop until each standard error is this small: 2%.")
     load: str = text("What is in the tub. Loads are fitted apart.", default="", label="What is in the tub")
     note: str = text("Stored with each run.", default="")
-    operator: str = text("Who is at the bench.", "NAME", default="")
+    operator: str = text("Who is at the bench.", "NAME", default="", label="Your name")
     junit: Path | None = path("Write the verdicts as JUnit XML.")
     rig: "Path | Settings" = rig_input()
 

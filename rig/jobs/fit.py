@@ -60,7 +60,7 @@ class FitRequest:
         label="The empty tub",
     )
     load: str | None = load_input()
-    pool_loads: bool = switch("Fit drops of different loads as one.")
+    pool_loads: bool = switch("Fit drops of different loads as one.", label="Pool the loads")
     weight: Sequence[float] = quantity(units.WEIGHT, "The weight. Zero marks a coast.", sign="not negative", many=True)
     radius: Sequence[float] = quantity(units.LENGTH, "The radius at which the wire pulls.", many=True)
     torque: Sequence[float] = quantity(
@@ -74,7 +74,7 @@ class FitRequest:
         many=True,
         label="Spring rate",
     )
-    coast: bool = switch("Nothing drove it: find the coast-down, and fit that.")
+    coast: bool = switch("Nothing drove it: find the coast-down, and fit that.", label="It coasts down")
     inertia: float | None = quantity(units.INERTIA, "I_T, if it is known: rates then become torques.")
     weight_uncertainty: float | None = quantity(units.FRACTION, "Of the weight or torque: 0.5%.")
     radius_uncertainty: float | None = quantity(units.FRACTION, "Of the radius: 0.5%.")

@@ -45,7 +45,7 @@ class RunsRequest:
     restore: Sequence[str] = text("Take this run's rejection back.", "RUN", many=True)
     amend: Sequence[str] = text("Put this run's facts right, leaving a trail.", "RUN", many=True)
     corrections: Corrections = group(Corrections)
-    reason: str | None = text("Why. `amend=` and `restore=` need it.")
+    reason: str | None = text("Why. `amend=` and `restore=` need it.", label="Why")
     operator: str | None = text("Who does it.", "NAME", otherwise="the login name")
 
 

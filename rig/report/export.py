@@ -1,21 +1,28 @@
 """Runs as CSV or xlsx tables that open in any spreadsheet and read back the same."""
 
 import csv
+import io
+import re
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 
 from rig import store
 from rig.errors import InputError
 from rig.files import staged
-from rig.readers.dialects.exported import MARK, defuse
+from rig.readers.dialects.exported import MARK, RESULTS_MARK, defuse
+from rig.spelling import typeset
 from rig.store.amendments import trail_of
 from rig.store.traces import align
 from rig.trace import Array, Trace
+from rig.view import TextTable, View
 
 _SHEET_ROWS = 1_048_576
 _CELL_LENGTH = 32_767
+_ROWS_AT_ONCE = 5000
 
 Cell = str | float
 
@@ -103,23 +110,65 @@ def write_csv(sheet: Sheet, target: Path) -> None:
         writer.writerows(sheet.samples.tolist())
 
 
-def write_workbook(sheets: list[Sheet], target: Path) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
+def results_sheet(views: Mapping[str, View]) -> Sheet:
+    """Each result under its title, with its figures as numbers that a formula can use."""
+    rows: list[list[Cell]] = [[RESULTS_MARK]]
+    for title, view in views.items():
+        rows += [[], [defuse(title)]]
+        for block in filter(None, [view.verdict, *view.figures, *(f"Warning: {one}" for one in view.warnings)]):
+            if isinstance(block, TextTable):
+                rows += [[_cell(text) for text in row] for row in (block.headers, *block.rows)]
+            else:
+                rows.append([_cell(block if isinstance(block, str) else block[0])])
+    return Sheet("Results", rows, np.empty((0, 3)))
 
+
+def _cell(text: str) -> Cell:
+    return float(text) if re.fullmatch(r"-?\d+(\.\d+)?(e[-+]?\d\d?)?", text) else typeset(" ".join(text.split()))
+
+
+def write_workbook(sheets: list[Sheet], target: Path, progress: Callable[[float], None] = lambda share: None) -> None:
+    """openpyxl is slow over many cells, so it writes only the heads. The samples are added to its XML."""
     for sheet in sheets:
         if len(sheet.head) + len(sheet.samples) > _SHEET_ROWS:
             raise InputError(f"{sheet.name} has {len(sheet.samples)} samples, too many for a sheet. Export it as CSV.")
-    with staged(target) as stage, stage.open("wb") as file:
-        book = Workbook(write_only=True)
-        for sheet in sheets:
-            page = book.create_sheet("".join(sign for sign in sheet.name if sign not in r"\/?*[]:")[:31])
-            for letter in "ABC":
-                page.column_dimensions[letter].width = 28
-            for row in (*sheet.head, *sheet.samples.tolist()):
-                cells = [WriteOnlyCell(page, str(value)[:_CELL_LENGTH]) for value in row]
-                # Typed by us: text is then never a formula, and a number keeps its 17th digit.
-                for cell, value in zip(cells, row, strict=True):
-                    cell.data_type = "s" if isinstance(value, str) else "n"
-                page.append(cells)
-        book.save(file)
+    parts = {f"xl/worksheets/sheet{number}.xml": sheet for number, sheet in enumerate(sheets, 1)}
+    done, total = 0, sum(len(sheet.samples) for sheet in sheets)
+    with _heads(sheets) as heads, staged(target) as stage, ZipFile(stage, "w", ZIP_DEFLATED, compresslevel=1) as book:
+        for name in heads.namelist():
+            start, end_of_rows, end = heads.read(name).partition(b"</sheetData>")
+            with book.open(name, "w") as part:
+                part.write(start)
+                for rows in _sample_rows(parts[name]) if name in parts else ():
+                    part.write("".join(rows).encode())
+                    done += len(rows)
+                    progress(done / total)
+                part.write(end_of_rows + end)
+
+
+def _heads(sheets: list[Sheet]) -> ZipFile:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    book, buffer = Workbook(write_only=True), io.BytesIO()
+    for sheet in sheets:
+        page = book.create_sheet("".join(sign for sign in sheet.name if sign not in r"\/?*[]:")[:31])
+        for letter in "ABCDE":
+            page.column_dimensions[letter].width = 28
+        for row in sheet.head:
+            cells = [WriteOnlyCell(page, str(value)[:_CELL_LENGTH]) for value in row]
+            # Typed by us: text is then never a formula, and a number keeps its 17th digit.
+            for cell, value in zip(cells, row, strict=True):
+                cell.data_type = "s" if isinstance(value, str) else "n"
+            page.append(cells)
+    book.save(buffer)
+    return ZipFile(buffer)
+
+
+def _sample_rows(sheet: Sheet) -> Iterator[list[str]]:
+    for first in range(0, len(sheet.samples), _ROWS_AT_ONCE):
+        rows = enumerate(sheet.samples[first : first + _ROWS_AT_ONCE].tolist(), len(sheet.head) + first + 1)
+        yield [
+            f'<row r="{n}"><c r="A{n}"><v>{a!r}</v></c><c r="B{n}"><v>{b!r}</v></c><c r="C{n}"><v>{c!r}</v></c></row>'
+            for n, (a, b, c) in rows
+        ]

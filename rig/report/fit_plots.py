@@ -56,7 +56,8 @@ def _curves(record: FitRecord) -> list[tuple[str, ModelFit, dict[str, Any]]]:
     return curves
 
 
-def _draw_drop(record: FitRecord, index: int, trace: Trace, readings: Axes, residuals: Axes) -> None:
+def used_samples(record: FitRecord, index: int, trace: Trace) -> fitting.Prepared:
+    """One drop's window as the fit saw it."""
     drop = record.drops[index]
     values, seen = turning(trace, drop.radius), seen_by_the_fit(drop.seen)
     used = fitting.cleaned(
@@ -67,6 +68,12 @@ def _draw_drop(record: FitRecord, index: int, trace: Trace, readings: Axes, resi
     if drop.unwrapped:  # the fit counted the turns from the start of the record, not of the window
         turns = np.median(fitted_angle(record, record.best, index, used.time) - used.angle) / math.tau
         used = replace(used, angle=used.angle + math.tau * round(turns))
+    return used
+
+
+def _draw_drop(record: FitRecord, index: int, trace: Trace, readings: Axes, residuals: Axes) -> None:
+    drop, used = record.drops[index], used_samples(record, index, trace)
+    values, seen = turning(trace, drop.radius), seen_by_the_fit(drop.seen)
     start, end = drop.window
     margin = (end - start) / 2
     if not drop.unwrapped:

@@ -30,7 +30,7 @@ def list_sessions(folder: Path) -> list[SessionSummary]:
     if not folder.is_dir():
         found = "is a file" if folder.exists() else "does not exist"
         raise InputError(f"{folder} {found}. Give a session that `tubrig capture` made, or a folder that holds some.")
-    summaries = map(_summary, _sessions(folder, _DEEPEST))
+    summaries = map(summary_of, find_sessions(folder))
     return sorted(summaries, key=lambda one: (one.time.timestamp() if one.time else 0.0, one.path))
 
 
@@ -53,31 +53,30 @@ def missing_runs(runs: Sequence[Run]) -> list[str]:
     return [f"run-{number:04d}" for number in range(1, min(last, 9999)) if number not in present]
 
 
-def _sessions(folder: Path, depth: int) -> Iterator[Path]:
+def find_sessions(folder: Path, depth: int = _DEEPEST) -> Iterator[Path]:
     with suppress(OSError):
         if is_session(folder):
             yield folder
         elif depth and not is_run(folder):
             for path in sorted(folder.iterdir()):
                 if not path.name.startswith(".") and path.is_dir() and not path.is_symlink():
-                    yield from _sessions(path, depth - 1)
+                    yield from find_sessions(path, depth - 1)
 
 
-def _summary(session: Path) -> SessionSummary:
+def summary_of(session: Path) -> SessionSummary:
     try:
         runs, marked = list_runs(session), read_session(session)
     except InputError as error:
         return SessionSummary(session, problem=str(error))
     records = [run.record for run in runs if run.record]
+    good = [run.record for run in runs if run.usable and run.record]
     return SessionSummary(
         session,
         good=sum(run.usable for run in runs),
         total=len(runs),
-        loads=tuple(
-            dict.fromkeys(run.record.load for run in runs if run.usable and run.record and not run.record.empty)
-        ),
+        loads=tuple(dict.fromkeys(record.load for record in good if not (record.empty or record.running))),
         time=max((record.time for record in records), default=marked.time if marked else None),
-        masses=tuple(sorted({run.record.mass for run in runs if run.usable and run.record and run.record.mass})),
+        masses=tuple(sorted({record.mass for record in good if record.mass})),
         operators=tuple(dict.fromkeys(record.operator for record in records if record.operator)),
         simulated=marked.simulated if marked else any(record.simulated for record in records),
     )

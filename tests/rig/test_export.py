@@ -12,7 +12,9 @@ from rig import store
 from rig.cli.main import main
 from rig.errors import InputError
 from rig.readers import ReadOptions, read_trace
+from rig.report import export
 from rig.store.session import reject_run
+from rig.view import TextTable, View
 
 LOAD = '=HYPERLINK("x"), 6 Handtücher; @wet'
 NOTE = "+1+1\r\n-2\x07;=3"
@@ -131,3 +133,14 @@ def test_the_stored_sample_opens_and_a_newer_format_is_refused(request, tmp_path
     (tmp_path / "newer.csv").write_bytes(sample.read_bytes().replace(b"format,1", b"format,4"))
     with pytest.raises(InputError, match=r"export format 4.*Upgrade"):
         read_trace(tmp_path / "newer.csv")
+
+
+def test_a_sheet_of_results_holds_numbers_and_is_passed_over_in_reading(session, tmp_path):
+    run, shares = store.list_runs(session)[0], []
+    figures = TextTable(["", "value", "error"], [[name, f"{at}.5", "0.1"] for at, name in enumerate("abcdef")])
+    sheets = [export.sheet_of(run), export.results_sheet({"=A1": View("Good.", [figures], warnings=["2 +/- 1"])})]
+    export.write_workbook(sheets, tmp_path / "one.xlsx", shares.append)
+    assert_same(read_trace(tmp_path / "one.xlsx"), run)
+    assert (shares == sorted(shares), shares[-1]) == (True, 1)
+    rows = list(openpyxl.load_workbook(tmp_path / "one.xlsx")["Results"].values)
+    assert (rows[2][0], rows[5], rows[-1][0]) == ("'=A1", ("a", 0.5, 0.1), "Warning: 2 ± 1")

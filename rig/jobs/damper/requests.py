@@ -305,7 +305,7 @@ class StopsRequest:
       tubrig damper rig `fit="demo/fit.json"` `height="10 cm"` `stop_radius="30 cm"`
     """
 
-    fit: Any = path("A FIT.json or a session.", "FIT", objects=True, required=True)
+    fit: Any = path("A FIT.json or a session.", "FIT", objects=True, required=True, label="Load")
     height: float | None = quantity(units.LENGTH, "How far the weight falls.", otherwise="as far as was fitted")
     angle: float | None = quantity(units.ANGLE, "Instead: how far the tub turns.", aliases=("arc",))
     stop_radius: float | None = quantity(

@@ -50,7 +50,11 @@ def design_input(help: str = "Start from this saved design. Other inputs replace
 @dataclass(frozen=True, kw_only=True)
 class BasketInputs:
     fit: Sequence[Any] = path(
-        "Take the basket from a FIT.json or a session. Repeat it for more loads.", "FIT", objects=True, many=True
+        "Take the basket from a FIT.json or a session. Repeat it for more loads.",
+        "FIT",
+        objects=True,
+        many=True,
+        label="Loads",
     )
     load: Sequence[str] = text("Use only this load of a session. Repeatable.", "NAME", many=True)
     model: str | None = choice(("one-mass", "two-mass"), "With `fit=`: use this model instead of the best one.")

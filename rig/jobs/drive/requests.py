@@ -218,9 +218,17 @@ class CheckRequest:
       tubrig drive check design.json built `out="design-2.json"` `plot="check.png"`
     """
 
-    design: Any = path("The design that was built.", "DESIGN.json", objects=True, positional=True, required=True)
+    design: Any = path(
+        "The design that was built.", "DESIGN.json", objects=True, positional=True, required=True, label="Saved design"
+    )
     sources: Sequence[Any] = path(
-        "Records of the running drive.", "SOURCE...", objects=True, many=True, positional=True, required=True
+        "Records of the running drive.",
+        "SOURCE...",
+        objects=True,
+        many=True,
+        positional=True,
+        required=True,
+        label="Records",
     )
     band: float | None = share("How far the period and arc may be off.", "positive", otherwise="the design's, or 1%")
     reading: ReadOptions = group(ReadOptions)

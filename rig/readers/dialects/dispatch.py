@@ -51,7 +51,8 @@ def _load(path: Path, packed: bool) -> Table:
         return _joined({n: partial(_unpacked, path, m) for n, m in zip(names, members, strict=True)}, "file", "archive")
     found = next(filter(None, (read(path, start) for read in BINARY_FORMATS)), None)
     if not found and is_workbook(start):
-        return _joined({name: partial(_sheet, rows) for name, rows in read_sheets(path).items()}, "sheet", "workbook")
+        sheets = {name: rows for name, rows in read_sheets(path).items() if rows[0][:1] != [exported.RESULTS_MARK]}
+        return _joined({name: partial(_sheet, rows) for name, rows in sheets.items()}, "sheet", "workbook")
     if not found:
         text = open_text(path, start).unwrapped()
         found = next(filter(None, (read(text) for read in TEXT_FORMATS)), None)

@@ -9,6 +9,7 @@ from rig.readers.tables.table import BLANK, Table
 from rig.trace import CalibrationDoubt, ClockDoubt, Weight
 
 MARK, FORMAT = "tubrig export format", 3
+RESULTS_MARK = "Results from tubrig"  # the first cell of a sheet that holds no samples
 # Where a spreadsheet would start a formula. One set to another language splits cells at semicolons too.
 _FORMULA_START = r"(^|;)([\s\"]*)"
 
