@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 _REFERENCE = re.compile(r"`([a-z][a-z_]*)=([^`]*)`")
 _PLAIN_WORD = re.compile(r'"([\w.,/@%:+-]+)"')
-_UNIT = re.compile(r"\b(?:kg|N|m|Pa|rad|s|in|ft|lbf|lb)(?:\*(?:m|s|lbf)\b|\^[23](?!\.?\d))+")
+_UNIT = re.compile(r"\b(?:kg|N|m|Pa|rad|r|s|in|ft|lbf|lb)(?:\*(?:m|s|lbf)\b|\^[23](?!\.?\d))+")
 
 
 def reference(name: str) -> str:
