@@ -17,6 +17,7 @@ _END_MARGIN, _LEAST_MARGIN = math.radians(45), math.radians(15)  # the calibrati
 _MARKS = math.radians(10)
 _BREAKS_FREE = 4  # times the friction: a lighter weight may stick
 _NEAR = 2 / 3  # of the working slip, for a spring to reach: a stiffer one adds more danger than knowledge
+_EMPTY_SHARE = 0.1  # of the usual weight, as `capture` takes for an empty tub
 _PERIODS = 1.5  # of the tub on its spring, in a record
 
 
@@ -130,7 +131,7 @@ def spring_release(situation: Situation) -> PlannedDrop | None:
     wind = situation.settings.spring.wind if situation.settings else 2.0
     most = min((high - low) / 2 - _LEAST_MARGIN, (situation.allowed.max_turn or math.inf) * _CLEARANCE / 2)
     wind = wind if wind <= most else math.floor(most / _MARKS * 2) * _MARKS / 2
-    if wind <= 0 or situation.model == "undamped" or max(map(situation.slip, situation.done)) > 0.8 * wanted:
+    if wind <= 0 or situation.model == "undamped" or situation.slip(*situation.done) > 0.8 * wanted:
         return None
     start = (_at_a_mark((low + high) / 2) if math.isfinite(high) else 0.0) - situation.direction * wind
 
@@ -143,6 +144,17 @@ def spring_release(situation: Situation) -> PlannedDrop | None:
     for _ in range(8):  # the slip grows with the rate, but never faster
         rate *= min(wanted / max(situation.slip(release(rate)), 1e-9), 30)
     return release(float(f"{rate * shown:.2g}") / shown)
+
+
+def empty_fall(situation: Situation) -> PlannedDrop | None:
+    """The drop of the empty tub that `capture` makes by itself. None if it is not wanted, or would go too far."""
+    if situation.model != "two-mass" or any(drop.empty for drop in situation.done):
+        return None
+    usual = sorted(situation.proven, key=lambda drop: drop.torque)[len(situation.proven) // 2]
+    drop = PlannedDrop(_EMPTY_SHARE * usual.torque, usual.radius, usual.duration, usual.start, empty=True)
+    shorter = math.sqrt(min(situation.turn(usual) / situation.turn(drop), 1.0))
+    drop = replace(drop, duration=_rounded_down(drop.duration * shorter))
+    return drop if within_limits(situation, [drop]) else None
 
 
 def _track(situation: Situation) -> tuple[float, float]:

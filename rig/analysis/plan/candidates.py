@@ -53,6 +53,8 @@ def candidates(situation: Situation) -> Iterator[Candidate]:
         yield from _dropping(situation, "longer", longest, _EACH)
     if release := bench.spring_release(situation):
         yield _from_a_spring(situation, release)
+    if fall := bench.empty_fall(situation):
+        yield _emptied(situation, fall)
     yield from _measuring(situation)
     yield from _calibrating(situation)
 
@@ -118,7 +120,7 @@ def _from_a_spring(situation: Situation, release: PlannedDrop) -> Candidate:
     detail = (
         f"Take the weight off, fit a spring of about {rate}, wind the tub back {wind} and let it go, {_EACH} times, "
         f"recording {release.duration:g} s. That reaches a slip of {situation.slip(release):.0f} rad/s, and the drops "
-        f"only {max(map(situation.slip, situation.done)):.2g}. The latch must hold "
+        f"only {situation.slip(*situation.done):.2g}. The latch must hold "
         f"{_roughly(situation, release.spring * release.wind, units.TORQUE)}. Type the spring's stated rate: the fit "
         "finds the true one from the drops."
     )
@@ -126,6 +128,17 @@ def _from_a_spring(situation: Situation, release: PlannedDrop) -> Candidate:
     lines = ("[spring]", f'wind = "{wind}"')
     step = Candidate("spring", "Let the tub go from a spring", detail, 15, commands, lines, (release,) * _EACH)
     return step if situation.at_bench else _by_hand(step, f"spring,{rate}")
+
+
+def _emptied(situation: Situation, fall: PlannedDrop) -> Candidate:
+    detail = (
+        f"Take out the water and the load, and make {_EACH} drops of a tenth of the usual weight: an empty tub turns "
+        "many times faster. That measures the bearing's drag, which otherwise looks like a slow layer of the contents."
+    )
+    commands = (_capture(situation, empty=True, drops=_EACH),) if situation.at_bench else ()
+    if not commands:
+        detail += " Fit the old files again, and name the new ones with `empty=`."
+    return Candidate("empty", "Record the empty tub", detail, 8, commands, added=(fall,) * _EACH)
 
 
 def _by_hand(step: Candidate, first_line: str) -> Candidate:
@@ -186,7 +199,8 @@ def _refit(situation: Situation, **inputs: object) -> tuple[str, ...]:
 
 def _command(situation: Situation, job: str, *session: str, **inputs: object) -> str:
     record, settings = situation.record, situation.settings
-    load = record.drops[-1].load if record and session else ""
+    loads = [drop.load for drop in record.drops if not drop.empty] if record else []
+    load = loads[-1] if loads and session and not inputs.get("empty") else ""
     rig = settings.path.as_posix() if settings and settings.path != SETTINGS_FILE else None
     return command(job, *session, **inputs, load=load or None, rig=rig)
 

@@ -9,20 +9,28 @@ from functools import partial
 import numpy as np
 
 import fitting
+from fitting.choose.contents import next_layers, with_probes
+from fitting.models.tub import parts, table_of, with_terms
 from rig.analysis.plan.result import WORKING_DRAG, Errors
 from rig.analysis.plan.situation import PlannedDrop, Situation
 from rig.trace import Array
 
 _POINTS = 150  # that stand for a record's samples
 _FIGURES = ("I_T", "C", "I_w")
-_TERMS = {"undamped": ("friction",), "one-mass": ("friction", "drag"), "two-mass": ("friction", "bearing", "drag")}
 
 
 def forecast_errors(situation: Situation, drops: Sequence[PlannedDrop], halved: str = "") -> Errors:
-    """With every term free that the fit would look for, as in its own intervals. `halved` is a source of error."""
-    asked = situation.record.options.get("terms") if situation.record else None
-    terms = {term: 0.0 for term in _TERMS[situation.model] if asked is None or term in asked}
-    found = _forecast(situation, terms | dict(situation.tub), drops, halved)
+    """With every term free that the fit would look for, and the layers that it cannot rule out, as in its own
+    intervals. `halved` is a source of error."""
+    record = situation.record
+    asked = record.options.get("terms") if record else None
+    terms = [*(fitting.TERMS if asked is None else asked), *(record.terms if record else ())]
+    values = with_terms(table_of(situation.tub), terms)
+    is_slow = record and any(warning.code == "slow-contents" for warning in record.warnings)
+    if (is_wet := len(parts(values)) > 1) or is_slow:
+        quicker, slower = next_layers(values, situation.slip(*situation.done))
+        values = with_probes(values, [quicker, slower] if is_wet else [slower])
+    found = _forecast(situation, values, drops, halved)
     return {name: _error(slope, found.covariance) for name, slope in _slopes(situation, found.parameters).items()}
 
 
@@ -32,7 +40,7 @@ def fitted_errors(situation: Situation) -> Errors:
     if record is None or (record.options.get("terms") is None and record.chosen.I_T.budget.get("terms") is None):
         return {}
     estimates = {name: getattr(record.chosen, name) for name in _FIGURES if situation.tub.get(name)}
-    return {name: one.stderr / one.value for name, one in estimates.items() if one.value and one.stderr}
+    return {name: one.stderr / one.value for name, one in estimates.items() if one.value and one.stderr and one.high}
 
 
 def with_fitted_noise(situation: Situation) -> Situation:
@@ -75,6 +83,7 @@ def _record(situation: Situation, drop: PlannedDrop, halved: str) -> fitting.Dro
         acting="coast" if coasts else "torque",
         seen="speed" if sees_speed else "angle",
         landing=drop.duration if drop.landed else None,
+        empty=drop.empty,
     )
 
 

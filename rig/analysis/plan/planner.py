@@ -78,7 +78,7 @@ def make_plan(
 
 
 def _situation(record: FitRecord | None, settings: Settings | None, allowed: Allowed, system: System) -> Situation:
-    if record is None or not any(drop.torque for drop in record.drops):
+    if record is None or not any(drop.torque and not drop.empty for drop in record.drops):
         if settings is None:
             raise InputError(
                 "there is no drop of a known weight to plan from, so such drops come next. To plan them, describe the "
@@ -138,10 +138,11 @@ def _ranked(way: Candidate, before: Errors, after: Errors, slip: float) -> Ranke
         gain=statistics.geometric_mean(gains.values()),
         gain_text="; ".join(changes) or "next to none",
         drops=len(way.added) // max(len(kinds), 1),
-        masses=tuple(drop.mass for drop in kinds if drop.mass),
-        durations=tuple(round(drop.recorded, 6) for drop in kinds),
+        masses=tuple(drop.mass for drop in kinds if drop.mass and not drop.empty),
+        durations=tuple(round(drop.recorded, 6) for drop in kinds if not drop.empty),
         starts=tuple(drop.start for drop in way.added) if way.spread else (),
         spring=next((drop.spring for drop in kinds if drop.spring), None),
+        empty=any(drop.empty for drop in kinds),
     )
 
 

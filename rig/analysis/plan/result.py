@@ -28,6 +28,7 @@ class RankedStep:
     durations: tuple[float, ...]  # one for each weight, or one for the spring
     starts: tuple[float, ...]  # one for each drop, with all those of one weight together
     spring: float | None
+    empty: bool = False  # whether they are of the empty tub, whose weight and length `capture` chooses
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,7 @@ class PlannedDrop:
     wind: float = 0.0  # how far it is wound against the spring
     speeds: tuple[float, float] = (0.0, 0.0)  # of the tub and its contents, at the start of a coast
     samples: int | None = None  # known only once it is made
+    empty: bool = False  # the tub holds nothing
 
     @property
     def recorded(self) -> float:
@@ -74,7 +75,7 @@ class Situation:
     settings: Settings | None
     allowed: Allowed
     system: System
-    tub: Mapping[str, float]
+    tub: Mapping[str, float]  # the headline figures, and the table of parts if there are several
     done: tuple[PlannedDrop, ...]  # before any drop, the one that rig.toml describes
     proven: tuple[PlannedDrop, ...]  # the falls really made, or that one: a planned fall shows nothing safe
     calibration: Calibration | None  # None for files, and for an encoder that has none yet
@@ -94,7 +95,7 @@ class Situation:
 
     @property
     def falls(self) -> list[PlannedDrop]:
-        return [drop for drop in self.done if drop.torque]
+        return [drop for drop in self.done if drop.torque and not drop.empty]
 
     @property
     def at_bench(self) -> bool:
@@ -102,15 +103,19 @@ class Situation:
         return self.record is None or self.session is not None
 
     def motion(self, drop: PlannedDrop, elapsed: Array) -> fitting.Motion:
+        if drop.empty:
+            hub = {"I_T": self.tub["I_T"], "C": self.tub.get("bearing", 0.0)}
+            return fitting.motion("one-mass", hub, elapsed=elapsed, **drop.conditions)
         return fitting.motion(self.model, {"C": 0.0, **self.tub}, elapsed=elapsed, **drop.conditions)
 
     def turn(self, drop: PlannedDrop) -> float:
         """From the lowest angle of the record to the highest."""
         return float(np.ptp(self.motion(drop, np.linspace(0, drop.duration, 60)).angle))
 
-    def slip(self, drop: PlannedDrop) -> float:
-        motion = self.motion(drop, np.linspace(0, drop.duration, 200))
-        return float(np.abs(motion.speed - motion.contents_speed).max())
+    def slip(self, *drops: PlannedDrop) -> float:
+        """The greatest speed of the tub against its contents."""
+        motions = (self.motion(drop, np.linspace(0, drop.duration, 200)) for drop in set(drops) if not drop.empty)
+        return max(float(np.abs(motion.speed - motion.contents_speed).max()) for motion in motions)
 
 
 def read_travel(text: str | None) -> tuple[float | None, float | None]:
@@ -144,8 +149,8 @@ def before_any_drop(settings: Settings, allowed: Allowed, system: System) -> Sit
 def after_drops(record: FitRecord, settings: Settings | None, allowed: Allowed, system: System) -> Situation:
     fit, runs = record.chosen, [_run_of(drop) for drop in record.drops]
     done = {at: _as_planned(record, at, runs[at]) for at, drop in enumerate(record.drops) if drop.acting != "step"}
-    at = max(at for at, drop in done.items() if drop.torque)
-    last, run = record.drops[at], runs[at]
+    falls = [at for at, drop in done.items() if drop.torque and not drop.empty]
+    last, run = record.drops[falls[-1]], runs[falls[-1]]
     calibration, session = run.calibration if run else None, Path(last.source).parent
     if run and (replacement := record.options.get("reading", {}).get("calibration")):
         with suppress(InputError):
@@ -158,11 +163,11 @@ def after_drops(record: FitRecord, settings: Settings | None, allowed: Allowed, 
         system,
         _tub_of(fit),
         tuple(done.values()),
-        tuple(drop for drop in done.values() if drop.torque),
+        tuple(done[at] for at in falls),
         calibration,
         errors | {"noise": math.sqrt(fit.sse / sum(drop.samples for drop in record.drops)) or 1e-9},
         last.samples,
-        before=max(fit.release_times[at] - last.window[0], 0.0),
+        before=max(fit.release_times[falls[-1]] - last.window[0], 0.0),
         session=session if run and store.is_session(session) else None,
         direction=last.direction,
     )
@@ -206,6 +211,7 @@ def _as_planned(record: FitRecord, index: int, run: store.RunRecord | None) -> P
         wind=fitted["torque"] / rate if rate else 0.0,
         speeds=(fitted.get("speed", 0.0), fitted.get("contents_speed", 0.0)),
         samples=drop.samples,
+        empty=drop.empty,
     )
 
 
@@ -216,7 +222,9 @@ def _tub_of(fit: ModelFit) -> dict[str, float]:
         tub["I_T"] = max(tub["I_T"], fit.I_T.high / 2)
     if "I_w" in tub and fit.I_w.value is None:
         tub["I_w"] = fit.I_w.low or tub["I_w"] or tub["I_T"]
-    return tub
+    parts = {name: value for name, value in fit.optimum.items() if "." in name}
+    known = {name: value for name, value in parts.items() if value is not None}
+    return tub | known if known == parts else tub
 
 
 def _relative_error(fit: ModelFit, source: str) -> float:
