@@ -10,7 +10,7 @@ import numpy as np
 
 import fitting
 from fitting.choose.contents import next_layers, with_probes
-from fitting.models.tub import parts, table_of, with_terms
+from fitting.models.tub import table_of, with_terms
 from rig.analysis.plan.result import WORKING_DRAG, Errors
 from rig.analysis.plan.situation import PlannedDrop, Situation
 from rig.trace import Array
@@ -20,16 +20,16 @@ _FIGURES = ("I_T", "C", "I_w")
 
 
 def forecast_errors(situation: Situation, drops: Sequence[PlannedDrop], halved: str = "") -> Errors:
-    """With every term free that the fit would look for, and the layers that it cannot rule out, as in its own
-    intervals. `halved` is a source of error."""
+    """With every term free that the fit would look for, and a slow layer if the fit could not rule one out.
+
+    `halved` is a source of error that is taken at half its size.
+    """
     record = situation.record
     asked = record.options.get("terms") if record else None
     terms = [*(fitting.TERMS if asked is None else asked), *(record.terms if record else ())]
     values = with_terms(table_of(situation.tub), terms)
-    is_slow = record and any(warning.code == "slow-contents" for warning in record.warnings)
-    if (is_wet := len(parts(values)) > 1) or is_slow:
-        quicker, slower = next_layers(values, situation.slip(*situation.done))
-        values = with_probes(values, [quicker, slower] if is_wet else [slower])
+    if record and any(warning.code == "slow-contents" for warning in record.warnings):
+        values = with_probes(values, next_layers(values, situation.slip(*situation.done))[1:])
     found = _forecast(situation, values, drops, halved)
     return {name: _error(slope, found.covariance) for name, slope in _slopes(situation, found.parameters).items()}
 

@@ -19,6 +19,7 @@ from rig.settings import SETTINGS_FILE, Settings, load_settings
 from rig.units import System
 
 _WORTH = 1.2  # a step must shrink some error by this factor
+_LEAST_CORRECTION = 0.5
 
 
 def plan_from(
@@ -102,12 +103,18 @@ def _best_of_each_kind(
     tried = []
     for way in ways:
         errors = forecast_errors(situation, situation.done + way.added, way.halves)
-        after = {name: error * correction.get(name, 1.0) for name, error in errors.items()}
+        after = {name: _corrected(error, correction.get(name, 1.0), before[name]) for name, error in errors.items()}
         tried.append((way, _ranked(way, before, after, situation.allowed.slip)))
     best: dict[str, tuple[Candidate, RankedStep]] = {}
     for way, step in sorted(tried, key=lambda pair: -math.log(pair[1].gain) / math.sqrt(pair[0].effort)):
         best.setdefault(way.kind, (way, step))
     return list(best.values())
+
+
+def _corrected(error: float, factor: float, before: float) -> float:
+    """A fit can be far surer than its forecast, because no coefficient may be negative. That does not carry over to
+    the small errors after a good step."""
+    return max(error * factor, min(error * _LEAST_CORRECTION, before))
 
 
 def _gains(before: Errors, after: Errors) -> Errors:
