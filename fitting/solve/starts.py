@@ -55,7 +55,8 @@ def _of_coast(series: Series) -> Guesses:
     first, _, last = np.diff(marks) / np.maximum(np.diff(moments), 1e-9 * time[-1])
     slowing = 2 * max(first - last, 1e-3 * first) / (moments[2:].sum() - moments[:2].sum() + 1e-9 * time[-1])
     speed = first + slowing * (moments[1] + moments[0]) / 2
-    laws = [{"friction": share * slowing, "C": 2 * (1 - share) * slowing / (first + last)} for share in (0.9, 0.3)]
+    rate = 2 * slowing / (first + last) if first + last else 0.0
+    laws = [{"friction": share * slowing, "C": (1 - share) * rate} for share in (0.9, 0.3)]
     return Guesses(series.direction, [{"I_T": 1.0, "speed#0": speed, **law} for law in laws], [])
 
 
