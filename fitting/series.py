@@ -27,6 +27,7 @@ class Series:
     within: float = 0.0  # the part of the sum of squares that no smooth curve can change
     direction: int = 1
     event: int = 0  # the place of its drop among those given; a long ring-down has several series
+    tail: bool = False  # the last small swings of a ring-down, where a pivot sticks and the period may be another
     speed: float = 1.0  # one that is typical of the motion
     errors: dict[str, Array] = field(default_factory=dict)  # what each systematic error adds to the readings
 

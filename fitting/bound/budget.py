@@ -99,14 +99,15 @@ class Budget:
     def _unused(self, slopes: Array) -> Array:
         """A row for each unknown that was held: what freeing it alone, to one standard error, would add."""
         (problem, point), rows = self._solution, []
-        inertias = np.array([name.startswith(("I_T", "inertia.")) for name in problem.names]) & self._used
+        # However little the data say of it, it cannot take more of another parameter than there is.
+        bounded = self._used & (problem.lowest >= 0)
+        room = np.maximum(point.x, np.sqrt(np.abs(self._inverse.diagonal())))[bounded] + 1e-300
         for place in np.flatnonzero(~self._used).tolist():
             column = point.hessian[place]
             change = -self._inverse @ column
             information = max(column[place] + float(change @ column), _NO_INFORMATION * column[place]) + 1e-300
             change[place] = 1.0
-            # However little the data say of it, it cannot take more than all of an inertia.
-            reach = np.abs(change[inertias] / np.maximum(point.x[inertias], 1e-300)).max(initial=0.0)
+            reach = np.abs(change[bounded] / room).max(initial=0.0)
             sides = 1.0 if problem.names[place] == "drag_power" else _ONE_SIDED
             size = min(np.sqrt(sides / information), 1 / (reach + 1e-300)) if column[place] > 0 else 0.0
             rows.append(slopes @ change * size)

@@ -344,10 +344,7 @@ class Fit:
         problem = self._solution.problem
         values = problem.values(x)
         found = self.held | values | tub.headline(values) | {"torque": problem.parameters(values, 0)["torque"]}
-        swings = {
-            k: problem.parameters(values, k) for k, one in enumerate(problem.series) if one.drop.acting == "spring"
-        }
-        if swings:
+        if swings := self._solution.swings(x):
             spans = [problem.series[k].time[-1] for k in swings]
             slowness = np.average([max(one["spring"], 1e-300) ** -0.5 for one in swings.values()], weights=spans)
             first = next(iter(swings.values()))

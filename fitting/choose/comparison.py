@@ -62,9 +62,7 @@ def compare_drops(
     examined = _examinable(drops, inertia) if by_evidence else asked_terms(drops, terms or (), friction, inertia)
     optima = fit_models(drops, examined, by_evidence, inertia)
     # A coast's or a swing's law is the whole result, so its viscous part is always given. So it is beside drag.
-    damped = not any(drop.sets_scale or drop.acting == "step" for drop in drops) or (
-        "drag" in examined and not by_evidence
-    )
+    damped = all(drop.acting in ("coast", "spring") for drop in drops) or ("drag" in examined and not by_evidence)
     lumped, parts = dict(optima), list[str]()
     if by_evidence and "drag" in examined and model in (None, "two-mass") and shows_contents(optima):
         optima["two-mass"], parts = grow(optima["two-mass"], examined)

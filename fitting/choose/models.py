@@ -15,7 +15,9 @@ from fitting.solve.records import prepared, spare
 
 _FEWEST_SPARE = 3  # samples beyond the unknowns, or there is no noise left to judge by
 _IMMOVABLE = 100  # contents this many times the tub's inertia are the ground in all but name
-_MOST_LEFT = 0.3  # of what contents explain: where they leave more misfit, they are only soaking some of it up
+# Where contents leave more misfit than this share of what they explain, they are only soaking some of it up. A swing
+# has one frequency, at which they can mimic nearly any loss.
+_MOST_LEFT, _MOST_LEFT_OF_SWINGS = 0.3, 0.05
 _CERTAIN = 1e-4  # a p-value
 _DOUBTFUL = Caution(
     "two-mass-doubtful",
@@ -82,11 +84,16 @@ def fit_models(
 
 def shows_contents(optima: Mapping[str, Solution]) -> bool:
     """Whether one layer explains so much that more parts are worth looking for, whatever it leaves."""
-    events = [series.event for series in optima["undamped"].problem.series]
-    if "two-mass" not in optima or len(set(events)) < len(events):  # what rings for so long has little in it
+    if "two-mass" not in optima or _rings_on(optima["two-mass"]):
         return False
     *_, rigid, rich = optima.values()
     return not _is_faint(rigid, rich) and rigid.chi2 - rich.chi2 > _MOST_LEFT * misfit(rich, separately=True).squares
+
+
+def _rings_on(solution: Solution) -> bool:
+    """Whether there are only swings, some so long that they were cut. Loose contents would have damped them."""
+    series = solution.problem.series
+    return series[-1].event + 1 < len(series) and all(one.drop.acting == "spring" for one in series)
 
 
 def _is_faint(simple: Solution, rich: Solution) -> bool:
@@ -134,7 +141,8 @@ def _weigh(optima: Mapping[str, Solution]) -> tuple[str, list[str], list[Caution
         if faint and (not white or tub.headline(rich.values)["I_w"] > _IMMOVABLE * rich.values["I_T"]):
             return names[-2], [*evidence, "two-mass changes the curve by less than a real rig's flaws do"], []
         left = misfit(rich, separately=True).squares
-        if not white and left > _MOST_LEFT * gain:
+        weighed = any(series.drop.acting == "torque" for series in rich.problem.series)
+        if not white and (left > (_MOST_LEFT if weighed else _MOST_LEFT_OF_SWINGS) * gain or _rings_on(rich)):
             return names[-2], [*evidence, "two-mass leaves most of the misfit, so contents are not its cause"], []
         doubtful = faint or p[names[-2], best] > _CERTAIN or (not white and left > _MOST_LEFT**2 * gain)
         return best, evidence, [_DOUBTFUL] if doubtful else []

@@ -117,13 +117,10 @@ def _on_missing_term(found: LikelyCause | None) -> Iterator[Caution]:
 
 def _spread_of_periods(solution: Solution) -> tuple[float, float]:
     """The least and the greatest period of a rigid body's swings on one spring."""
-    problem, values = solution.problem, solution.values
-    swings = [k for k, one in enumerate(problem.series) if one.drop.acting == "spring" and not one.drop.empty]
-    if tub.parts(values) or len({problem.series[k].drop.spring for k in swings}) != 1:
+    swings = solution.swings()
+    if tub.parts(solution.values) or len({solution.problem.series[k].drop.spring for k in swings}) != 1:
         return 1.0, 1.0
-    periods = [
-        math.tau * math.sqrt(values["I_T"] / max(problem.parameters(values, k)["spring"], 1e-300)) for k in swings
-    ]
+    periods = [math.tau * math.sqrt(one["I_T"] / max(one["spring"], 1e-300)) for one in swings.values()]
     return min(periods), max(periods)
 
 

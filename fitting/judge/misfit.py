@@ -28,16 +28,15 @@ class Misfit(NamedTuple):
 
 def misfit(solution: Solution, separately: bool = False) -> Misfit:
     """If `separately`, of what would be left were each record fitted by itself."""
-    worst, size, total = 0.0, 0.0, 0.0
+    sums, total = np.zeros((solution.problem.series[-1].event + 1, 3)), 0.0
     for block, record in zip(solution.problem.blocks, solution.point.records, strict=True):
         series = block.series
         basis = basis_of(series, record.jacobian[: block.moving]) if separately else np.empty((0, len(series.time)))
         squares = _beyond_noise(series, record.residual - basis @ (series.weight * record.residual) @ basis)
-        tolerated = _tolerated(series)
-        if squares / tolerated > worst:
-            worst, size = squares / tolerated, math.sqrt(squares / series.full_scale)
+        sums[series.event] += squares, _tolerated(series), series.full_scale
         total += block.precision * squares
-    return Misfit(size, worst > 1, total)
+    squares, tolerated, full_scale = sums[np.argmax(sums[:, 0] / sums[:, 1])].tolist()
+    return Misfit(math.sqrt(squares / full_scale), squares > tolerated, total)
 
 
 def _beyond_noise(series: Series, residual: Array) -> float:

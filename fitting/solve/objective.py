@@ -207,6 +207,13 @@ class Solution(NamedTuple):
     def freedom(self) -> int:
         return self.problem.samples - self.problem.unknowns
 
+    def swings(self, x: Array | None = None) -> dict[int, Values]:
+        """The parameters of each stretch of the loaded tub's swings, but for their tails."""
+        values = self.values if x is None else self.problem.values(x)
+        series = enumerate(self.problem.series)
+        found = [k for k, one in series if one.drop.acting == "spring" and not (one.drop.empty or one.tail)]
+        return {k: self.problem.parameters(values, k) for k in found}
+
     def reading(self, index: int, time: Array) -> Array:
         """What one record is fitted to read against time, both as its series counts them, without its errors."""
         moved, record = self.problem.curve(self.point.x, index, time), self.point.records[index]
@@ -302,12 +309,12 @@ def _links(series: Sequence[Series], index: int, table: Values, fixed: Values) -
     if drop.acting == "spring":
         # Beside weights a spring's rate is fitted: held 1 % off, it would move I_T by some 8 %. Alone, it is held as
         # the mean of its records' rates, since a period drifts a little with the amplitude.
-        alike = [k for k, one in enumerate(series) if one.drop.acting == "spring" and one.drop.spring == drop.spring]
-        if drop.spring and index == alike[-1] and not _is_weighed(series):
+        alike = [k for k, one in enumerate(series) if drop.spring and one.drop.spring == drop.spring and not one.tail]
+        if [index] == alike[-1:] and not _is_weighed(series):
             known["spring"] = len(alike) * drop.spring
             links += [(own("spring", k), "spring", -1.0) for k in alike[:-1]]
         else:
-            shared = drop.spring and _is_weighed(series) and len({series[k].event for k in alike}) == len(alike)
+            shared = index in alike and _is_weighed(series) and len({series[k].event for k in alike}) == len(alike)
             links.append((own("spring", alike[0] if shared else index), "spring", 1.0))
     return known, links
 

@@ -20,6 +20,7 @@ from fitting.solve.starts import guesses
 from fitting.swings import stretches
 
 _CLEAR_MOTION = 25  # the sum of squares that a fit must explain, in variances
+_TAIL = 1 / 3  # of the first stretch's amplitude
 _MOST_REWEIGHTINGS = 2
 _SAME_WEIGHT = 0.2  # a weight that is off by this share costs under 1 % in the errors
 _SPARE_FOR_A_TERM = 4  # samples beyond the unknowns, where one record is fitted alone
@@ -82,7 +83,8 @@ class Records:
             elif not drop.sets_scale or by_period:
                 mine = tub.scaled(mine, total / mine["I_T"])
             values |= {own(name[:-2], index): value for name, value in mine.items() if name.endswith("#0")}
-        if by_period and (rates := [values[own("spring", k)] / d.spring for k, d in enumerate(drops) if d.spring]):
+        stated = {k: one.drop.spring for k, one in enumerate(self.series) if one.drop.spring and not one.tail}
+        if by_period and (rates := [values[own("spring", k)] / rate for k, rate in stated.items()]):
             values = tub.scaled(values, 1 / fmean(rates))
         return values if self.inertia is None else values | {"I_T": self.inertia}
 
@@ -99,7 +101,8 @@ def prepared(drops: Sequence[Drop], model: str, inertia: float | None = None) ->
         for number, piece in enumerate(pieces):
             piece = replace(piece, release_time=None, offset=None) if number else piece
             alone.append(fit_alone(piece, "one-mass" if drop.empty or len(pieces) > 1 else model))
-            series.append(replace(with_errors(alone[-1].optimum), event=event))
+            tail = bool(np.std(piece.angle) < _TAIL * np.std(pieces[0].angle))
+            series.append(replace(with_errors(alone[-1].optimum), event=event, tail=tail))
         require_motion(alone[-len(pieces)].optimum)
     noises = pooled([one.optimum.noises(white=True)[0] for one in alone])
     scaled = any(drop.sets_scale and not drop.empty for drop in drops)

@@ -67,7 +67,8 @@ def _of_spring(series: Series) -> Guesses:
     if (ring := ringing(drop)) is not None:
         inertia = rate * (ring.period / math.tau) ** 2
         own = {"release#0": ring.release - drop.time[0], "torque#0": direction * ring.direction * rate * ring.amplitude}
-        rigid.append({"I_T": inertia, "C": 2 * inertia * max(ring.decay, 0.0), "spring#0": rate, **own})
+        ringing_tub = {"I_T": inertia, "C": 2 * inertia * max(ring.decay, 0.0), "spring#0": rate, **own}
+        rigid = [ringing_tub] if ring.release < drop.time[0] else [ringing_tub, *rigid]
     if drop.spring:
         return Guesses(direction, rigid, layered)
     return Guesses(direction, [tub.scaled(values, 1 / values["I_T"]) for values in rigid], [])
