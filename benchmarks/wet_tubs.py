@@ -44,9 +44,9 @@ def main(count=200, first_seed=0):
         print(f"seed {seed} [{parts}] {'+'.join(wet.beyond)}", end=" | ")
         try:
             alone, springs, miss = result = trial(seed)
-        except ValueError as error:  # the fit's and the application's refusals
+        except Exception as error:  # a refusal or a bug: either way the user has no answer
             refused += 1
-            print(f"no fit: {error}", flush=True)
+            print(f"no fit: {error!r}", flush=True)
             continue
         results[wet.outside].append(result)
         seconds = time.process_time() - began
