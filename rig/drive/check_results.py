@@ -22,6 +22,7 @@ _REMEDIES = {
     "unsettled": "Let it run for longer before you record, or until the clutch is warm. If it never settles, look for "
     "a load that shifts, or strengthen the clutch.",
 }
+_MARGINAL = "It needs no change, though the 95 % interval of the measurement reaches beyond the band."
 _LARGE_CHANGE = 2.0  # a factor on V at which another spring is the better cure
 
 
@@ -35,6 +36,7 @@ def check_view(check: DriveCheck, system: System) -> View:
     swing = wording.swing_against(measured.period, measured.arc, check.design.swing)
     start = "FAIL, outside" if not check.passed else "PASS, within"
     overload = ", but the motor is overloaded" if check.passed and drive.motor_fails else ""
+    marginal = any(verdict.marginal for verdict in check.verdicts)
     counted = [
         f"{trace.name}: {swing.cycles} cycles, after {swing.start_up:.2g} s of start-up that were left out."
         if swing.start_up
@@ -44,11 +46,11 @@ def check_view(check: DriveCheck, system: System) -> View:
     return View(
         f"{start} {percent(check.band)}{overload}: it runs at {swing}.",
         [_table(check)],
-        ["It needs no change."] if check.passed else _next_steps(check, system),
+        [_MARGINAL if marginal else "It needs no change."] if check.passed else _next_steps(check, system),
         [*counted, *notes, learnt_line(drive.build.factors), motor_line(drive, system)],
         messages,
         passed=check.passed,
-        doubtful=bool(overload) or any(verdict.marginal for verdict in check.verdicts),
+        doubtful=bool(overload),
     )
 
 
@@ -127,8 +129,6 @@ def warnings(check: DriveCheck, system: System) -> list[FitWarning]:
             series = check.drift(name)
             if series and abs(series.drift) > max(check.band / 4, 3 * series.drift_stderr):
                 found["drifting"] = f"the {name} still drifts. Check it again once the clutch is warm."
-        if check.passed and any(verdict.marginal for verdict in check.verdicts):
-            found["marginal"] = "the 95 % interval crosses the band. Record more cycles, or tune it nearer."
         if drive.motor_fails:
             fault = f"runs at {percent(drive.motor_load)} of its rating" if drive.motor_load > 1 else "breaks down"
             found["over-rating"] = f"by the model, the motor {fault}. {wording.motor_remedy(drive, system)}"

@@ -67,7 +67,8 @@ def measure_swing(time: Array, angle: Array, expected: Swing) -> MeasuredSwing:
         raise _too_short(span, expected)
     time, angle = _cleaned(time, angle, expected)
     travel = float(np.ptp(angle))
-    if travel < _STILL * expected.arc:
+    only_noise = np.std(np.diff(angle)) > np.std(angle)  # as when no sample follows from the last
+    if travel < _STILL * expected.arc or (only_noise and travel < expected.arc / 3):
         raise Stalled(f"the tub moves by only {math.degrees(travel):.2g} deg in {span:.3g} s")
     crossings, rising = _crossings(time, angle)
     halves = np.diff(crossings)
@@ -203,13 +204,13 @@ def _peaks(pieces: list[tuple[Array, Array]], resolution: float) -> tuple[Array,
 
 def _peak(x: Array, shape: Array, weights: Array) -> tuple[float, float]:
     """And its standard error. Cloth that sticks bends the curve, so the fit narrows until it misses by only noise."""
-    noise = np.median(abs(np.diff(shape, 2)) * weights[1:-1]) / 1.65  # of one sample
+    noise = np.median(_roughness(x, shape) * weights[1:-1]) / 0.84  # of one sample
     while True:
         at_rest, moving = (_corner_fit(x, shape, weights, at_rest) for at_rest in (True, False))
         # The clutch engages at rest, which leaves that end one unknown fewer. Which end it is, the data must say.
         squares, peak, error = moving if moving[0] < at_rest[0] * (1 - 16 / max(len(x), 32)) else at_rest
         first, last = np.flatnonzero(shape > shape.max() - np.ptp(shape) / 3)[[0, -1]]
-        if squares < 1.5 * len(x) * noise**2 + (_CURVE_ERROR * weights) @ (_CURVE_ERROR * weights) or last - first < 25:
+        if squares < 1.5 * len(x) * noise**2 + (_CURVE_ERROR * weights) @ (_CURVE_ERROR * weights) or last - first < 16:
             return peak, error
         x, shape, weights = (values[first : last + 1] for values in (x, shape, weights))
         x = (x - x[0]) / np.ptp(x)
@@ -251,12 +252,21 @@ def _mean_offset(phase: Array, height: Array, where: Array, shape: Array) -> flo
     return float(np.nanmean(offsets)) if np.isfinite(offsets).any() else 0.0
 
 
+def _roughness(x: Array, shape: Array) -> Array:
+    """How far each inner point lies from the line through its neighbours."""
+    share = (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
+    return abs(shape[1:-1] - shape[:-2] - share * (shape[2:] - shape[:-2]))
+
+
 def _is_cut_off(x: Array, shape: Array, resolution: float) -> bool:
-    """Whether the end is a plateau with a steep fall on both sides. A true end is rounded on at least one."""
-    flat = max(2 * np.percentile(abs(np.diff(shape, 2)), 40), 1.1 * resolution)
-    left, right = x[shape >= shape.max() - flat][[0, -1]]
-    beyond = np.interp([1.5 * left - 0.5 * right, 1.5 * right - 0.5 * left], x, shape)
-    return bool(right - left > max(3 * np.diff(x).max(), 0.1) and np.all(beyond < shape.max() - 5 * flat))
+    """Whether the end is a plateau with a sharp edge on both sides. A true end is rounded on at least one."""
+    flat = max(3 * np.median(_roughness(x, shape)), 1.1 * resolution)
+    level = np.maximum.accumulate(shape), np.maximum.accumulate(shape[::-1])
+    heights = shape.max() - np.array([4 * flat, 1.5 * flat])
+    (before, left), (after, right) = np.interp(heights, level[0], x), np.interp(heights, level[1], x[::-1])
+    gap = np.diff(x).max()
+    wide, sharp = right - left > max(3 * gap, 0.1), max(0.15 * (right - left), 0.7 * gap)
+    return bool(wide and np.ptp(shape) > 8 * flat and max(left - before, after - right) < sharp)
 
 
 def _first_settled(crossings: Array, ends: Array) -> int:
