@@ -13,6 +13,7 @@ from rig.analysis.rivals import measured_slip
 from rig.errors import InputError
 from rig.units import GRAVITY, System, show
 from sims.dampers import Choice, Impact, Trial, choose_absorber, free_fall, pushed_down, rotary
+from sims.drive import Basket
 
 _FAR_BEYOND = 1.5  # times the fitted duration
 _FAR_FASTER = 2.0  # times the measured slip
@@ -42,14 +43,28 @@ class Arrival:
         return self.values["I_T"] + self.mass * self.radius**2
 
     @property
+    def tub(self) -> Basket:
+        """Its contents are all that is read of it, so a tub with no loss is given one."""
+        return Basket.from_table({"C": 1.0} | self.values)
+
+    @property
+    def fastest_part(self) -> float:
+        """Of several parts only the mean speed is known, so each is taken to have kept up with the tub."""
+        return self.contents_speed if len(self.tub.parts) == 1 else max(self.speed, self.contents_speed)
+
+    @property
     def contents_drag(self) -> float:
-        """The torque with which the contents push on a tub that has been stopped."""
-        values, speed = self.values, self.contents_speed
-        return values["C"] * speed + values.get("drag", 0.0) * speed ** values.get("drag_power", 2.0)
+        """The most torque with which the contents push on a tub that has been stopped. A wave may overshoot."""
+        speed, power = self.fastest_part, self.tub.drag_power
+        return sum(
+            (part.damping + 2 * math.sqrt(part.stiffness * part.inertia)) * speed + part.drag * speed**power + part.grip
+            for part in self.tub.parts
+        )
 
     @property
     def contents_energy(self) -> float:
-        return self.values["I_w"] * self.contents_speed**2 / 2
+        """At most."""
+        return (self.tub.contents_inertia or 0.0) * self.contents_speed * self.fastest_part / 2
 
     def weight_impact(self) -> Impact:
         """The wire goes slack as the weight lands, so the weight arrives alone, and with all of its weight."""
@@ -57,8 +72,6 @@ class Arrival:
 
     def tub_impact(self, stop_radius: float) -> Impact:
         impact = rotary(self.rigid_inertia, self.speed, self.mass * GRAVITY * self.radius, stop_radius)
-        if "I_w" not in self.values:
-            return impact
         return replace(impact, trailing_force=self.contents_drag / stop_radius, trailing_energy=self.contents_energy)
 
 
@@ -74,7 +87,7 @@ def arrival(
         raise InputError("`height=` and `angle=` both set the travel. Give one of them.")
     values, at_bound = fitted_values(record, record.best)
     warnings = [*cautions(record, record.best), *at_bound]
-    falls = [k for k, drop in enumerate(record.drops) if drop.acting == "torque" and drop.torque]
+    falls = [k for k, drop in enumerate(record.drops) if drop.acting == "torque" and drop.torque and not drop.empty]
     if falls:
         index = max(falls, key=lambda k: (abs(record.drops[k].torque or 0), record.drops[k].window[1]))
         drop = record.drops[index]
@@ -153,7 +166,7 @@ def describe_arrival(end: Arrival, system: System) -> str:
         show(value, kind, system)
         for value, kind in ((end.mass, units.MASS), (end.radius, units.LENGTH), (end.height, units.LENGTH))
     )
-    terms = [term for term in ("friction", "bearing", "drag") if end.values.get(term)]
+    terms = [term for term in ("friction", "bearing", "drag") if getattr(end.tub, term)]
     fit = f"{end.model} fit and its terms ({', '.join(terms)})" if terms else f"{end.model} fit"
     return (
         f"By the {fit}, {mass} on a radius of {radius} falls {height}, taking {end.time:.3g} s. "

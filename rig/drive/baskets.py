@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 from rig.analysis.cautions import cautions, fitted_values
-from rig.analysis.record import FitRecord, FitWarning, ModelFit
+from rig.analysis.record import FitRecord, FitWarning
 from rig.errors import InputError
 from sims.drive import Basket, Covariance, UncertainBasket
-from sims.drive.basket import TABLE_NAMES
 
 _SLIGHT = 1e-6  # per second: a damping that does nothing, for a law that has none
 
@@ -52,16 +51,15 @@ def model_of(basket: Basket) -> str:
 def basket_of_fit(record: FitRecord, model: str | None = None) -> KnownBasket:
     """The basket of the fit's best model, or of `model`, with all its parts and terms."""
     model = model or record.best
-    values, at_bound = fitted_values(record, model)
+    values, at_bound, covariance = _fitted(record, model)
     if model == "undamped" and not values.get("friction"):
         raise InputError(
             "the fit found no damping, and damping is what sets a drive's power. Capture drops of the loaded tub, "
             "or describe the basket with `inertia=` and `damping=`."
         )
     basket = Basket.from_table(values)
-    covariance = None if at_bound else _covariance(record.models[model], basket)
     warnings = [*cautions(record, model), *at_bound]
-    if missing := [term for term in record.terms if term not in values]:
+    if missing := [term for term in record.terms if not getattr(basket, term)] if model != record.best else []:
         message = f"the fit's {model} model lacks the {' and '.join(missing)} that its best one has."
         warnings.append(FitWarning(code="terms-left-out", message=message))
     if record.includes_weight_inertia:
@@ -78,18 +76,23 @@ def basket_of_fit(record: FitRecord, model: str | None = None) -> KnownBasket:
     return KnownBasket(basket, covariance, _other_model(record, model), tuple(warnings), slip, laws, name)
 
 
-def _covariance(fit: ModelFit, basket: Basket) -> list[list[float]] | None:
-    """Of the basket's fields. A value that is zero, or a power that was held, has no variance."""
-    named = ((TABLE_NAMES.get(one.name, one.name), getattr(basket, one.name)) for one in fields(basket))
-    values = {name: value for name, value in named if value is not None}
-    place = {name: k for k, name in enumerate(fit.parameters)}
-    if any(value and name not in (*place, "drag_power") for name, value in values.items()):
-        return None
-    return [[fit.covariance[place[a]][place[b]] if {a, b} <= place.keys() else 0.0 for b in values] for a in values]
+def _fitted(record: FitRecord, model: str) -> tuple[dict[str, float], list[FitWarning], Covariance | None]:
+    """A fit's table of parameters holds its best values, however wide their intervals. Older fits have none."""
+    fit = record.models.get(model)
+    if fit and fit.table and fit.table_covariance and record.has_scale:
+        return fit.table, [], Covariance(fit.table, fit.table_covariance)
+    values, at_bound = fitted_values(record, model)
+    place = {name: k for k, name in enumerate(record.models[model].parameters)}
+    if at_bound or any(value and name not in (*place, "drag_power") for name, value in values.items()):
+        return values, at_bound, None
+    # A value that is zero, or a power that was held, has no variance.
+    stored = record.models[model].covariance
+    matrix = [[stored[place[a]][place[b]] if {a, b} <= place.keys() else 0.0 for b in values] for a in values]
+    return values, at_bound, Covariance(values, matrix)
 
 
 def _with_some_loss(values: Mapping[str, float]) -> Basket:
-    lossless = not (values.get("C") or values.get("drag"))
+    lossless = not any(values.get(name) for name in ("C", "drag", "inertia.1"))
     return Basket.from_table({**values, "C": _SLIGHT * values["I_T"]} if lossless else values)
 
 

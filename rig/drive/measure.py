@@ -171,34 +171,31 @@ def _ends(time: Array, angle: Array, crossings: Array, rising: np.ndarray) -> tu
     ends, variance, depth = np.empty(len(crossings) - 1), 0.0, _END * np.ptp(angle)
     resolution = max(np.diff(np.unique(angle)).min(), 2e-4 * np.ptp(angle))
     for sign, chosen in ((1, rising[:-1]), (-1, ~rising[:-1])):
-        pieces = []
+        halves = []
         for start, stop in np.array(list(pairwise(crossings)))[chosen]:
             within = slice(*np.searchsorted(time, [start, stop]))
-            phase, height = (time[within] - start) / (stop - start), sign * angle[within]
-            # All the samples from the first near the end to the last, so that noise does not pick them.
-            near = np.flatnonzero(height >= min(height.max() - depth, np.sort(height)[-_FEWEST_SAMPLES:][0]))
-            pieces.append((phase[near[0] : near[-1] + 1], height[near[0] : near[-1] + 1]))
-        peaks, error = _peaks(pieces, resolution)
+            halves.append(((time[within] - start) / (stop - start), sign * angle[within]))
+        peaks, error = _peaks(halves, depth, resolution)
         ends[chosen], variance = sign * peaks, variance + error**2
     return ends, math.sqrt(variance)
 
 
-def _peaks(pieces: list[tuple[Array, Array]], resolution: float) -> tuple[Array, float]:
-    """Each piece is a phase and a height. They share one shape, and each has a level of its own."""
-    phase, levels = np.concatenate([piece[0] for piece in pieces]), np.array([piece[1].max() for piece in pieces])
-    low, high = np.median([piece[0][[0, -1]] for piece in pieces], axis=0)
-    bins = np.where((phase >= low) & (phase <= high), np.rint(150 * (phase - low) / (high - low)) + 1, 0).astype(int)
-    counts = np.bincount(bins)
-    used = np.flatnonzero(counts[1:]) + 1
-    where, weights = np.bincount(bins, phase)[used] / counts[used], np.sqrt(counts[used])
-    x = (where - low) / (high - low)
-    for _ in range(3):
-        height = np.concatenate([piece[1] - level for piece, level in zip(pieces, levels, strict=True)])
-        shape = np.bincount(bins, height)[used] / counts[used]
-        levels += [_mean_offset(piece[0], piece[1] - level, where, shape) for piece, level in zip(pieces, levels)]  # noqa: B905
+def _peaks(halves: list[tuple[Array, Array]], depth: float, resolution: float) -> tuple[Array, float]:
+    """Each half cycle is a phase and a height. Near their peaks they share one shape, each at a level of its own."""
+    near = [
+        phase[height >= min(height.max() - depth, np.sort(height)[-_FEWEST_SAMPLES:][0])] for phase, height in halves
+    ]
+    low, high = np.median([phase[[0, -1]] for phase in near], axis=0)
+    grid = np.linspace(low, high, max(map(len, near)) * 4)
+    levels = np.array([np.interp(grid, *half).mean() for half in halves])
+    x = (np.concatenate([phase for phase, _ in halves]) - low) / (high - low)
+    heights = np.concatenate([height - level for (_, height), level in zip(halves, levels, strict=True)])
+    within = (x > -1e-3) & (x < 1.001)
+    _, bins, counts = np.unique(np.rint(150 * x[within]), return_inverse=True, return_counts=True)
+    x, shape = (np.bincount(bins, values[within]) / counts for values in (x, heights))
     if _is_cut_off(x, shape, resolution):
         raise InputError(_OFF_TRACK)
-    peak, error = _peak(x, shape, weights)
+    peak, error = _peak(x, shape, np.sqrt(counts))
     return levels + peak, error
 
 
@@ -247,11 +244,6 @@ def _corner_fit(x: Array, shape: Array, weights: Array, at_rest: bool) -> tuple[
     return best.fun, float(fitted.max()), float(error)
 
 
-def _mean_offset(phase: Array, height: Array, where: Array, shape: Array) -> float:
-    offsets = height - np.interp(phase, where, shape, math.nan, math.nan)
-    return float(np.nanmean(offsets)) if np.isfinite(offsets).any() else 0.0
-
-
 def _roughness(x: Array, shape: Array) -> Array:
     """How far each inner point lies from the line through its neighbours."""
     share = (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
@@ -260,13 +252,13 @@ def _roughness(x: Array, shape: Array) -> Array:
 
 def _is_cut_off(x: Array, shape: Array, resolution: float) -> bool:
     """Whether the end is a plateau with a sharp edge on both sides. A true end is rounded on at least one."""
-    flat = max(3 * np.median(_roughness(x, shape)), 1.1 * resolution)
+    flat = max(3 * np.median(_roughness(x, shape)), 0.45 * resolution)
     level = np.maximum.accumulate(shape), np.maximum.accumulate(shape[::-1])
-    heights = shape.max() - np.array([4 * flat, 1.5 * flat])
+    heights = shape.max() - np.array([9 * flat, 1.5 * flat])
     (before, left), (after, right) = np.interp(heights, level[0], x), np.interp(heights, level[1], x[::-1])
-    gap = np.diff(x).max()
-    wide, sharp = right - left > max(3 * gap, 0.1), max(0.15 * (right - left), 0.7 * gap)
-    return bool(wide and np.ptp(shape) > 8 * flat and max(left - before, after - right) < sharp)
+    wide = right - left > max(3 * np.diff(x).max(), 0.1)
+    # A parabola would take three quarters of the plateau's width to fall that far.
+    return bool(wide and np.ptp(shape) > 10 * flat and max(left - before, after - right) < (right - left) / 3)
 
 
 def _first_settled(crossings: Array, ends: Array) -> int:

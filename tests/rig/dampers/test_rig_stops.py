@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from pytest import approx
 from scipy.integrate import solve_ivp
@@ -94,3 +95,27 @@ def test_a_fit_in_which_no_weight_fell_needs_one_and_a_far_heavier_one_is_warned
     ends = [arrival(sprung, mass, RADIUS, angle=1.0) for mass in (MASS, 8 * MASS)]
     assert ends[0].speed == approx(arrival(record(), angle=1.0).speed)
     assert [[warning.code for warning in end.warnings] for end in ends] == [[], ["extrapolated"]]
+
+
+@pytest.mark.parametrize("braking", [20, 200])
+def test_the_parts_of_a_wet_tub_reach_the_stop_and_are_bounded(braking):
+    parts = [(0.6, 3.0, 0.0), (2.6, 3.6, 0.0), (0.35, 0.67, 22.4)]  # inertia, damping and stiffness
+    names = ("inertia", "damping", "stiffness")
+    table = {f"{name}.{j}": x for j, part in enumerate(parts, 1) for name, x in zip(names, part, strict=True) if x}
+    fit = record(measured_slip=12.0)
+    fit.models["two-mass"] = fit.chosen.model_copy(update={"table": {"I_T": 0.2} | table})
+    inertias, dampings, stiffnesses = np.transpose(parts)
+
+    def until(event, torque, start):
+        def rates(_, y):
+            pulls = dampings * (y[1] - y[5:]) + stiffnesses * (y[0] - y[2:5])
+            return [y[1], (torque - pulls.sum()) / (0.2 + MASS * RADIUS**2), *y[5:], *pulls / inertias]
+
+        event.terminal = True
+        return solve_ivp(rates, (0, 60), start, events=event, rtol=1e-9, atol=1e-12).y[:, -1]
+
+    end, true = arrival(fit, angle=1.2), until(lambda _, y: y[0] - 1.2, TORQUE, [0.0] * 8)
+    assert end.speed == approx(true[1], rel=1e-4)
+    turned = until(lambda _, y: y[1], TORQUE - braking, true)[0] - 1.2
+    impact = end.tub_impact(0.3)
+    assert braking * turned <= impact.kinetic_energy + impact.drive_energy(0.3 * turned) < 3 * braking * turned
