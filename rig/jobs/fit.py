@@ -12,7 +12,7 @@ from rig.inputs import given, group, number, option, path, quantity, switch
 from rig.jobs.job import Context, Job
 from rig.jobs.shared import RIG_TOML, UNKNOWN, limit_lines, load_input, model_input, rig_input, settings_of, terms_input
 from rig.read_options import ReadOptions
-from rig.spelling import reference
+from rig.spelling import command, reference
 from rig.units import System
 from rig.view import View
 
@@ -101,6 +101,7 @@ class FitRequest:
 class JudgedFit:
     record: "FitRecord"
     verdicts: "Sequence[Verdict]"  # of the limits in rig.toml
+    saved: Path | None = None
 
     @property
     def passed(self) -> bool:
@@ -137,14 +138,14 @@ def judge_fit(record: "FitRecord", request: FitRequest, context: Context) -> Jud
     """By the limits in rig.toml, if there is one."""
     has_settings = request.rig != RIG_TOML or RIG_TOML.exists()
     if not (has_settings or request.junit):
-        return JudgedFit(record, [])
+        return JudgedFit(record, [], request.out)
     from rig.analysis.limits import Verdict, judge, write_junit
 
     verdicts = judge(record, settings_of(request.rig).limits, context.system) if has_settings else []
     if request.junit:
         fitted = Verdict("best model", "pass" if record.adequate else "fail", record.best)
         write_junit([fitted, *verdicts], request.junit, simulated=record.simulated)
-    return JudgedFit(record, verdicts)
+    return JudgedFit(record, verdicts, request.out)
 
 
 def fit_separately(request: FitRequest, context: Context) -> SeparateFits:
@@ -208,10 +209,25 @@ def view(result: JudgedFit | SeparateFits, system: System) -> View:
     if isinstance(result, SeparateFits):
         return each_view(result.table, result.warnings, system)
     shown = fit_view(result.record, system)
-    verdict = shown.verdict if result.passed == shown.passed else f"A LIMIT FAILS. {shown.verdict}"
     return replace(
-        shown, verdict=verdict, figures=[*shown.figures, *limit_lines(result.verdicts)], passed=result.passed
+        shown,
+        verdict=shown.verdict if result.passed == shown.passed else f"A LIMIT FAILS. {shown.verdict}",
+        figures=[*shown.figures, *limit_lines(result.verdicts)],
+        advice=[*shown.advice, _next_step(result)],
+        passed=result.passed,
     )
+
+
+def _next_step(result: JudgedFit) -> str:
+    if not result.record.adequate:
+        return 'Next: see where the model fails, with `plot="fit.png"`.'
+    if result.saved is None:
+        return 'Next: save it with `out="fit.json"`, for a report, a plan or a drive.'
+    saved = result.saved.as_posix()
+    report = f"Next: `{command('report', saved)}` writes the report"
+    if result.record.best != "two-mass" or not result.record.has_scale:
+        return f"{report}."
+    return f"{report}, and `{command('drive optimize', fit=saved)}` designs a drive."
 
 
 def as_json(result: JudgedFit | SeparateFits) -> dict[str, Any]:
