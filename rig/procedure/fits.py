@@ -22,6 +22,8 @@ from rig.units import System
 
 _FEWEST_TO_JUDGE = 2  # one drop says nothing of the scatter between drops
 _POINTS = 60
+# Each resumed capture would meet the same run again, so not even a numerical failure may end one.
+_NO_FIT = (FitError, InputError, ArithmeticError, np.linalg.LinAlgError)
 # One run seldom shows a wave or sliding cloth well enough to fit them. On simulated wet tubs they leave up to 1.1 % of
 # a fall's or a coast's travel unexplained, and 11 % of a swing's. Only a larger misfit is the run's own fault.
 _CONTENTS_MISFIT, _CONTENTS_MISFIT_OF_A_SWING = 0.02, 0.15
@@ -62,7 +64,7 @@ def quick_fit(run: Run) -> QuickFit | None:
 
 @lru_cache(maxsize=32)
 def _remembered(key: _Key) -> QuickFit | None:
-    with suppress(FitError, InputError):
+    with suppress(*_NO_FIT):
         assert key.run.record is not None
         return _fit(load_trace(replace(key.run, state="complete")), "switch" in key.run.record.channels)
     return None
@@ -108,7 +110,7 @@ class RunningFits:
         found = quick_fit(run)
         try:
             return found.fit if found else None
-        except (FitError, InputError) as error:
+        except _NO_FIT as error:
             self._operator.warn(f"no quick fit: {error}")
             return None
 
@@ -117,7 +119,7 @@ class RunningFits:
         if runs != self._latest[0]:
             try:
                 self._latest = (list(runs), fit_traces([load_trace(run) for run in runs]) if runs else None)
-            except (FitError, InputError) as error:
+            except _NO_FIT as error:
                 self._operator.warn(f"no quick fit: {error}")
                 self._latest = (list(runs), None)
         return self._latest[1]

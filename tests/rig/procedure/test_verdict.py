@@ -101,3 +101,9 @@ def test_a_drop_that_no_model_fits_is_not_good(rig_with, session, monkeypatch):
     capture(settings, session, Request(1), operator)
     assert outcomes(session) == [("no_fit", 20), ("complete", 20)]
     assert [question.code for question in operator.questions] == ["no_fit"] * 2
+
+
+def test_a_numerical_failure_of_the_quick_fit_does_not_end_the_capture(rig_with, session, monkeypatch):
+    monkeypatch.setattr("rig.procedure.fits.compare_drops", lambda *_, **__: 1 / 0)
+    capture(rig_with("serial"), session, Request(1), Answerer(("keep",)))
+    assert outcomes(session) == [("complete", 20)]
