@@ -5,12 +5,17 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from rig.analysis.cautions import cautions, fitted_values
-from rig.analysis.record import FitRecord, FitWarning
+from rig.analysis.record import KINDS, FitRecord, FitWarning, ModelFit
 from rig.errors import InputError
 from sims.drive import Basket, Covariance, UncertainBasket
 
 _SLIGHT = 1e-6  # per second: a damping that does nothing, for a law that has none
+_LEAST_SHARE = 0.05  # of its upper bound: the least that an undetermined I_T is taken to be
 
+_UNDETERMINED = FitWarning(
+    code="basket-undetermined",
+    message="the fit only bounds an inertia, so the design takes the value that fits best. Check the built drive.",
+)
 _WEIGHT_INCLUDED = FitWarning(
     code="weight-included",
     message="I_T includes the falling weight's m r^2, which the drive does not move. Fit with `weight=` and `radius=` "
@@ -72,6 +77,8 @@ def basket_of_fit(record: FitRecord, model: str | None = None) -> KnownBasket:
 
         slip, rivals = measured_slip(record), rivals_of(record)
     laws = tuple(DragLaw(rival.law, _with_some_loss(rival.values)) for rival in rivals)
+    if (hub := record.models[model].I_T).value is None and hub.high:
+        laws += (DragLaw("I_T at its upper bound", Basket.from_table(values | {"I_T": hub.high})),)
     name = ", ".join(dict.fromkeys(drop.load for drop in record.drops if drop.load))
     return KnownBasket(basket, covariance, _other_model(record, model), tuple(warnings), slip, laws, name)
 
@@ -81,6 +88,8 @@ def _fitted(record: FitRecord, model: str) -> tuple[dict[str, float], list[FitWa
     fit = record.models.get(model)
     if fit and fit.table and fit.table_covariance and record.has_scale:
         return fit.table, [], Covariance(fit.table, fit.table_covariance)
+    if fit and record.has_scale and (best := _best_values(fit)):
+        return best, [_UNDETERMINED], None
     values, at_bound = fitted_values(record, model)
     place = {name: k for k, name in enumerate(record.models[model].parameters)}
     if at_bound or any(value and name not in (*place, "drag_power") for name, value in values.items()):
@@ -89,6 +98,19 @@ def _fitted(record: FitRecord, model: str) -> tuple[dict[str, float], list[FitWa
     stored = record.models[model].covariance
     matrix = [[stored[place[a]][place[b]] if {a, b} <= place.keys() else 0.0 for b in values] for a in values]
     return values, at_bound, Covariance(values, matrix)
+
+
+def _best_values(fit: ModelFit) -> dict[str, float] | None:
+    """Of a fit that only bounds I_T, or the sum of its parts. A drive hardly depends on either."""
+    several = "inertia.2" in fit.optimum
+    best = {name: value for name, value in fit.optimum.items() if name in KINDS or "." in name}
+    if None in best.values() or not (best.get("C") or several) or (fit.I_T.value is None and not fit.I_T.high):
+        return None
+    if fit.I_T.value is None:
+        best["I_T"] = max(best["I_T"] or 0, _LEAST_SHARE * (fit.I_T.high or 0))
+    elif not several:
+        return None
+    return {name: value for name, value in best.items() if value}
 
 
 def _with_some_loss(values: Mapping[str, float]) -> Basket:

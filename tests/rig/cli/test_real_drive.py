@@ -4,6 +4,7 @@ import math
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -183,3 +184,29 @@ def test_an_option_is_used_or_refused(drive, line, fits, named):
     done = drive(line, *[record()] * fits)
     assert (done.code, done.out) == (2, "")
     assert named in done.err
+
+
+def test_a_fit_that_only_bounds_the_hub_still_gets_a_drive_with_its_spread(drive):
+    fit = record(two_mass={"I_T": SavedEstimate(high=0.5)}, **COVERED)
+    fit.chosen.optimum.update({"I_T": 0.2, "C": 6.24, "I_w": 3.425})
+    done = drive('solve --spring "32 N*m/rad" --ratio 16 --json', fit)
+    heavy = integrate_from_rest(Basket(0.5, 6.24, 3.425), Motor(), hardware(done.json), 20, 1e-7)
+    assert (done.code, bool(warning(done.json, "basket-undetermined"))) == (0, True)
+    assert sorted(done.json["as_built"]["period"].values()) == approx(sorted([1.4, heavy.period]), rel=1e-4)
+
+
+def test_the_parts_of_a_fit_reach_every_command(drive):
+    """The wave tub of known cycle: K 34 and N 16 need V 18.45 and 452.6 W."""
+    wave = {"inertia.2": 0.35, "stiffness.2": 0.35 * 8**2, "damping.2": 2 * 0.12 * 8 * 0.35}
+    table = {"I_T": 0.2, "friction": 0.2, "inertia.1": 2.9, "damping.1": 5.8, **wave}
+    fit = record(**COVERED)
+    covariance = np.diag([(value / 200) ** 2 for value in table.values()]).tolist()
+    fit.models["two-mass"] = fit.chosen.model_copy(update={"table": table, "table_covariance": covariance})
+    at = '--spring "34 N*m/rad" --ratio 16 --json'
+    solved = drive(f"solve {at} --out d.json", fit).json
+    assert (solved["clutch_constant"], solved["motor_power"]) == approx((18.45, 452.6), rel=1e-3)
+    assert [part["kind"] for part in solved["contents"]] == ["layer", "wave"]
+    assert solved["intervals"]["clutch_constant"]["low"] < 18.45 < solved["intervals"]["clutch_constant"]["high"]
+    assert drive(f"sweep {at}", fit).json["best"]["motor_power"] == approx(452.6, rel=1e-3)
+    assert drive("simulate d.json --json").json["as_built"]["period"] == approx(solved["as_built"]["period"])
+    assert drive("warmup d.json --cooling water --json").json["history"][0]["period"] == approx(1.4)
