@@ -131,7 +131,7 @@ class _BandSearch:
         return point, measured
 
     def narrowest(self, point: Array, cases: list[Case]) -> Array:
-        """Two more unknowns are the band, and how far the limits have to give."""
+        """Two more unknowns are the band, and how far the limits must be relaxed."""
 
         def problem(measured: Array, more: Array) -> tuple[float, Array, Array]:
             swing, over = measured[_SWING].ravel(), measured[_LIMITS].ravel()

@@ -2,7 +2,7 @@
 
 Power falls toward the limits, so the optimum lies on one of them, or in a corner. Two searches are nested, each a
 grid that closes in: over springs, and for each spring over ratios. Designs are ranked first by how far the limits
-would have to give, which leads to a feasible patch however narrow, and then by power.
+would have to be relaxed, which leads to a feasible patch however narrow, and then by power.
 """
 
 import math
@@ -18,7 +18,7 @@ from sims.drive.parts import DEFAULT_MAX_CLUTCH, THESIS_MOTOR, THESIS_SWING, Lim
 from sims.drive.solver import excesses, sweep
 
 DEFAULT_LIMITS = Limits(max_clutch=DEFAULT_MAX_CLUTCH)
-_MEASURED = OVER_A_LIMIT | Problem.MOTOR_BREAKS_DOWN  # problems that have a size, and so can be interpolated
+_MEASURED = OVER_A_LIMIT | Problem.MOTOR_BREAKS_DOWN  # problems with a measurable excess, which can be interpolated
 _FIRST_GRID, _GRID = 25, 13
 # The relative spacing of the last springs, and how far within each limit to aim, so that the exact solution is too.
 _FINE, _ROUGH = (5e-5, 1e-7), (1e-3, 2e-5)
@@ -101,34 +101,34 @@ def optimize(
 
 def _best_ratios(solver: Solver, springs: Array, ratios: Array) -> tuple[int, Array]:
     """Which spring is best, and the best ratio for each, or NaN. Each row of `ratios` is where to look first."""
-    easing, power, centres, reach = np.zeros((4, len(springs)))
-    rows, unsure, spacing = np.arange(len(springs)), np.ones(len(springs), bool), springs[1] - springs[0]
+    relaxation, power, centres, reach = np.zeros((4, len(springs)))
+    rows, unresolved, spacing = np.arange(len(springs)), np.ones(len(springs), bool), springs[1] - springs[0]
     for _ in range(_MOST_ROUNDS):
         cycles, excess = solver(springs[rows, None], ratios)
-        easing[rows] = _least_easing(cycles.motor_power, excess)
-        power[rows], place = _least_power(cycles.motor_power, excess - easing[rows, None])
-        best = int(np.lexsort((power, easing))[0])
+        relaxation[rows] = _least_relaxation(cycles.motor_power, excess)
+        power[rows], place = _least_power(cycles.motor_power, excess - relaxation[rows, None])
+        best = int(np.lexsort((power, relaxation))[0])
         cell, last, found = ratios[:, 1] - ratios[:, 0], ratios.shape[1] - 1, np.isfinite(power[rows])
         centres[rows] = ratios[:, 0] + np.where(found, place, last / 2) * cell
 
         # Neighbouring springs differ little in power, so each ratio must be placed well beside their spacing. That
-        # is soon done on an interpolated limit, but not at an edge such as a stall, which has no size.
+        # is soon done on an interpolated limit, but not at an edge such as a stall, which has no excess to interpolate.
         outside = ~found | (place < 0.25) | (place > last - 0.25)
         coarse = cell > spacing * np.where(place % 1 == 0, 0.01, 0.7)
-        unsure[rows] = np.where(outside, found | (cell < 0.1), coarse)
+        unresolved[rows] = np.where(outside, found | (cell < 0.1), coarse)
         reach[rows] = np.where(outside, np.minimum(30 * cell, 1), cell)
-        if not unsure[max(best - 1, 0) : best + 2].any():
+        if not unresolved[max(best - 1, 0) : best + 2].any():
             break
-        rows = np.flatnonzero(unsure & (abs(np.arange(len(springs)) - best) <= _GRID // 2))
+        rows = np.flatnonzero(unresolved & (abs(np.arange(len(springs)) - best) <= _GRID // 2))
         ratios = centres[rows, None] + reach[rows, None] * np.linspace(-1, 1, _GRID)
     return best, np.where(np.isfinite(power), centres, np.nan)
 
 
-def _least_easing(power: Array, excess: Array) -> Array:
-    """How far all the limits must give for each row to hold a design."""
+def _least_relaxation(power: Array, excess: Array) -> Array:
+    """How far all the limits must be relaxed for each row to hold a design."""
 
-    def enough(easing: Array) -> Array:
-        return np.isfinite(_least_power(power, excess - easing[:, None])[0])
+    def enough(relaxation: Array) -> Array:
+        return np.isfinite(_least_power(power, excess - relaxation[:, None])[0])
 
     low = np.zeros(len(power))
     high = np.where(enough(low), 0.0, np.nan_to_num(excess.max(axis=0), nan=1e9).min(axis=1))

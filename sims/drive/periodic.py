@@ -59,7 +59,7 @@ def find_root(mechanism: Mechanism, swing: Swing, with_period: Callable[[Index, 
         low_error, high_error = np.where(error < 0, error, low_error), np.where(error < 0, high_error, error)
         with np.errstate(divide="ignore", invalid="ignore"):
             secant = trial - error * (trial - last) / (error - last_error)
-            # Time steps can give the wrong sign right beside the root. An end that was found there gives way.
+            # Time steps can give the wrong sign right beside the root. A bracket's end there is moved out.
             beside = np.where(error < 0, high_error, -low_error) < _BESIDE
             beyond = beside & (error * last_error > 0) & (np.abs(secant / trial - 1) < 0.1) & stepped
             low = np.where(beyond & (secant <= low), 2 * secant - trial, low)

@@ -1,8 +1,8 @@
 """For a basket with drag or grip and a given V: the motion that repeats with the wanted period.
 
 The unknowns are the state at engagement and the release time. A lap from them gives better ones: the state that it
-ends in, and the period less the time that it spent released. Every loss grows with speed, so laps draw together, and
-Broyden's method only hastens that. Each V starts from the answers for those before it, and is worked out no further
+ends in, and the period less the time that it spent released. Every loss grows with speed, so that iteration converges,
+and Broyden's method speeds it up. Each V starts from the answers for those before it, and is worked out no further
 than the search for V needs: roughly while the arc is far off, in full at the end.
 """
 
@@ -22,7 +22,7 @@ from sims.drive.stepping import RELEASE_AT, TOLERANCE
 # new values of these, and then the arc.
 _TIME, _STATE, _ARC = 0, slice(1, None), -1
 _ROUGHEST, _NUDGE = 3e-3, 0.02
-_EARLIEST = 0.005  # share of the period; a swing back that leaves less than this leaves no time to drive
+_EARLIEST = 0.005  # share of the period; an earlier release leaves no time to drive
 _MOST_LAPS = 16
 _MOST_SLOPES = 30  # sets of differences for one design. One that needs more is at a jump in the lap, and has no root
 
@@ -36,8 +36,8 @@ class Shooting:
         self.units = mechanism.units(swing.arc, np.pi * swing.arc / swing.period)[:SPEED]
         self.unknowns = np.tile(0.45 * np.eye(size)[_TIME], (count, 1))
         self.before, self.slopes = np.full((count, size), np.nan), np.full((count, size + 1, size), np.nan)
-        self.patience = np.full(count, _MOST_SLOPES)
-        self.slack, self.slack_before, self.arc = np.full((3, count), np.nan)  # slack is 1 / V
+        self.slopes_left = np.full(count, _MOST_SLOPES)
+        self.inverse_v, self.inverse_v_before, self.arc = np.full((3, count), np.nan)
 
     @np.errstate(over="ignore", invalid="ignore")  # a wild basket's laps can run away, and then end as not repeating
     def with_period(self, index: Index, clutch: Array) -> Root:
@@ -47,19 +47,21 @@ class Shooting:
         rows[:, TOLERANCE] = np.clip(0.1 * expected, finest, _ROUGHEST)
         unknowns, arc, results = self._converge(rows, *self._guess(index, 1 / clutch), index, finest)
 
-        self.before[index], self.slack_before[index] = self.unknowns[index], self.slack[index]
+        self.before[index], self.inverse_v_before[index] = self.unknowns[index], self.inverse_v[index]
         self.before[index[~(self.arc[index] > 0) | (arc == 0)]] = np.nan
         found = index[arc > 0]
-        self.unknowns[found], self.slack[index], self.arc[index] = unknowns[arc > 0], 1 / clutch, arc
+        self.unknowns[found], self.inverse_v[index], self.arc[index] = unknowns[arc > 0], 1 / clutch, arc
         return_time = np.minimum(results[stepping.PERIOD] - np.minimum(results[stepping.TOP_TIME], period), period)
         release, _, start = np.split(results[stepping.STATES :], 3)
         return Root(clutch, results[stepping.RELEASE_TIME], return_time, arc * self.swing.arc, start, release)
 
-    def _guess(self, index: Index, slack: Array) -> tuple[Array, Array]:
+    def _guess(self, index: Index, inverse_v: Array) -> tuple[Array, Array]:
         """Along the line through the last two answers; from one alone, scaled to the wanted arc."""
         last, before, arc = self.unknowns[index], self.before[index], self.arc[index]
         with np.errstate(all="ignore"):
-            share = np.clip((slack - self.slack[index]) / (self.slack[index] - self.slack_before[index]), -1, 1)
+            share = np.clip(
+                (inverse_v - self.inverse_v[index]) / (self.inverse_v[index] - self.inverse_v_before[index]), -1, 1
+            )
         guess, alone = last + np.nan_to_num(share)[:, None] * (last - before), np.isnan(before[:, 0])
         guess[alone] = last[alone]
         guess[alone & (arc > 0), _STATE] /= arc[alone & (arc > 0), None]
@@ -74,34 +76,36 @@ class Shooting:
         """The unknowns; the arc, or zero where nothing repeats; and the last lap's results and start."""
         count, length = unknowns.shape
         answers, arcs, kept = unknowns.copy(), np.zeros(count), np.zeros((stepping.STATES + 3 * length, count))
-        place, moved, gave = np.arange(count), np.zeros((count, length)), np.zeros((count, length + 1))
-        last_miss = np.full(len(rows), np.inf)
+        place, moved, last_outputs = np.arange(count), np.zeros((count, length)), np.zeros((count, length + 1))
+        last_norm = np.full(len(rows), np.inf)
         for _ in range(_MOST_LAPS):
-            gives, results = self._lap(rows, unknowns)
-            miss, ends = gives[:, :_ARC] - unknowns, np.isfinite(results[stepping.PERIOD])
-            size = np.maximum(gives[:, _ARC], 1e-9)
-            missed = _norm(miss, size)
+            outputs, results = self._lap(rows, unknowns)
+            miss, ends = outputs[:, :_ARC] - unknowns, np.isfinite(results[stepping.PERIOD])
+            size = np.maximum(outputs[:, _ARC], 1e-9)
+            miss_norm = _norm(miss, size)
 
-            # Broyden's update, from a move that stands clear of the steps' own error; afresh if that does not serve.
+            # Broyden's update, if the move exceeds the integration's error; new differences if progress is poor.
             length = (moved * moved).sum(axis=1)
             clear = length > np.maximum(30 * rows[:, TOLERANCE], 0.1 * np.sqrt(finest)) ** 2
-            surprise = gives - gave - np.einsum("nij,nj->ni", slopes, moved)
-            slopes[clear] += surprise[clear, :, None] * (moved[clear] / length[clear, None])[:, None]
-            stale = ends & (np.isnan(slopes[:, 0, 0]) | ((missed > last_miss / 2) & (missed > 10 * rows[:, TOLERANCE])))
-            hopeful = self.patience[index[place]] > 0
-            stale &= hopeful
-            self.patience[index[place]] -= stale
+            mismatch = outputs - last_outputs - np.einsum("nij,nj->ni", slopes, moved)
+            slopes[clear] += mismatch[clear, :, None] * (moved[clear] / length[clear, None])[:, None]
+            stale = ends & (
+                np.isnan(slopes[:, 0, 0]) | ((miss_norm > last_norm / 2) & (miss_norm > 10 * rows[:, TOLERANCE]))
+            )
+            affordable = self.slopes_left[index[place]] > 0
+            stale &= affordable
+            self.slopes_left[index[place]] -= stale
             if stale.any():
-                slopes[stale] = self._slopes(rows[stale], unknowns[stale], gives[stale], missed[stale])
+                slopes[stale] = self._slopes(rows[stale], unknowns[stale], outputs[stale], miss_norm[stale])
             slopes[~ends] = np.nan
 
             step, trusted = _newton(slopes, miss)
-            # Cloth that slips one way for a whole lap has no slope, and Newton's step for it has no end.
-            step /= np.maximum(_norm(step, size) / np.maximum(3 * missed, 0.5), 1)[:, None]
+            # Cloth that slips one way for a whole lap makes the Jacobian singular, so the step is limited.
+            step /= np.maximum(_norm(step, size) / np.maximum(3 * miss_norm, 0.5), 1)[:, None]
             change = np.where(trusted, np.einsum("nj,nj->n", slopes[:, _ARC], step), 0)
             arc = np.maximum(size + change, size / 2)
-            error, unsettled = abs(arc - 1) / np.maximum(arc, 1), np.maximum(_norm(step, size), abs(change) / size)
-            enough = trusted & (unsettled < np.minimum(0.2 * error, 0.03)) | (missed < 2 * finest)
+            error, step_norm = abs(arc - 1) / np.maximum(arc, 1), np.maximum(_norm(step, size), abs(change) / size)
+            enough = trusted & (step_norm < np.minimum(0.2 * error, 0.03)) | (miss_norm < 2 * finest)
             done = ends & enough & (rows[:, TOLERANCE] <= np.maximum(error / 3, finest))
 
             # Where cloth sticks near the lowest angle the lap has a kink, and steps would jump to and fro across it.
@@ -110,16 +114,16 @@ class Shooting:
             time = unknowns[:, _TIME]
             step[:, _TIME] = np.clip(step[:, _TIME], -0.7 * time, 0.7 * (1 - time))
             kept[:, place] = results
-            # Under a very stiff spring the engaged basket rebounds, and laps may never repeat; but time is not lacking.
-            swings = np.where(ends & ((missed < 1e-3) | (np.minimum(time, gives[:, _TIME]) > 0.4)), size, 0)
+            # Under a very stiff spring the laps may never repeat. The arc is kept, so the spring is not called soft.
+            swings = np.where(ends & ((miss_norm < 1e-3) | (np.minimum(time, outputs[:, _TIME]) > 0.4)), size, 0)
             answers[place], arcs[place] = unknowns + step, np.where(done, arc, swings)
             self.slopes[index[place]] = slopes
-            rows[:, TOLERANCE] = np.clip(np.maximum(error, unsettled) / 10, finest, rows[:, TOLERANCE])
-            left = np.flatnonzero(~done & hopeful & (time + step[:, _TIME] > _EARLIEST) & np.isfinite(missed))
+            rows[:, TOLERANCE] = np.clip(np.maximum(error, step_norm) / 10, finest, rows[:, TOLERANCE])
+            left = np.flatnonzero(~done & affordable & (time + step[:, _TIME] > _EARLIEST) & np.isfinite(miss_norm))
             if not len(left):
                 break
-            place, rows, slopes, gave, moved = place[left], rows[left], slopes[left], gives[left], step[left]
-            unknowns, last_miss = unknowns[left] + moved, missed[left]
+            place, rows, slopes, last_outputs, moved = place[left], rows[left], slopes[left], outputs[left], step[left]
+            unknowns, last_norm = unknowns[left] + moved, miss_norm[left]
         return answers, arcs, kept
 
     def _lap(self, rows: Array, unknowns: Array) -> tuple[Array, Array]:
@@ -131,18 +135,18 @@ class Shooting:
         # A basket that friction holds at its top needs a longer drive, not a shorter one.
         finish = np.where(end[ANGLE] == top, results[stepping.TOP_TIME], results[stepping.PERIOD])
         time = np.maximum(1 - (finish - rows[:, RELEASE_AT]) / period, -1)
-        gives = np.column_stack([time, end.T / self.units, (top - end[ANGLE]) / self.swing.arc])
-        return gives, np.vstack([results, start])
+        outputs = np.column_stack([time, end.T / self.units, (top - end[ANGLE]) / self.swing.arc])
+        return outputs, np.vstack([results, start])
 
-    def _slopes(self, rows: Array, unknowns: Array, gives: Array, missed: Array) -> Array:
+    def _slopes(self, rows: Array, unknowns: Array, outputs: Array, miss_norm: Array) -> Array:
         """Of what a lap gives against each unknown, by differences that shrink with the miss."""
-        slopes = np.zeros((*gives.shape, unknowns.shape[1]))
-        share = np.clip(missed / 10, np.maximum(_NUDGE / _ROUGHEST * rows[:, TOLERANCE], 1e-5), _NUDGE)
+        slopes = np.zeros((*outputs.shape, unknowns.shape[1]))
+        share = np.clip(miss_norm / 10, np.maximum(_NUDGE / _ROUGHEST * rows[:, TOLERANCE], 1e-5), _NUDGE)
         for axis in range(unknowns.shape[1]):
-            nudge = share * (unknowns[:, _TIME] if axis == _TIME else np.maximum(gives[:, _ARC], 1e-3))
+            nudge = share * (unknowns[:, _TIME] if axis == _TIME else np.maximum(outputs[:, _ARC], 1e-3))
             nudged = unknowns.copy()
             nudged[:, axis] += nudge
-            slopes[:, :, axis] = (self._lap(rows, nudged)[0] - gives) / nudge[:, None]
+            slopes[:, :, axis] = (self._lap(rows, nudged)[0] - outputs) / nudge[:, None]
         return slopes
 
 

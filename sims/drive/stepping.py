@@ -21,7 +21,7 @@ Numbers = tuple[float, ...]
 RELEASE_AT, TOLERANCE, _PARTS = 7, 10, 11
 # A part's columns, and what is worked out for it at each step. Its direction is that of its slip, or zero while it
 # sticks. Its margin is how far its grip is from switching. Its row is that of its stretch in the state.
-_GIVE, _DAMPING, _DRAG, _STIFFNESS, _GRIP, _CREEP = range(6)  # the first is 1 / inertia
+_MOBILITY, _DAMPING, _DRAG, _STIFFNESS, _GRIP, _CREEP = range(6)  # the first is 1 / inertia
 _DIRECTION, _TORQUE, _SLOPE, _MARGIN, _LAST_MARGIN, _CLOSING, _COUPLING, _PIVOT, _ROW = range(6, 15)
 # The columns of a lap's result: its times and top, `Machine.loads`, and the states at the release and at the end.
 RELEASE_TIME, PERIOD, TOP_TIME, TOP_ANGLE, LOADS, STATES = 0, 1, 2, 3, 4, 9
@@ -53,8 +53,8 @@ _C = np.array([(*row, *[0.0] * (7 - len(row))) for row in (
      -6.685968952921985, -5.810979938412932),
 )])  # fmt: skip
 MOST_STEPS, _MOST_ATTEMPTS, _MOST_STOPS = 20_000, 100, 400
-_PATIENCE = 5000  # spans of time, each about a radian of the free swing
-_AT_THE_KINK = 30  # the drag is not smooth at no slip, so a step across it is worse than it seems
+_LONGEST_LAP = 5000  # spans of time, each about a radian of the free swing
+_KINK_PENALTY = 30  # the drag is not smooth at no slip, so a step across it is worse than it seems
 _AT_REST = 1e-9  # change in one span of time, relative to the size of the swing
 
 
@@ -73,7 +73,7 @@ def run_laps(designs: Array, starts: Array, period: float, results: Array, histo
     parts, stages = np.zeros((count, _ROW + 1)), np.zeros((8, length + 3))
     state, after, scales = np.zeros(length + 3), np.zeros(length + 3), np.zeros(length)
     for lap in range(len(designs)):
-        inertia, power, spring, clutch, idle, recovery, yielding, release, size, span, tolerance = designs[lap, :_PARTS]
+        inertia, power, spring, clutch, idle, recovery, droop, release, size, span, tolerance = designs[lap, :_PARTS]
         row, damping = DRIVE + count, clutch
         for j in range(count):
             for column in range(6):
@@ -89,16 +89,16 @@ def run_laps(designs: Array, starts: Array, period: float, results: Array, histo
         excess = 1e-7 * spring * size  # a grip holds this much more than it should, so that it breaks away cleanly
         release_time = end_time = top_time = math.inf
         top, max_torque, min_drive = state[ANGLE], clutch * (idle + state[DRIVE]), state[DRIVE]
-        wish = tolerance**0.2 / (damping / inertia + 1 / span)
+        next_step = tolerance**0.2 / (damping / inertia + 1 / span)
         time = slip_before = slip_rate_before = drive_before = drive_rate_before = step = 0.0
         over, stops = False, 0
 
         for _ in range(MOST_STEPS):
             angle, drive, speed = state[ANGLE], state[DRIVE], state[_SPEED]
-            design = (power, spring, clutch, idle, recovery, yielding)
+            design = (power, spring, clutch, idle, recovery, droop)
             mobility, speed_rate = _set_grips(state, parts, design, inertia, excess)
             slip = idle + drive - speed
-            drive_rate = -recovery * drive - yielding * clutch * slip
+            drive_rate = -recovery * drive - droop * clutch * slip
             if step > 0 and clutch > 0:
                 peak = _peak(slip_before, slip_rate_before * step, slip, (drive_rate - speed_rate) * step)
                 dip = -_peak(-drive_before, -drive_rate_before * step, -drive, -drive_rate * step)
@@ -109,19 +109,19 @@ def run_laps(designs: Array, starts: Array, period: float, results: Array, histo
                 history[rows, 0], history[rows, 1] = time, clutch
                 _put(history, rows, 2, state)
                 rows += 1
-            if over or time - release_time > period > 0 or time > period + _PATIENCE * span:
+            if over or time - release_time > period > 0 or time > period + _LONGEST_LAP * span:
                 break
 
             # The step ends no later than the first switch is expected: the clutch's, or a grip's.
             ahead, nearing = (release - time, 1.0) if period > 0 else (release - angle, speed)
             if clutch > 0 and ahead <= soon * max(nearing, 0.0):
-                release_time, clutch, top, wish = time, 0.0, angle, min(wish, 0.1 * span * tolerance**0.2)
+                release_time, clutch, top, next_step = time, 0.0, angle, min(next_step, 0.1 * span * tolerance**0.2)
                 _put(results, lap, STATES, state)
                 if speed <= 0:  # only a timed release can come this late. Stopping it keeps the lap's time continuous
                     state[_SPEED], top_time = 0.0, time
                 continue
             push_rate = clutch * (drive_rate - speed_rate) - spring * speed
-            trial = min(wish, _time_to_switch(state, parts, mobility, speed_rate, push_rate))
+            trial = min(next_step, _time_to_switch(state, parts, mobility, speed_rate, push_rate))
             if clutch > 0 and nearing > 0:
                 trial = min(trial, ahead / nearing)
 
@@ -130,7 +130,7 @@ def run_laps(designs: Array, starts: Array, period: float, results: Array, histo
                 error = _step(stages, state, after, scales, parts, design, mobility, trial)
                 factor = 0.8 * (tolerance / (error + 1e-300)) ** 0.2
                 if not error <= tolerance:
-                    wish = trial = trial * (factor if factor > 0.1 else 0.1)
+                    next_step = trial = trial * (factor if factor > 0.1 else 0.1)
                     continue
                 _set_margins(after, parts, design, mobility, excess)
                 share, past = 1.0, after[ANGLE] - release
@@ -146,7 +146,7 @@ def run_laps(designs: Array, starts: Array, period: float, results: Array, histo
             else:
                 break
 
-            wish = min(trial * factor, 6 * wish) if trial == wish else wish
+            next_step = min(trial * factor, 6 * next_step) if trial == next_step else next_step
             time, step, change = time + trial, trial, 0.0
             for row in range(length):
                 if row != DRIVE or clutch > 0:
@@ -201,7 +201,7 @@ def _set_margins(state: Array, parts: Array, design: Numbers, mobility: float, e
     push = _push(state, parts, design)
     for j in range(len(parts)):
         if parts[j, _DIRECTION] == 0:
-            parts[j, _TORQUE] = mobility * push / parts[j, _GIVE] - parts[j, _TORQUE] if j else push
+            parts[j, _TORQUE] = mobility * push / parts[j, _MOBILITY] - parts[j, _TORQUE] if j else push
             parts[j, _MARGIN] = parts[j, _GRIP] + excess - abs(parts[j, _TORQUE])
         else:
             parts[j, _MARGIN] = parts[j, _DIRECTION] * _slip(state, j) if _can_stick(parts, j) else math.inf
@@ -221,7 +221,7 @@ def _set_grips(state: Array, parts: Array, design: Numbers, inertia: float, exce
         turning = inertia
         for j in range(len(parts)):
             if parts[j, _DIRECTION] == 0:
-                turning += 1 / parts[j, _GIVE]
+                turning += 1 / parts[j, _MOBILITY]
         acceleration, worst, overload = _set_margins(state, parts, design, 1 / turning, excess), -1, 1.0
         for j in range(len(parts)):
             if parts[j, _DIRECTION] == 0 and abs(parts[j, _TORQUE]) > overload * (parts[j, _GRIP] + excess / 2):
@@ -237,13 +237,13 @@ def _set_grips(state: Array, parts: Array, design: Numbers, inertia: float, exce
 def _time_to_switch(state: Array, parts: Array, mobility: float, acceleration: float, push_rate: float) -> float:
     """Until the first margin runs out, at its present rate. `push_rate` is the clutch's and the spring's share."""
     for j in range(len(parts)):
-        slip_rate = acceleration - parts[j, _GIVE] * parts[j, _TORQUE]
+        slip_rate = acceleration - parts[j, _MOBILITY] * parts[j, _TORQUE]
         parts[j, _CLOSING] = -parts[j, _DIRECTION] * slip_rate
         push_rate -= abs(parts[j, _DIRECTION]) * (parts[j, _SLOPE] * slip_rate + parts[j, _STIFFNESS] * _slip(state, j))
     time = math.inf
     for j in range(len(parts)):
         if parts[j, _DIRECTION] == 0:
-            share = mobility / parts[j, _GIVE] if j else 1.0
+            share = mobility / parts[j, _MOBILITY] if j else 1.0
             parts[j, _CLOSING] = math.copysign(share, parts[j, _TORQUE]) * push_rate
         parts[j, _LAST_MARGIN], parts[j, _COUPLING] = parts[j, _MARGIN], parts[j, _SLOPE]
         if parts[j, _CLOSING] > 0 and parts[j, _MARGIN] > 0:
@@ -256,15 +256,15 @@ def _step(
     stages: Array, state: Array, at: Array, scales: Array, parts: Array, design: Numbers, mobility: float, time: float
 ) -> float:
     """Leaves the state after `time` in `at`, and returns its error."""
-    _, spring, clutch, idle, recovery, yielding = design
+    _, spring, clutch, idle, recovery, droop = design
     slip, lag = idle + state[DRIVE] - state[_SPEED], _GAMMA * time
     # The pivots of 1 / lag less the Jacobian, with every other unknown eliminated from the hub's row.
     rate, per_step = 1 / lag, 1 / time
-    for_drive = 1 / (rate + recovery + yielding * clutch)
+    for_drive = 1 / (rate + recovery + droop * clutch)
     held = spring * lag + clutch * (rate + recovery) * for_drive
     for j in range(len(parts)):
         coupling = parts[j, _COUPLING] + parts[j, _STIFFNESS] * lag
-        parts[j, _PIVOT] = 1 / (rate + parts[j, _GIVE] * coupling)
+        parts[j, _PIVOT] = 1 / (rate + parts[j, _MOBILITY] * coupling)
         held += abs(parts[j, _DIRECTION]) * coupling * rate * parts[j, _PIVOT]
     for_speed = 1 / (rate + mobility * held)
 
@@ -280,7 +280,7 @@ def _step(
 
         # Each change as if the hub's speed did not change; then the hub's; then what that adds to each.
         angle = (stages[i, ANGLE] + at[_SPEED]) * lag
-        drive = (stages[i, DRIVE] - recovery * at[DRIVE] - yielding * torque) * for_drive
+        drive = (stages[i, DRIVE] - recovery * at[DRIVE] - droop * torque) * for_drive
         push += clutch * drive - spring * angle
         for j in range(1, len(parts)):
             if parts[j, _DIRECTION] != 0:
@@ -288,11 +288,11 @@ def _step(
                 if stiffness > 0:
                     stages[i, int(parts[j, _ROW])] += _slip(at, j)
                     pull = stiffness * lag * stages[i, int(parts[j, _ROW])]
-                change = (stages[i, DRIVE + j] + parts[j, _GIVE] * (parts[j, _TORQUE] + pull)) * parts[j, _PIVOT]
+                change = (stages[i, DRIVE + j] + parts[j, _MOBILITY] * (parts[j, _TORQUE] + pull)) * parts[j, _PIVOT]
                 stages[i, DRIVE + j] = change
                 push += (parts[j, _COUPLING] + stiffness * lag) * change - pull
         speed = (stages[i, _SPEED] + mobility * push) * for_speed
-        drive += yielding * clutch * for_drive * speed
+        drive += droop * clutch * for_drive * speed
         stages[i, ANGLE], stages[i, DRIVE], stages[i, _SPEED] = angle + lag * speed, drive, speed
         for j in range(1, len(parts)):
             change = stages[i, DRIVE + j] + (1 - rate * parts[j, _PIVOT]) * speed if parts[j, _DIRECTION] else speed
@@ -312,7 +312,7 @@ def _step(
             error += abs(stages[7, row]) / (scales[row] + abs(at[row]))
     for j in range(len(parts)):
         if parts[j, _DRAG] > 0 and _slip(state, j) * _slip(at, j) < 0:
-            return error * _AT_THE_KINK
+            return error * _KINK_PENALTY
     return error
 
 
