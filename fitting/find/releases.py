@@ -12,6 +12,7 @@ _LARGE, _SMALL = 0.25, 0.05  # of the main swing's height: a smaller one must ri
 _LIKE_PACE, _LIKE_LOSS = 1.3, 2.5  # factors between two swings of one body, at one height
 _HEAVY = 0.55  # of a half cycle's height: the next is lower if the damping ratio is over 0.19
 _SLOSH = 0.6  # of the first leg: wet contents can make a later one so tall, and at any time
+_DYING, _STUCK = 0.4, 0.02  # below this share of its first height, a swing's period may not change by more than so much
 _SLOW = 3.0  # paces: no part of a free swing is so slow and yet large
 _PAUSE = 0.5  # paces, from the end of one leg to the start of the next
 _UNSURE = 0.15  # paces: how far a release may be from where it seems
@@ -104,9 +105,21 @@ def _start(record: Swinging, run: range) -> float:
     return release - 2 / 3 * held if held > pace else release + _UNSURE * pace
 
 
+def _before_sticking(record: Swinging, run: range) -> range:
+    """A spring's period settles as the swing dies. If it runs off instead, the pivot has stuck and only rocks."""
+    height, middle = record.legs.height[run], record.legs.middle[run]
+    periods, blur = middle[2:] - middle[:-2], record.noise / height[2:]
+    upper, lower = (int(np.argmax(height[1:-1] < share * height[0])) for share in (2 * _DYING, _DYING))
+    settled = np.median(periods[max(lower - 3, 0) : lower + 1])
+    off = np.abs(periods / settled - 1) - 2 * blur > max(abs(periods[upper] / settled - 1), _STUCK)
+    stuck = np.flatnonzero(off[lower:-1] & off[lower + 1 :])
+    return run[: lower + stuck[0] + 2] if lower and len(stuck) else run
+
+
 def _end(record: Swinging, run: range, is_alone: bool) -> float:
     legs = record.legs
     if _rings(record, run):
+        run = _before_sticking(record, run)
         # A catch within the last leg may leave it looking regular.
         return float(record.time[-1] if _reaches_edge(record, run, 1) else legs.late[run[-2]])
     for leg in range(run[-1] + 1, len(legs.height)):  # it lasts until it is moved anew

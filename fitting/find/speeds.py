@@ -15,7 +15,7 @@ _QUIET = 0.01  # the noise that smoothing aims for, as a share of the greatest s
 _LEAST_LEG, _LARGE_LEG = 0.1, 0.25  # of the greatest speed: a smaller change never counts, and a larger one always
 _MARGIN = 0.025  # of a coast's time
 _SEVERAL_TURNS, _FEW_POINTS = 5, 15
-_LEG_SIGMAS = 8.0
+_LEG_SIGMAS, _HELD_SIGMAS = 8.0, 4.0
 
 
 class Course(NamedTuple):
@@ -123,7 +123,9 @@ def slowings(time: Array, values: Array, seen: Seen) -> list[Slowing]:
         driven_again = slowest >= trough < turns[-1] and bool(legs)
         end = course.begins[trough] if driven_again else course.ends[slowest]
         from_the_top = course.begins[peak] - time[0] < 0.03 * (end - time[0])
-        start = time[0] if from_the_top and size[0] > 0.9 * size[peak] else course.ends[peak]
+        # A drive may have held the speed for a while, and then its peak is anywhere in that.
+        held = np.flatnonzero(size[peak : trough + 1] >= size[peak] - _HELD_SIGMAS * course.noise)[-1] if legs else 0
+        start = time[0] if from_the_top and size[0] > 0.9 * size[peak] else course.ends[peak + held]
         inside = (time >= start) & (time <= end)
         if inside.sum() >= 3 and np.ptp(time[inside]):
             one = _slowing(time[inside], values[inside], seen)

@@ -193,12 +193,12 @@ def _read(request: FitRequest) -> "tuple[list[Measurement], FitOptions, list[Fit
 
 
 def _draw(record: "FitRecord", measurements: "list[Measurement]", target: Path, context: Context) -> None:
+    from rig.report.event_notes import by_source
     from rig.report.evidence import MOST_DRAWN
     from rig.report.fit_plots import drops_figure
     from rig.report.style import save_figure
 
-    sources = {one.source or one.trace.name: one.trace for one in measurements}
-    traces = [(index, sources[drop.source]) for index, drop in enumerate(record.drops)]
+    traces = [(places[0], one.trace) for places, one in zip(by_source(record), measurements, strict=False)]
     save_figure(drops_figure(record, traces[:MOST_DRAWN]), target)
     context.tell(f"Drew {target} (the first {MOST_DRAWN} drops)" if len(traces) > MOST_DRAWN else f"Drew {target}")
 

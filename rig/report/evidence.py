@@ -9,6 +9,7 @@ from rig.analysis.sources import read_one
 from rig.calibration import Calibration
 from rig.errors import InputError
 from rig.readers import ReadOptions
+from rig.report.event_notes import by_source
 from rig.trace import Trace
 
 MOST_DRAWN = 12
@@ -31,7 +32,8 @@ def gather(record: FitRecord) -> Evidence:
     stored = record.options.get("reading", {})
     reading = ReadOptions(**{field.name: stored.get(field.name) for field in fields(ReadOptions)})
     traces, missing = [], []
-    for index, drop in enumerate(record.drops[:MOST_DRAWN]):
+    for index, *_ in by_source(record)[:MOST_DRAWN]:
+        drop = record.drops[index]
         try:
             trace = read_one(Path(drop.source), reading)
         except InputError as error:

@@ -2,23 +2,28 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import fitting
+from fitting.swings import ringing
 from rig.analysis.curves import fitted_reading
 from rig.analysis.inputs import seen_by_the_fit, turning
 from rig.analysis.record import FitRecord, ModelFit
+from rig.report.event_notes import by_source
 from rig.report.style import BLUE, GREEN, GREY, ORANGE, literal, new_figure
 from rig.report.thinning import envelope
 from rig.trace import Array, Trace
 
 _BINS = 300
 _MEANS = 60
+_CLOSE_CYCLES, _MOST_CYCLES = 5, 12  # in a close-up; and in a swing that needs none
+_ENVELOPE_CYCLES = 80  # across the page: more would run together
+_MOST_NUMBERED = 30  # events
+_LEFT_OUT, _MARKED = "#C8C8C8", "#E3F0FA"
 _LINES = {"undamped": (GREEN, ":"), "one-mass": (ORANGE, "--"), "two-mass": (BLUE, "-")}
 
 
@@ -27,17 +32,54 @@ def fitted_angle(record: FitRecord, model: str, index: int, time: Array) -> Arra
     return fitted_reading(record, record.models[model], index, time)
 
 
+class _Shown(NamedTuple):
+    """One event's samples."""
+
+    place: int  # among the record's drops
+    time: Array
+    values: Array
+    period: float  # infinite if it does not swing
+    stride: int  # an angle is drawn as the speed over so many samples; zero: as it is
+
+    def drawn(self, time: Array, values: Array) -> tuple[Array, Array]:
+        if not self.stride:
+            return time, values
+        time, values = time[:: self.stride], values[:: self.stride]
+        apart = np.diff(time) > 0
+        return (time[1:] + time[:-1])[apart] / 2, np.diff(values)[apart] / np.diff(time)[apart]
+
+
 def drops_figure(record: FitRecord, traces: Sequence[tuple[int, Trace]]) -> Figure:
-    """A row for each trace, given with its place among the record's drops."""
-    figure, axes = new_figure(len(traces), 2, 0.4 + max(2.1 * len(traces), 3.0))
-    for row, (index, trace) in enumerate(traces):
-        _draw_drop(record, index, trace, axes[2 * row], axes[2 * row + 1])
-    handles = {name: line for axis in axes for line, name in zip(*axis.get_legend_handles_labels(), strict=True)}
+    """A row for each trace, given with its place among the record's drops. A trace of several events or of many cycles
+    has the whole of it above, and a close-up in that row."""
+    sources = [(trace, _events(record, index, trace)) for index, trace in traces]
+    rows = sum(2 if _is_long(events) else 1 for _, events in sources)
+    figure, axes = new_figure(rows, 2, 0.4 + max(2.3 * rows, 3.0))
+    pairs = zip(axes[::2], axes[1::2], strict=True)
+    for trace, events in sources:
+        readings, residuals = next(pairs)
+        first, drop = events[0], record.drops[events[0].place]
+        name = literal(drop.name.removesuffix(f" #{drop.event}") if len(events) > 1 else drop.name)
+        readings.set_title(f"{name} (SIMULATED)" if drop.simulated else name, loc="left", fontsize=10)
+        start, end = first.time[0], first.time[-1]
+        if _is_long(events):
+            readings.set_subplotspec(readings.get_gridspec()[readings.get_subplotspec().rowspan[0], :])
+            residuals.remove()
+            _draw_whole(record, trace, events, readings)
+            readings, residuals = next(pairs)
+            readings.set_title("close-up" if len(events) == 1 else "close-up of event 1", loc="left", fontsize=9)
+            release = max(record.chosen.release_times[first.place], start)
+            start, end = max(start, release - first.period), min(end, release + _CLOSE_CYCLES * first.period)
+        _draw_close(record, trace, first, (start, end), readings)
+        _draw_residuals(record, events, residuals)
+    handles = {name: line for axis in figure.axes for line, name in zip(*axis.get_legend_handles_labels(), strict=True)}
     figure.legend(
         handles.values(),
         handles,
         loc="outside upper center",
-        ncols=len(handles) if len(handles) < 6 and not record.terms else 4,
+        ncols=len(handles) if len(handles) < 6 else 4,
+        columnspacing=1.0,
+        fontsize=9,
         frameon=False,
     )
     return figure
@@ -49,53 +91,131 @@ def _curves(record: FitRecord) -> list[tuple[str, ModelFit, dict[str, Any]]]:
     for model, fit in record.models.items():
         colour, style = _LINES.get(model, ("black", "-."))
         chosen = model == record.best
-        name = model + ", with terms" * bool(record.terms and chosen) + " (chosen)" * chosen
+        name = model
+        if chosen:
+            name += ", with terms (chosen)" if record.terms else " (chosen)"
         curves.append((name, fit, {"linestyle": style, "color": colour, "linewidth": 1.2, "zorder": 2 + chosen}))
     if record.linear:
         curves.append(("without the terms", record.linear, {"linestyle": "-.", "color": "black", "linewidth": 0.9}))
     return curves
 
 
-def used_samples(record: FitRecord, index: int, trace: Trace) -> fitting.Prepared:
-    """One drop's window as the fit saw it."""
-    drop = record.drops[index]
-    values, seen = turning(trace, drop.radius), seen_by_the_fit(drop.seen)
-    used = fitting.cleaned(
-        fitting.Drop(trace.time, values, name=trace.name, spring=drop.spring or 0.0, acting="step", seen=seen),
-        drop.window,
-        drop.unwrapped,
-    )
-    if drop.unwrapped:  # the fit counted the turns from the start of the record, not of the window
-        turns = np.median(fitted_angle(record, record.best, index, used.time) - used.angle) / math.tau
-        used = replace(used, angle=used.angle + math.tau * round(turns))
-    return used
+def _events(record: FitRecord, index: int, trace: Trace) -> list[_Shown]:
+    """Those of the same source as that drop."""
+    source, events = record.drops[index], []
+    seen, acting = seen_by_the_fit(source.seen), "spring" if source.acting == "spring" else "step"
+    whole = fitting.Drop(trace.time, turning(trace, source.radius), name=trace.name, acting=acting, seen=seen)
+    # Pulses are a fixed angle apart, so their angle says nothing; nor can one coast be told from the next in it.
+    as_speed = seen == "pulses" or (seen == "angle" and source.acting == "coast" and source.event is not None)
+    for place in next(places for places in by_source(record) if index in places):
+        drop = record.drops[place]
+        used = fitting.cleaned(whole, drop.window, drop.unwrapped)
+        values = used.angle
+        if drop.unwrapped:  # the fit counted the turns from the start of the record, not of the window
+            turns = np.median(fitted_angle(record, record.best, place, used.time) - values) / math.tau
+            values = values + math.tau * round(turns)
+        swing = ringing(fitting.Drop(used.time, values, acting=acting, seen=seen)) if acting == "spring" else None
+        stride = len(values) // _BINS + 1 if as_speed else 0
+        events.append(_Shown(place, used.time, values, swing.period if swing else math.inf, stride))
+    return events
 
 
-def _draw_drop(record: FitRecord, index: int, trace: Trace, readings: Axes, residuals: Axes) -> None:
-    drop, used = record.drops[index], used_samples(record, index, trace)
-    values, seen = turning(trace, drop.radius), seen_by_the_fit(drop.seen)
-    start, end = drop.window
-    margin = (end - start) / 2
-    if not drop.unwrapped:
-        for low, high in ((start - margin, start), (end, end + margin)):
-            outside = (trace.time > low) & (trace.time < high)
-            _draw_samples(readings, trace.time[outside], values[outside], "#D5D5D5", "left out")
-    _draw_samples(readings, used.time, used.angle, GREY, "data")
-    smooth = np.linspace(used.time[0], used.time[-1], 400 if drop.spring else 150)
-    quantity, unit = ("speed", "rad/s") if seen == "speed" else ("angle", "rad")
+def _is_long(events: Sequence[_Shown]) -> bool:
+    return len(events) > 1 or np.ptp(events[0].time) > _MOST_CYCLES * events[0].period
+
+
+def _quantity(record: FitRecord, event: _Shown) -> tuple[str, str]:
+    is_speed = event.stride or seen_by_the_fit(record.drops[event.place].seen) == "speed"
+    return ("speed", "rad/s") if is_speed else ("angle", "rad")
+
+
+def _smooth(event: _Shown, start: float, end: float) -> Array:
+    return np.linspace(start, end, int(300 + 30 * (end - start) / event.period))
+
+
+def _model(record: FitRecord, fit: ModelFit, event: _Shown, time: Array) -> tuple[Array, Array]:
+    return event._replace(stride=min(event.stride, 1)).drawn(time, fitted_reading(record, fit, event.place, time))
+
+
+def _surroundings(record: FitRecord, trace: Trace, event: _Shown) -> tuple[Array, Array]:
+    """The whole trace, as the event is drawn."""
+    drop = record.drops[event.place]
+    values = turning(trace, drop.radius)
+    if drop.unwrapped:
+        values = np.unwrap(values)
+        values += math.tau * round((event.values[0] - np.interp(event.time[0], trace.time, values)) / math.tau)
+    return event.drawn(trace.time, values)
+
+
+def _draw_whole(record: FitRecord, trace: Trace, events: Sequence[_Shown], axis: Axes) -> None:
+    """Every event, marked, with the chosen model. Cycles that would run together are drawn as their envelope."""
+    time, values = _surroundings(record, trace, events[0])
+    axis.plot(*envelope(time, values, 4 * _BINS), color=_LEFT_OUT, lw=0.7, label="left out", zorder=1)
+    line = next(line for _, fit, line in _curves(record) if fit is record.chosen) | {"linewidth": 0.8, "linestyle": "-"}
+    for number, event in enumerate(events, 1):
+        start, end = event.time[0], event.time[-1]
+        model = _model(record, record.chosen, event, _smooth(event, start, end))
+        if np.ptp(time) > _ENVELOPE_CYCLES * event.period and end - start > _MOST_CYCLES * event.period:
+            release = record.chosen.release_times[event.place]
+            axis.fill_between(*_band(event.time, event.values, release, event.period), color=GREY, lw=0, zorder=2)
+            middles, *edges = _band(*model, release, event.period)
+            axis.plot(middles, np.transpose(edges), **line | {"linewidth": 1.2})
+        else:
+            axis.plot(*envelope(*event.drawn(event.time, event.values), 4 * _BINS), color=GREY, lw=2, zorder=2)
+            axis.plot(*model, **line)
+        if len(events) > 1:
+            axis.axvspan(start, end, color=_MARKED, lw=0, zorder=0)
+        if 1 < len(events) <= _MOST_NUMBERED:
+            place = {"transform": axis.get_xaxis_transform(), "ha": "center", "va": "top"}
+            axis.text((start + end) / 2, 1, str(number), fontsize=8, **place)
+    axis.set(xlabel="time (s)", ylabel="{} ({})".format(*_quantity(record, events[0])), ymargin=0.1)
+
+
+def _band(time: Array, values: Array, release: float, period: float) -> tuple[Array, Array, Array]:
+    """The lowest and highest value in bins of more than a cycle: shorter ones would show beats that are not there."""
+    time, values = time[time >= release], values[time >= release]
+    edges = np.linspace(time[0], time[-1], int(np.clip(np.ptp(time) / (1.6 * period), 2, _BINS)), endpoint=False)
+    starts = np.unique(np.searchsorted(time, edges))
+    middles = (np.minimum.reduceat(time, starts) + np.maximum.reduceat(time, starts)) / 2
+    return middles, np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
+
+
+def _draw_close(record: FitRecord, trace: Trace, event: _Shown, span: tuple[float, float], axis: Axes) -> None:
+    """Every model, on the samples in `span` and on what is left out beside them."""
+    (start, end), drop = span, record.drops[event.place]
+    time, values = _surroundings(record, trace, event)
+    margin = min((end - start) / 2, event.period)
+    for low, high in ((start - margin, event.time[0]), (event.time[-1], end + margin)):
+        outside = (time > low) & (time < high)
+        _draw_samples(axis, time[outside], values[outside], _LEFT_OUT, "left out")
+    inside = (event.time >= start) & (event.time <= end)
+    _draw_samples(axis, *event.drawn(event.time[inside], event.values[inside]), GREY, "data")
     for name, fit, line in _curves(record):
-        readings.plot(smooth, fitted_reading(record, fit, index, smooth), label=name, **line)
-        residual = used.angle - fitted_reading(record, fit, index, used.time)
-        residuals.plot(_means(used.time), _means(residual), **line)
-        if fit is record.chosen:
-            _draw_samples(residuals, used.time, residual, "#BBBBBB")
-            reach = 2.5 * float(np.abs(residual).max()) or 1e-12
-            residuals.set(xlabel="time (s)", ylabel=f"residual ({unit})", ylim=(-reach, reach))
+        axis.plot(*_model(record, fit, event, _smooth(event, start, end)), label=name, **line)
     if drop.landing is not None:
-        readings.axvline(drop.landing, color=GREY, lw=0.6, label="torque ends")
-        residuals.axvline(drop.landing, color=GREY, lw=0.6)
-    readings.set(xlabel="time (s)", ylabel=f"{quantity} ({unit})")
-    readings.set_title(literal(drop.name) + " (SIMULATED)" * drop.simulated, loc="left", fontsize=10)
+        axis.axvline(drop.landing, color=GREY, lw=0.6, label="torque ends")
+    axis.set(xlabel="time (s)", ylabel="{} ({})".format(*_quantity(record, event)))
+
+
+def _draw_residuals(record: FitRecord, events: Sequence[_Shown], axis: Axes) -> None:
+    """Those of the chosen model; and every model's means, unless means of whole cycles would hide or invent a wave."""
+    reach = 1e-12
+    for event in events:
+        for _, fit, line in _curves(record):
+            if fit is not record.chosen and _is_long(events):
+                continue
+            time, residual = event.drawn(
+                event.time, event.values - fitted_reading(record, fit, event.place, event.time)
+            )
+            if fit is record.chosen:
+                _draw_samples(axis, time, residual, "#BBBBBB")
+                reach = max(reach, float(np.abs(residual).max()))
+            if np.ptp(time) <= _MOST_CYCLES * event.period:
+                axis.plot(_means(time), _means(residual), **line)
+        if (landing := record.drops[event.place].landing) is not None:
+            axis.axvline(landing, color=GREY, lw=0.6)
+    reach *= 1.2 if _is_long(events) else 2.5
+    axis.set(xlabel="time (s)", ylabel=f"residual ({_quantity(record, events[0])[1]})", ylim=(-reach, reach))
 
 
 def _draw_samples(axis: Axes, time: Array, values: Array, colour: str, label: str | None = None) -> None:

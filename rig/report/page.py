@@ -23,6 +23,7 @@ from rig.report import fit_tables
 from rig.report.calibration_view import calibration_figure, calibration_rows
 from rig.report.cover import Cover, acting, cover_rows, loads_mark
 from rig.report.drive_plots import cycle_figure, design_map_figure, speeds_figure
+from rig.report.event_notes import by_source
 from rig.report.evidence import MOST_DRAWN, Evidence, gather
 from rig.report.fit_plots import drops_figure
 from rig.spelling import typeset, with_flags
@@ -60,7 +61,7 @@ def write_report(
         system=system,
         tables=fit_tables,
         drop_images=[figure_url(drops_figure(record, group)) for group in groups],
-        undrawn=max(len(record.drops) - MOST_DRAWN, 0),
+        undrawn=max(len(by_source(record)) - MOST_DRAWN, 0),
         calibrations=[
             {
                 "record": one,
