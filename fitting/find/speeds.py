@@ -12,8 +12,9 @@ from fitting.series import thinned
 
 _POINTS, MANY_POINTS = 400, 20_000  # for one event, and for a whole record
 _QUIET = 0.01  # the noise that smoothing aims for, as a share of the greatest speed
-_LEAST_LEG, _LARGE_LEG = 0.1, 0.25  # of the greatest speed: a smaller change never counts, and a larger one always
+_LEAST_LEG, _LARGE_LEG = 0.1, 0.25  # of the greatest speed: a smaller change never counts, and a larger one does
 _MARGIN = 0.025  # of a coast's time
+_LONG_LAG = 3
 _SEVERAL_TURNS, _FEW_POINTS = 5, 15
 _LEG_SIGMAS, _HELD_SIGMAS = 8.0, 4.0
 
@@ -48,7 +49,10 @@ def course_of(time: Array, values: Array, seen: Seen, points: int = _POINTS) -> 
                 break
         elif _is_resolved(course, lag):
             return course._replace(noise=_QUIET * peak)
-        lag += (lag + 1) // 2
+        if lag >= _LONG_LAG and len(time) >= 2 * _POINTS:  # a longer difference would use no more of the samples
+            time, values = thinned(time, values, len(time) // 2)
+        else:
+            lag += (lag + 1) // 2
         course = _smoothed(time, values, seen, lag)
     return course
 
@@ -115,7 +119,9 @@ def slowings(time: Array, values: Array, seen: Seen) -> list[Slowing]:
     """Every stretch that loses speed. The one that loses most for longest comes first."""
     course = course_of(time, values, seen, MANY_POINTS)
     size, last = np.abs(course.speed), len(course.speed) - 1
-    turns = turns_of(size, np.clip(_LEG_SIGMAS * course.noise, _LEAST_LEG * size.max(), _LARGE_LEG * size.max()))
+    least = max(_LEG_SIGMAS * course.noise, _LEAST_LEG * size.max())
+    # Among few samples, what looks like noise may be the strokes themselves.
+    turns = turns_of(size, min(least, _LARGE_LEG * size.max()) if len(time) < 50 else least)
     legs = [(peak, trough) for peak, trough in pairwise(turns) if size[peak] > size[trough]]
     found = []
     for peak, trough in legs or [(int(size.argmax()) if size.min() < 0.7 * size.max() else 0, last)]:

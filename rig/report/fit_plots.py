@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,10 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import fitting
+from fitting.drop import Acting
 from fitting.swings import ringing
 from rig.analysis.curves import fitted_reading
 from rig.analysis.inputs import seen_by_the_fit, turning
-from rig.analysis.record import FitRecord, ModelFit
+from rig.analysis.record import DropUsed, FitRecord, ModelFit
 from rig.report.event_notes import by_source
 from rig.report.style import BLUE, GREEN, GREY, ORANGE, literal, new_figure
 from rig.report.thinning import envelope
@@ -100,23 +102,32 @@ def _curves(record: FitRecord) -> list[tuple[str, ModelFit, dict[str, Any]]]:
     return curves
 
 
+def used_samples(record: FitRecord, index: int, trace: Trace) -> fitting.Prepared:
+    """One drop's window as the fit saw it."""
+    drop = record.drops[index]
+    whole = _as_drop(drop, trace.time, turning(trace, drop.radius))
+    used = fitting.cleaned(whole, drop.window, drop.unwrapped)
+    if drop.unwrapped:  # the fit counted the turns from the start of the record, not of the window
+        turns = np.median(fitted_angle(record, record.best, index, used.time) - used.angle) / math.tau
+        used = replace(used, angle=used.angle + math.tau * round(turns))
+    return used
+
+
+def _as_drop(drop: DropUsed, time: Array, values: Array) -> fitting.Drop:
+    acting: Acting = "spring" if drop.acting == "spring" else "step"
+    return fitting.Drop(time, values, name=drop.name, acting=acting, seen=seen_by_the_fit(drop.seen))
+
+
 def _events(record: FitRecord, index: int, trace: Trace) -> list[_Shown]:
     """Those of the same source as that drop."""
-    source, events = record.drops[index], []
-    seen, acting = seen_by_the_fit(source.seen), "spring" if source.acting == "spring" else "step"
-    whole = fitting.Drop(trace.time, turning(trace, source.radius), name=trace.name, acting=acting, seen=seen)
-    # Pulses are a fixed angle apart, so their angle says nothing; nor can one coast be told from the next in it.
-    as_speed = seen == "pulses" or (seen == "angle" and source.acting == "coast" and source.event is not None)
+    events = []
     for place in next(places for places in by_source(record) if index in places):
-        drop = record.drops[place]
-        used = fitting.cleaned(whole, drop.window, drop.unwrapped)
-        values = used.angle
-        if drop.unwrapped:  # the fit counted the turns from the start of the record, not of the window
-            turns = np.median(fitted_angle(record, record.best, place, used.time) - values) / math.tau
-            values = values + math.tau * round(turns)
-        swing = ringing(fitting.Drop(used.time, values, acting=acting, seen=seen)) if acting == "spring" else None
-        stride = len(values) // _BINS + 1 if as_speed else 0
-        events.append(_Shown(place, used.time, values, swing.period if swing else math.inf, stride))
+        drop, used = record.drops[place], used_samples(record, place, trace)
+        swing = ringing(_as_drop(drop, used.time, used.angle)) if drop.acting == "spring" else None
+        # Pulses are a fixed angle apart, so their angle says nothing; nor can one coast be told from the next in it.
+        as_speed = drop.seen == "pulses" or (drop.seen == "angle" and drop.acting == "coast" and drop.event)
+        stride = len(used.time) // _BINS + 1 if as_speed else 0
+        events.append(_Shown(place, used.time, used.angle, swing.period if swing else math.inf, stride))
     return events
 
 
