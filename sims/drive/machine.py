@@ -53,8 +53,7 @@ class DriveMotion:
 
     @property
     def max_slip(self) -> float:
-        """The greatest past any part."""
-        return float(np.abs(self.speed - self.part_speeds).max(initial=np.abs(self.slip).max()))
+        return float(np.abs(self.slip).max())
 
 
 @dataclass(frozen=True)
