@@ -29,7 +29,8 @@ class Series:
     event: int = 0  # the place of its drop among those given; a long ring-down has several series
     tail: bool = False  # the last small swings of a ring-down, where a pivot sticks and the period may be another
     speed: float = 1.0  # one that is typical of the motion
-    errors: dict[str, Array] = field(default_factory=dict)  # what each systematic error adds to the readings
+    # What each systematic error adds to the readings: a share of the motion, and a shape besides.
+    errors: dict[str, tuple[float, Array]] = field(default_factory=dict)
 
     @property
     def samples(self) -> int:

@@ -48,7 +48,8 @@ def stretches_of(solution: Solution) -> list[list[FittedStretch]]:
 def _errors(solution: Solution, index: int) -> Array:
     block = solution.problem.blocks[index]
     assert block.shapes is not None
-    return solution.point.x[block.columns] @ block.shapes
+    x, curve = solution.point.x[block.columns], solution.problem.curve(solution.point.x, index, block.series.time)
+    return x @ block.shapes + x @ block.gains * curve
 
 
 def predicted(solution: Solution, event: int, time: Array) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from fitting.bound.result import Fit
-from fitting.choose.contents import bearing_may_be_contents, grow, next_layers, with_probes
+from fitting.choose.contents import bearing_may_be_contents, grow, probes_for, with_probes
 from fitting.choose.models import choose_model, fit_models, shows_contents
 from fitting.choose.pruning import prune
 from fitting.choose.significance import SUGGESTIVE, in_words
@@ -21,6 +21,7 @@ from fitting.solve.records import reweighted, with_power
 _DISTINCT_TORQUES = 1.05
 _NOTABLE = 0.02  # a relative change of an inertia
 _WORDS = {"friction": "dry friction", "bearing": "bearing drag", "drag": "drag", "drag_power": "a power other than 2"}
+_PARTS = {"layer": "a separate layer", "wave": "a wave", "cloth": "slipping cloth"}
 _ONE_WEIGHT = Caution(
     "one-weight",
     "one weight cannot show friction or the law of drag, so I_T may be far outside its interval. Add drops with half "
@@ -63,23 +64,25 @@ def compare_drops(
     optima = fit_models(drops, examined, by_evidence, inertia)
     # A coast's or a swing's law is the whole result, so its viscous part is always given. So it is beside drag.
     damped = all(drop.acting in ("coast", "spring") for drop in drops) or ("drag" in examined and not by_evidence)
-    lumped, parts = dict(optima), list[str]()
+    lumped = dict(optima)
     if by_evidence and "drag" in examined and model in (None, "two-mass") and shows_contents(optima):
-        optima["two-mass"], parts = grow(optima["two-mass"], examined)
+        optima["two-mass"] = grow(optima["two-mass"], examined)
     best, richest, evidence, doubts = choose_model(optima, model, damped)
     full, with_parts = reweighted(optima[best]), by_evidence and best == "two-mass" and "drag" in examined
-    evidence += parts if with_parts else []
     verdict = judge(
         full if best == richest else reweighted(optima[richest]), examined, by_evidence and "drag" in examined
     )
     answer, p_values = prune(full, () if by_evidence else examined)
+    evidence += _on_parts(answer.values, p_values)
     evidence += _on_terms(answer.values, p_values, by_evidence)
     if "bearing" in examined and not by_evidence and best != "two-mass":
         evidence.append("with no contents, the bearing's drag is part of C")
 
     values = tub.in_order(answer.values)
     slow = with_parts and bearing_may_be_contents(answer)
-    wide = _with_what_is_only_bounded(values, examined, by_evidence and model is None, slow, answer.problem.reference)
+    # Contents that have shown themselves to be more than one lump may well have another layer.
+    probes = probes_for(answer) if len(tub.parts(values)) > 1 else probes_for(answer)[1:] if slow else ()
+    wide = _with_what_is_only_bounded(values, examined, by_evidence and model is None, probes)
     chosen = answer.changed(wide)
     fit = Fit(
         *chosen,
@@ -134,17 +137,14 @@ def asked_terms(
 
 
 def _with_what_is_only_bounded(
-    values: Values, examined: Collection[str], any_model: bool, slow: bool, slip: float
+    values: Values, examined: Collection[str], any_model: bool, probes: Sequence[Values]
 ) -> Values:
-    """The answer with all that its intervals must allow for, at zero: the terms that are not in use, and the next
-    layers of contents that have shown themselves to be more than one lump."""
+    """The answer with all that its intervals must allow for, at zero: the terms that are not in use, and `probes`."""
     wide = values | {"C": 0.0} if any_model and examined and tub.model_of(values) == "undamped" else values
     wide = tub.with_terms(wide, examined)
     if "drag" in tub.totals(values):
         wide.setdefault("drag_power", tub.USUAL_POWER)
-    if len(tub.parts(values)) > 1:
-        return with_probes(wide, next_layers(values, slip))
-    return with_probes(wide, next_layers(values, slip)[1:]) if slow else wide
+    return with_probes(wide, probes)
 
 
 def _beside(optimum: Solution, terms: Collection[str]) -> Fit:
@@ -165,6 +165,12 @@ def _by_term(p_values: Mapping[str, float]) -> dict[str, float]:
         if (term := tub.term_of(name) or name) in _WORDS:
             found[term] = min(p, found.get(term, 1.0))
     return found
+
+
+def _on_parts(values: Values, p_values: Mapping[str, float]) -> Iterator[str]:
+    for part in tub.contents(values):
+        if (p := p_values.get(f"inertia.{part}")) is not None:
+            yield f"{_PARTS[tub.kind_of(values, part)]} is called for ({in_words(p)})"
 
 
 def _on_terms(values: Values, p_values: Mapping[str, float], by_evidence: bool) -> Iterator[str]:

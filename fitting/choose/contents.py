@@ -6,38 +6,44 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitting.choose.significance import LEVEL, SUGGESTIVE, NoiseLevels, in_words, noise_levels, p_value
+from fitting.choose.significance import LEVEL, SUGGESTIVE, NoiseLevels, noise_levels, p_value
 from fitting.judge.causes import best_cause, rig_faults
+from fitting.judge.misfit import FAINT, misfit
 from fitting.models import tub
 from fitting.models.tub import Values
 from fitting.solve.newton import along_the_parabola, minimise
 from fitting.solve.objective import Solution
 
 MOST = {"layer": 3, "wave": 1, "cloth": 1}
-_WORDS = {"layer": "another layer", "wave": "a wave", "cloth": "slipping cloth"}
+_TRIALS = {"layer": 2.0, "wave": 10.0, "cloth": 3.0}  # about how many independent ones of each kind the probes hold
+_MUCH = 0.25  # of a misfit
+_LEAST_SLOSHING, _LEAST_MOVING = 3.0, 0.05  # a wave's radians, and a layer's time constants, in the longest record
 _WAVE_DAMPING = 0.15  # a probe's damping ratio: wide enough for the probes to overlap
 _ROUGH = 0.3  # of one sample's variance: near enough to rank candidates by
 _NEXT_LAYER = 3.0  # how much quicker, or slower, a layer that the data do not show is allowed to be than those they do
 
 
 class PartCandidate(NamedTuple):
-    kind: str
     optimum: Solution
     trials: float
 
 
-def grow(solution: Solution, terms: Collection[str]) -> tuple[Solution, list[str]]:
-    """Add the best part for as long as it passes the test, and no fault of the rig explains as much."""
-    evidence: list[str] = []
-    while candidates := list(_candidates(solution, terms)):
-        kind, rich, trials = min(candidates, key=lambda candidate: candidate.optimum.chi2)
-        p = p_value(solution, rich, noise_levels(rich), trials=trials)
-        fault = best_cause(solution, rig_faults(solution)) if p < LEVEL else None
-        if p >= LEVEL or (fault is not None and fault.optimum.chi2 < rich.chi2):
+def grow(solution: Solution, terms: Collection[str]) -> Solution:
+    """Add the best part for as long as it passes the test, and no fault of the rig explains as much. Beside parts that
+    are still missing it may fail the test, so one that takes much of a misfit goes in too, to be tested later."""
+    for _ in range(2 * sum(MOST.values())):
+        candidates = list(_candidates(solution, terms))
+        if not candidates:
             break
-        evidence.append(f"{_WORDS[kind]} is called for ({in_words(p)})")
+        rich, trials = min(candidates, key=lambda one: one.optimum.chi2 + 2 * math.log(one.trials))
+        left = misfit(solution)
+        promising = left.size > FAINT and solution.chi2 - rich.chi2 > _MUCH * left.squares
+        if not promising and p_value(solution, rich, noise_levels(rich), added=3, trials=trials) >= LEVEL:
+            break
+        if (fault := best_cause(solution, rig_faults(solution))) is not None and fault.optimum.chi2 < rich.chi2:
+            break
         solution = rich
-    return solution, evidence
+    return solution
 
 
 def _candidates(solution: Solution, terms: Collection[str]) -> Iterator[PartCandidate]:
@@ -54,29 +60,47 @@ def _candidates(solution: Solution, terms: Collection[str]) -> Iterator[PartCand
         starts = [
             minimise(solution.changed(with_probes(values, [laws[k]])), _ROUGH)
             for k in sorted(np.flatnonzero(peaks), key=lambda k: -gains[k])[:2]
-            if p_value(together, screened[k], white, added=1, trials=len(laws) / 3) < SUGGESTIVE
+            if p_value(together, screened[k], white, added=1, trials=_TRIALS[kind]) < SUGGESTIVE
         ]
         real = [tub.with_terms(tub.made_real(start.values), terms) for start in starts]
         optima = [minimise(solution.changed(found), _ROUGH) for found in real if tub.parts(found) != tub.parts(values)]
-        best = minimise(min(optima, key=lambda optimum: optimum.chi2)) if optima else None
-        if best is not None and (kind != "wave" or _sloshes(best.values)):
-            yield PartCandidate(kind, best, len(laws) / 3)
+        if optima and (best := tidied(minimise(min(optima, key=lambda optimum: optimum.chi2)), terms)):
+            yield PartCandidate(best, _TRIALS[kind])
 
 
-def _sloshes(values: Values) -> bool:
-    """A wave that is damped beyond the critical is a layer under another name."""
-    (j,) = tub.contents(values, "wave")
-    return values[f"damping.{j}"] ** 2 < 4 * values[f"stiffness.{j}"] * values[f"inertia.{j}"]
+def tidied(solution: Solution, terms: Collection[str]) -> Solution | None:
+    """With each part called what it has become: a wave that does not slosh within the records is a layer, and a layer
+    that never moves is the bearing. None if that makes too many layers."""
+    values, span = solution.values, max(_spans(solution))
+    for j in tub.contents(values, "wave"):
+        frequency = math.sqrt(values[f"stiffness.{j}"] / values[f"inertia.{j}"])
+        if frequency * span < _LEAST_SLOSHING or tub.rate_of(values, j) > 2 * frequency:
+            del values[f"stiffness.{j}"]
+    rates = {j: tub.rate_of(values, j, solution.problem.reference) for j in tub.contents(values, "layer")}
+    slowest = min(rates, key=rates.__getitem__)
+    if len(rates) > 1 and rates[slowest] * span < _LEAST_MOVING:
+        bearing = values.get("bearing", 0.0) + rates[slowest] * values[f"inertia.{slowest}"]
+        values = {name: value for name, value in values.items() if tub.part_of(name) != slowest} | {"bearing": bearing}
+    if values.keys() == solution.values.keys():
+        return solution
+    if len(tub.contents(values, "layer")) > MOST["layer"]:
+        return None
+    return minimise(solution.changed(tub.with_terms(values, terms)))
+
+
+def _spans(solution: Solution, acting: Collection[str] = ("torque", "step", "spring", "coast")) -> list[float]:
+    """How long the loaded tub moved in each record."""
+    problem, values = solution.problem, solution.values
+    return [
+        float(one.time[-1]) - max(problem.parameters(values, index)["release"], 0.0)
+        for index, one in enumerate(problem.series)
+        if not one.drop.empty and one.drop.acting in acting
+    ]
 
 
 def _laws(solution: Solution) -> dict[str, list[Values]]:
     """For an inertia of 1, over the rates that the records can show."""
-    problem, values = solution.problem, solution.values
-    spans = [
-        float(one.time[-1]) - max(problem.parameters(values, index)["release"], 0.0)
-        for index, one in enumerate(problem.series)
-        if not one.drop.empty
-    ]
+    problem, spans = solution.problem, _spans(solution)
     slow, quick = 1 / max(spans), 1 / max(min(spans), 0.05 * max(spans))
 
     def grid(low: float, high: float, ratio: float) -> list[float]:
@@ -90,15 +114,21 @@ def _laws(solution: Solution) -> dict[str, list[Values]]:
 
 
 def with_probes(values: Values, laws: Sequence[Values]) -> Values:
-    first = max(tub.parts(values)) + 1
+    first = max(tub.parts(values), default=0) + 1
     probes = ({"inertia": 1.0, "share": 0.0, **law} for law in laws)
     return values | {f"{name}.{j}": value for j, probe in enumerate(probes, first) for name, value in probe.items()}
 
 
-def next_layers(values: Values, slip: float) -> tuple[Values, Values]:
-    """The laws of a layer just quicker, and of one just slower, than those that were found."""
+def next_layers(values: Values, slip: float, falls: Sequence[float] = ()) -> tuple[Values, Values]:
+    """The laws of a layer just quicker, and of one just slower, than those that were found. Where those are all quick,
+    the slower is one that `falls` of such durations could not tell from the ground."""
     rates = [tub.rate_of(values, j, slip) for j in tub.contents(values, "layer")]
-    return {"damping": max(rates) * _NEXT_LAYER}, {"damping": min(rates) / _NEXT_LAYER}
+    slowest = min(*rates, 1 / min(falls)) if falls else min(rates)
+    return {"damping": max(rates) * _NEXT_LAYER}, {"damping": slowest / _NEXT_LAYER}
+
+
+def probes_for(solution: Solution) -> tuple[Values, Values]:
+    return next_layers(solution.values, solution.problem.reference, _spans(solution, ["torque"]))
 
 
 def bearing_may_be_contents(solution: Solution) -> bool:
@@ -106,7 +136,7 @@ def bearing_may_be_contents(solution: Solution) -> bool:
     values = solution.values
     if "bearing" not in values:
         return False
-    both = with_probes(values, next_layers(values, solution.problem.reference)[1:])
+    both = with_probes(values, probes_for(solution)[1:])
     rich, last = minimise(solution.changed(both)), max(tub.parts(both))
     share = both.pop("bearing") / (both[f"damping.{last}"] or 1.0)
     instead = minimise(solution.changed(both | {f"share.{last}": share}))

@@ -83,11 +83,13 @@ def fit_models(
 
 
 def shows_contents(optima: Mapping[str, Solution]) -> bool:
-    """Whether one layer explains so much that more parts are worth looking for, whatever it leaves."""
+    """Whether more parts are worth looking for: one layer explains much, or the fit would else be refused."""
     if "two-mass" not in optima or _rings_on(optima["two-mass"]):
         return False
     *_, rigid, rich = optima.values()
-    return not _is_faint(rigid, rich) and rigid.chi2 - rich.chi2 > _MOST_LEFT * misfit(rich, separately=True).squares
+    return misfit(rich).gross or (
+        not _is_faint(rigid, rich) and rigid.chi2 - rich.chi2 > _MOST_LEFT * misfit(rich, separately=True).squares
+    )
 
 
 def _rings_on(solution: Solution) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+from fitting.choose.contents import MOST
 from fitting.choose.significance import LEVEL, noise_levels, p_value
 from fitting.models import tub
 from fitting.models.tub import Values
@@ -55,6 +56,9 @@ def _simpler(solution: Solution, keep: Collection[str]) -> Iterator[tuple[str, V
             damping = with_power(alone, 1.0, slip)
         yield term, {name: value for name, value in (values | damping).items() if name != term}
     layers = tub.contents(values, "layer")
+    if len(layers) < MOST["layer"]:
+        for spring in (f"stiffness.{j}" for j in tub.contents(values, "wave")):
+            yield spring, {name: value for name, value in values.items() if name != spring}
     for part in (j for j in tub.contents(values) if [j] != layers):
         rest = {name: value for name, value in values.items() if tub.part_of(name) != part}
         if "drag" not in tub.totals(rest):

@@ -42,6 +42,7 @@ class RecordBlock(NamedTuple):
     mapping: Array
     wanted: Indices | None  # the coordinates that move; None for the closed forms
     shapes: Array | None  # a row for each column
+    gains: Array  # the share of the curve that each column adds
     precision: float
     rounding: float  # a sum of squares that is all rounding error
 
@@ -181,8 +182,10 @@ def _linearise(block: RecordBlock, x: Array) -> Linearised:
         curve, jacobian, curvature = states[int(speed)], block.mapping[block.wanted].T @ slopes, None
     residual = (series.angle if series.direction > 0 else -series.angle) - curve
     if block.shapes is not None:
-        residual -= x @ block.shapes
-        jacobian += block.shapes
+        gain = float(x @ block.gains)
+        residual -= x @ block.shapes + gain * curve
+        jacobian *= 1 + gain
+        jacobian += block.shapes + block.gains[:, None] * curve
     offset = series.fixed_offset
     if offset is None:
         offset = series.direction * float(residual @ series.weight) / series.total_weight
@@ -284,7 +287,7 @@ def start(
         added = {name: found[index] for name, found in (shapes or {}).items() if index in found}
         if noises is not None:
             links += _error_links(series, index, known)
-            added |= {name: -one.direction * shape for name, shape in one.errors.items()}
+            added |= {name: -one.direction * shape for name, (_, shape) in one.errors.items()}
         blocks.append(_block(one, known, links, added, places, reference, precision))
     names = list(places)
     lowest, highest = np.array([_bounds(name, series, values) for name in names]).reshape(-1, 2).T
@@ -366,7 +369,8 @@ def _block(
     accuracy = (coupled if closed else integrated).PRECISION * series.reach + 1e-15 * abs(float(series.drop.angle[0]))
     wanted = None if closed else np.flatnonzero(mapping.any(axis=1))
     rounding = series.total_weight * accuracy**2
-    return RecordBlock(series, columns, moving, known, links, base, mapping, wanted, rows, precision, rounding)
+    gains = np.array([-series.errors[name][0] if name in series.errors else 0.0 for name in local])
+    return RecordBlock(series, columns, moving, known, links, base, mapping, wanted, rows, gains, precision, rounding)
 
 
 def _bounds(name: str, series: Sequence[Series], values: Values) -> tuple[float, float]:

@@ -61,7 +61,7 @@ class Records:
 
     def _leaders(self) -> list[Alone]:
         """The records that show most of the tub lead, but each kind has its say."""
-        loaded = [one for one in self.alone if not one.series.drop.empty]
+        loaded = [one for one, series in zip(self.alone, self.series, strict=True) if not series.drop.empty]
         scaled = [one for one in loaded if one.series.drop.sets_scale] or loaded
         scaled.sort(key=lambda one: (one.series.drop.is_plain, -one.series.drop.torque))
         return [scaled[k] for k in sorted({0, len(scaled) // 2, len(scaled) - 1})]
@@ -100,9 +100,9 @@ def prepared(drops: Sequence[Drop], model: str, inertia: float | None = None) ->
         pieces = stretches(drop) if drop.acting == "spring" else [drop]
         for number, piece in enumerate(pieces):
             piece = replace(piece, release_time=None, offset=None) if number else piece
-            alone.append(fit_alone(piece, "one-mass" if drop.empty or len(pieces) > 1 else model))
+            alone.append(fit_alone(replace(piece, empty=False), "one-mass" if drop.empty or len(pieces) > 1 else model))
             tail = bool(np.std(piece.angle) < _TAIL * np.std(pieces[0].angle))
-            series.append(replace(with_errors(alone[-1].optimum), event=event, tail=tail))
+            series.append(replace(with_errors(alone[-1].optimum), drop=piece, event=event, tail=tail))
         require_motion(alone[-len(pieces)].optimum)
     noises = pooled([one.optimum.noises(white=True)[0] for one in alone])
     scaled = any(drop.sets_scale and not drop.empty for drop in drops)
@@ -215,7 +215,11 @@ def with_errors(optimum: Solution, index: int = 0) -> Series:
             shape = shape - error.clock * later / 1e-4
         if isinstance(shape, np.ndarray):
             errors[error.name] = errors.get(error.name, 0.0) + shape
-    return replace(series, errors=errors, speed=math.exp(float(size @ np.log(size)) / float(size.sum())))
+    # An error of gain must scale the model. Taken from the data, it could hide any misfit by shrinking them.
+    moved = readings - rest
+    gains = {name: float(shape @ moved) / (float(moved @ moved) + 1e-300) for name, shape in errors.items()}
+    parts = {name: (gains[name], shape - gains[name] * moved) for name, shape in errors.items()}
+    return replace(series, errors=parts, speed=math.exp(float(size @ np.log(size)) / float(size.sum())))
 
 
 def require_motion(optimum: Solution) -> None:
