@@ -11,8 +11,10 @@ import tubrig as door
 from benchmarks import plan_study
 from rig.analysis.record import FitRecord
 from rig.settings import load_settings
+from rig.trace import Trace, Weight
 from sims.bench import Tub
 from sims.bench.tub import fall
+from tests import wet_tubs
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 POUND, RADIUS = 0.45359237, 0.084074
@@ -164,3 +166,28 @@ def test_the_notebook_gets_the_same_plan(tubrig, saved):
 def test_bad_input(tubrig, arguments, words):
     outcome = tubrig("plan", *arguments)
     assert (outcome.code, words in outcome.text) == (2, True), outcome.text
+
+
+def recorded(tub, mass, duration, seed):
+    time = np.linspace(-0.1, duration, 2000)
+    angle = wet_tubs.drop(tub, mass, RADIUS, time.clip(0)) + np.random.default_rng(seed).normal(0, 0.0015, time.size)
+    return Trace(f"drop {seed}", time, angle, weight=Weight(mass, RADIUS))
+
+
+def test_the_empty_tub_is_proposed_where_a_bearing_may_be_slow_contents():
+    tub = Tub(0.2, 5.0, 2.0, friction=0.2, bearing=0.6, travel=math.inf)
+    loaded = [recorded(tub, mass, 0.7, seed) for seed, mass in enumerate(2 * wet_tubs.MASSES)]
+    fit = door.fit(loaded)
+    assert "slow-contents" in [warning.code for warning in fit.warnings]
+    plan = door.plan(fit)
+    steps = {step.kind: step for step in plan.steps}
+    assert {"empty", "spring"} <= set(list(steps)[:3]) and steps["empty"].empty
+    assert steps["empty"].after["I_w"] < plan.now["I_w"] / 3 and "`empty=`" in steps["empty"].detail
+
+    fit = door.fit(loaded, empty=[recorded(tub.emptied(), 0.9, 0.7, seed) for seed in (7, 8)])
+    contents = fit.chosen.I_w
+    assert contents.low < 2.0 < contents.high and contents.stderr / contents.value < 2 * steps["empty"].after["I_w"]
+    later = door.plan(fit)
+    assert "empty" not in [step.kind for step in later.steps + later.passed_over]
+    # The light weight of the empty tub says nothing of what is safe, or worth dropping, on the full one.
+    assert min(mass for step in later.steps + later.passed_over for mass in step.masses) > 2
