@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from fitting.bound.result import Fit
-from fitting.choose.contents import bearing_may_be_contents, grow, probes_for, with_probes
+from fitting.choose.contents import bearing_may_be_contents, grow, probes_for, tidied, with_probes
 from fitting.choose.models import choose_model, fit_models, shows_contents
 from fitting.choose.pruning import prune
 from fitting.choose.significance import SUGGESTIVE, in_words
@@ -16,7 +16,7 @@ from fitting.models import tub
 from fitting.models.tub import Values
 from fitting.solve.newton import minimise
 from fitting.solve.objective import Solution
-from fitting.solve.records import reweighted, with_power
+from fitting.solve.records import recondensed, reweighted, with_power
 
 _DISTINCT_TORQUES = 1.05
 _NOTABLE = 0.02  # a relative change of an inertia
@@ -68,11 +68,14 @@ def compare_drops(
     if by_evidence and "drag" in examined and model in (None, "two-mass") and shows_contents(optima):
         optima["two-mass"] = grow(optima["two-mass"], examined)
     best, richest, evidence, doubts = choose_model(optima, model, damped)
-    full, with_parts = reweighted(optima[best]), by_evidence and best == "two-mass" and "drag" in examined
+    with_parts = by_evidence and best == "two-mass" and "drag" in examined
+    full = reweighted(recondensed(optima[best]) if len(tub.parts(optima[best].values)) > 1 else optima[best])
     verdict = judge(
         full if best == richest else reweighted(optima[richest]), examined, by_evidence and "drag" in examined
     )
     answer, p_values = prune(full, () if by_evidence else examined)
+    if with_parts:
+        answer = tidied(answer) or answer
     evidence += _on_parts(answer.values, p_values)
     evidence += _on_terms(answer.values, p_values, by_evidence)
     if "bearing" in examined and not by_evidence and best != "two-mass":

@@ -21,6 +21,8 @@ _LEAST_SLOSHING, _LEAST_MOVING = 3.0, 0.05  # a wave's radians, and a layer's ti
 _WAVE_DAMPING = 0.15  # a probe's damping ratio: wide enough for the probes to overlap
 _ROUGH = 0.3  # of one sample's variance: near enough to rank candidates by
 _NEXT_LAYER = 3.0  # how much quicker, or slower, a layer that the data do not show is allowed to be than those they do
+_MOST_PROMPT = 100.0  # a layer's time constants in the shortest record
+_LEAST_HUB = 0.01  # of the quickest layer's inertia
 
 
 class PartCandidate(NamedTuple):
@@ -42,7 +44,7 @@ def grow(solution: Solution, terms: Collection[str]) -> Solution:
             break
         if (fault := best_cause(solution, rig_faults(solution))) is not None and fault.optimum.chi2 < rich.chi2:
             break
-        solution = rich
+        solution = minimise(rich.changed(tub.with_terms(rich.values, terms)))
     return solution
 
 
@@ -64,28 +66,35 @@ def _candidates(solution: Solution, terms: Collection[str]) -> Iterator[PartCand
         ]
         real = [tub.with_terms(tub.made_real(start.values), terms) for start in starts]
         optima = [minimise(solution.changed(found), _ROUGH) for found in real if tub.parts(found) != tub.parts(values)]
-        if optima and (best := tidied(minimise(min(optima, key=lambda optimum: optimum.chi2)), terms)):
+        if optima and (best := tidied(minimise(min(optima, key=lambda optimum: optimum.chi2)))):
             yield PartCandidate(best, _TRIALS[kind])
 
 
-def tidied(solution: Solution, terms: Collection[str]) -> Solution | None:
-    """With each part called what it has become: a wave that does not slosh within the records is a layer, and a layer
-    that never moves is the bearing. None if that makes too many layers."""
-    values, span = solution.values, max(_spans(solution))
+def tidied(solution: Solution) -> Solution | None:
+    """With each part called what it has become: a wave that does not slosh within the records is a layer, a layer that
+    never moves is the bearing, and one that never lags is the hub. None if that makes too many layers."""
+    values, spans = solution.values, _spans(solution)
+    span = max(spans)
     for j in tub.contents(values, "wave"):
         frequency = math.sqrt(values[f"stiffness.{j}"] / values[f"inertia.{j}"])
         if frequency * span < _LEAST_SLOSHING or tub.rate_of(values, j) > 2 * frequency:
             del values[f"stiffness.{j}"]
     rates = {j: tub.rate_of(values, j, solution.problem.reference) for j in tub.contents(values, "layer")}
-    slowest = min(rates, key=rates.__getitem__)
-    if len(rates) > 1 and rates[slowest] * span < _LEAST_MOVING:
-        bearing = values.get("bearing", 0.0) + rates[slowest] * values[f"inertia.{slowest}"]
-        values = {name: value for name, value in values.items() if tub.part_of(name) != slowest} | {"bearing": bearing}
+    for j in sorted(rates, key=rates.__getitem__):
+        rest, inertia = {name: x for name, x in values.items() if tub.part_of(name) != j}, values[f"inertia.{j}"]
+        if tub.contents(rest, "layer") and rates[j] * span < _LEAST_MOVING:
+            values = rest | {"bearing": rest.get("bearing", 0.0) + rates[j] * inertia}
+        elif tub.contents(rest, "layer") and (
+            rates[j] * min(spans) > _MOST_PROMPT or values["I_T"] < _LEAST_HUB * inertia
+        ):
+            values = rest | {"I_T": rest["I_T"] + inertia} if j == max(rates, key=rates.__getitem__) else values
     if values.keys() == solution.values.keys():
         return solution
     if len(tub.contents(values, "layer")) > MOST["layer"]:
         return None
-    return minimise(solution.changed(tub.with_terms(values, terms)))
+    if "drag" not in tub.totals(values):
+        values.pop("drag_power", None)
+    return minimise(solution.changed(values))
 
 
 def _spans(solution: Solution, acting: Collection[str] = ("torque", "step", "spring", "coast")) -> list[float]:

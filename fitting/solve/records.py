@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from statistics import fmean
 
 import numpy as np
@@ -11,11 +12,11 @@ from fitting.drop import Array, Drop
 from fitting.errors import FitError, NotASpinUp
 from fitting.models import tub
 from fitting.models.tub import Values
-from fitting.series import RAW_LIMIT, Series, binned_series, fixed_offset, raw_series
+from fitting.series import RAW_LIMIT, Series, binned_series, condense, fixed_offset, raw_series
 from fitting.solve.newton import best_of, minimise
 from fitting.solve.noise import Noise, pooled
 from fitting.solve.objective import Solution, own, own_names, start
-from fitting.solve.search import ROUGH_BINS, from_scan, refined, search
+from fitting.solve.search import ROUGH_BINS, detail, from_scan, refined, search
 from fitting.solve.starts import guesses
 from fitting.swings import stretches
 
@@ -161,6 +162,18 @@ def reweighted(solution: Solution) -> Solution:
             return Solution(replace(problem, noises=kept), solution.point)
         solution = minimise(solution.changed(noises=noises))
     return solution
+
+
+def recondensed(solution: Solution) -> Solution:
+    """Long records were condensed about the curves that each gave alone. This does it again about the joint ones."""
+    series = [
+        condense(one, partial(solution.reading, index), detail(solution, index))[0] if one.samples > RAW_LIMIT else one
+        for index, one in enumerate(solution.problem.series)
+    ]
+    bare = start(series, solution.values, held=solution.problem.held)
+    series = [with_errors(bare, index) for index in range(len(series))]
+    noises = [replace(noise, series=one) for noise, one in zip(solution.problem.noises or (), series, strict=True)]
+    return minimise(start(series, solution.values, noises, solution.problem.held))
 
 
 def as_model(values: Values, model: str) -> Values:

@@ -35,7 +35,7 @@ def search(drop: Drop, model: str) -> Solution:
 
 def refined(rough: Solution) -> tuple[Solution, float]:
     """One record's optimum after a pass over every sample, and the exact sum of squares before it."""
-    series, exact = condense(rough.problem.series[0], partial(rough.reading, 0), _detail(rough))
+    series, exact = condense(rough.problem.series[0], partial(rough.reading, 0), detail(rough))
     return minimise(start([series], rough.values, held=rough.problem.held)), exact
 
 
@@ -71,9 +71,9 @@ def _quickest_rate(values: tub.Values) -> float:
     return damping / values["I_T"] + damping / values.get("inertia.1", np.inf)
 
 
-def _detail(solution: Solution) -> Array:
+def detail(solution: Solution, index: int = 0) -> Array:
     """Extra bin edges: over the motion, however long the rest before it, and over the transient."""
-    drop, seen = solution.problem.series[0].drop, solution.problem.parameters(solution.values, 0)
+    drop, seen = solution.problem.series[index].drop, solution.problem.parameters(solution.values, index)
     duration = drop.time[-1] - drop.time[0] - seen["release"]
     rate = max(_quickest_rate(seen | {"I_T": seen["I_T"] + drop.added_inertia}), 30 / duration)
     motion = np.arange(48) * (duration / 48) if seen["release"] > duration else []
