@@ -36,9 +36,7 @@ def main(count=100, first_seed=0, fitted=False):
         print(f"seed {seed}: {result.ending}; off by {misses} %; measured to {errors} %", flush=True)
 
     errors = np.abs([pair for result in results for pair in result.measuring])
-    print(
-        f"{len(errors)} records; worst errors: period {errors[:, 0].max():.4%}, arc {errors[:, 1].max():.4%}"
-    )
+    print(f"{len(errors)} records; worst errors: period {errors[:, 0].max():.4%}, arc {errors[:, 1].max():.4%}")
     for corrections in range(3):
         within = sum(bool(one.misses) and one.misses[: corrections + 1][-1] <= 0.01 for one in results)
         print(f"within 1 % after at most {corrections} corrections: {within} of {count}")

@@ -65,7 +65,9 @@ def _of_a_part(fit: fitting.Fit, number: int, kind: str) -> dict[str, SavedEstim
         found["time_constant"] = _reciprocal(rate) if found["inertia"].value else SavedEstimate()
     if kind == "wave":
         found["frequency"] = _derived(fit, lambda at: math.sqrt(at[stiffness] / at[inertia]))
-        found["damping_ratio"] = _derived(fit, lambda at: at[damping] / math.sqrt(4 * at[stiffness] * at[inertia] + 1e-300))
+        found["damping_ratio"] = _derived(
+            fit, lambda at: at[damping] / math.sqrt(4 * at[stiffness] * at[inertia] + 1e-300)
+        )
     return found
 
 

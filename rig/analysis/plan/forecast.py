@@ -10,7 +10,7 @@ import numpy as np
 
 import fitting
 from fitting.choose.contents import next_layers, with_probes
-from fitting.models.tub import table_of, with_terms
+from fitting.models.tub import parts, table_of, with_terms
 from rig.analysis.plan.result import WORKING_DRAG, Errors
 from rig.analysis.plan.situation import PlannedDrop, Situation
 from rig.trace import Array
@@ -20,7 +20,7 @@ _FIGURES = ("I_T", "C", "I_w")
 
 
 def forecast_errors(situation: Situation, drops: Sequence[PlannedDrop], halved: str = "") -> Errors:
-    """With every term free that the fit would look for, and a slow layer if the fit could not rule one out.
+    """With every term free that the fit would look for, and the further layers that its intervals allow for.
 
     `halved` is a source of error that is taken at half its size.
     """
@@ -28,8 +28,11 @@ def forecast_errors(situation: Situation, drops: Sequence[PlannedDrop], halved: 
     asked = record.options.get("terms") if record else None
     terms = [*(fitting.TERMS if asked is None else asked), *(record.terms if record else ())]
     values = with_terms(table_of(situation.tub), terms)
-    if record and any(warning.code == "slow-contents" for warning in record.warnings):
-        values = with_probes(values, next_layers(values, situation.slip(*situation.done))[1:])
+    has_parts = len(parts(values)) > 1
+    if has_parts or (record and any(warning.code == "slow-contents" for warning in record.warnings)):
+        durations = [drop.duration for drop in situation.falls]
+        quicker, slower = next_layers(values, situation.slip(*situation.done), durations)
+        values = with_probes(values, [quicker, slower] if has_parts else [slower])
     found = _forecast(situation, values, drops, halved)
     return {name: _error(slope, found.covariance) for name, slope in _slopes(situation, found.parameters).items()}
 
