@@ -40,17 +40,20 @@ def turns_of(values: Array, least: float) -> Indices:
     """The highs and lows in turn that are more than `least` apart. The first and last may be mere ends."""
     rising = np.diff(values) > 0
     candidates = np.concatenate([np.flatnonzero(rising[1:] != rising[:-1]) + 1, [len(values) - 1]])
-    turns, high, low, way = [], 0, 0, 0
-    for index in candidates.tolist():
-        high = index if values[index] > values[high] else high
-        low = index if values[index] < values[low] else low
-        if way <= 0 and values[index] > values[low] + least:
-            turns.append(low)
-            high, way = index, 1
-        elif way >= 0 and values[index] < values[high] - least:
-            turns.append(high)
-            low, way = index, -1
-    return np.array([*turns, high if way > 0 else low])
+    turns, way = [], 0
+    high = low = (float(values[0]), 0)  # the value, and its place
+    for point in zip(values[candidates].tolist(), candidates.tolist(), strict=True):
+        if point[0] > high[0]:
+            high = point
+        elif point[0] < low[0]:
+            low = point
+        if way <= 0 and point[0] > low[0] + least:
+            turns.append(low[1])
+            high, way = point, 1
+        elif way >= 0 and point[0] < high[0] - least:
+            turns.append(high[1])
+            low, way = point, -1
+    return np.array([*turns, high[1] if way > 0 else low[1]])
 
 
 def legs_of(time: Array, values: Array, least: float) -> Legs:

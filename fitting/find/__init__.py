@@ -14,7 +14,7 @@ from fitting.find import outliers
 from fitting.find.coast import find_coasts, join_coast
 from fitting.find.releases import find_swings
 from fitting.find.run import find_falls
-from fitting.find.speeds import MANY_POINTS, course_of, slowings, true_peak
+from fitting.find.speeds import RECORD_POINTS, course_of, slowings, true_peak
 from fitting.find.trial import TrialFit, trial_fit
 from fitting.find.unwrap import unwrap
 from fitting.find.window import find_window
@@ -123,7 +123,7 @@ def _event(drop: Drop, part: _Cleaned, window: tuple[float, float] | None, join:
 
 def _with_left_out(events: list[Usable], record: Drop) -> list[Usable]:
     """Each event tells of the motion just before it, the last also of that after it, and the first of the clipping."""
-    course = course_of(record.time, record.angle, record.seen, MANY_POINTS)
+    course = course_of(record.time, record.angle, record.seen, RECORD_POINTS[record.acting])
     moving = np.abs(course.speed) > _MOVING * np.abs(course.speed).max() + 5 * course.noise
     edges = [record.time[0], *(time for event in events for time in event.drop.time[[0, -1]]), record.time[-1]]
     gaps = []

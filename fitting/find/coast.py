@@ -14,17 +14,15 @@ from fitting.find.trial import trial_fit
 from fitting.series import thinned
 
 _POINTS = 300
-_TRIMS = (0.01, 0.02, 0.04, 0.08, 0.16, 0.32)  # shares of a coast's time
+_TRIMS = (0.0, 0.01, 0.02, 0.04, 0.08, 0.16, 0.32, 0.5)  # shares of a coast's time
 _FLAWS = {"angle": 3e-4, "pulses": 3e-4, "speed": 3e-3}  # rms misfit of a good real rig, as a share of the travel
 _MOST_FRICTION = 0.55  # of the torque: a bearing that seems to take more was braked
-_FEWEST_TO_TRIM = 16
 _FEWEST_IN_COAST = 4  # samples
 _LEAST_COAST = 0.15  # of the speed that the main coast loses
-_LIKE_DECELERATION = 2.0  # the factor between two coasts of one tub, at one speed
+_LIKE_LOSS = 2.0  # the factor between the decelerations of two coasts of one tub, at one speed
 
 
 class _Tried(NamedTuple):
-    start: float
     end: float
     points: int  # that the samples were thinned to
     travel: float  # or the greatest speed
@@ -33,14 +31,14 @@ class _Tried(NamedTuple):
     flawless: bool  # nothing but white noise is left
 
 
-def _try(drop: Drop, start: float, end: float) -> _Tried:
-    part = (drop.time >= start) & (drop.time <= end)
+def _try(drop: Drop, end: float) -> _Tried:
+    part = drop.time <= end
     time, values = thinned(drop.time[part], drop.angle[part], _POINTS)
     trial = trial_fit(replace(drop, time=time, angle=values))
     residual = np.abs(trial.residual())
     travel = float(np.abs(values).max() if drop.seen == "speed" else np.ptp(values))
     white = trial.is_white() and residual.max() < 6 * np.quantile(residual, 0.7)
-    return _Tried(start, end, len(time), travel, trial.friction, trial.rms, white or trial.rms < 1e-5 * travel)
+    return _Tried(end, len(time), travel, trial.friction, trial.rms, white or trial.rms < 1e-5 * travel)
 
 
 def _is_fair(tried: _Tried, noise: float, seen: Seen) -> bool:
@@ -48,11 +46,11 @@ def _is_fair(tried: _Tried, noise: float, seen: Seen) -> bool:
     return tried.rms <= math.hypot(noise, _FLAWS[seen] * tried.travel)
 
 
-def _until_flawless(drop: Drop, windows: Iterable[tuple[float, float]]) -> list[_Tried]:
+def _until_flawless(drop: Drop, ends: Iterable[float]) -> list[_Tried]:
     tried: list[_Tried] = []
-    for window in dict.fromkeys(windows):
+    for end in dict.fromkeys(ends):
         try:
-            tried.append(_try(drop, *window))
+            tried.append(_try(drop, end))
         except FitError:  # too little is left
             continue
         if tried[-1].flawless:
@@ -60,49 +58,19 @@ def _until_flawless(drop: Drop, windows: Iterable[tuple[float, float]]) -> list[
     return tried
 
 
-def _sample_before(time: Array, moment: float) -> float:
-    return float(time[max(int(np.searchsorted(time, moment, side="right")) - 1, 0)])
-
-
 def find_coasts(drop: Drop) -> list[tuple[float, float]]:
     """The stretches in which nothing drove the tub and nothing held it. The main one comes first."""
     found = slowings(drop.time, drop.angle, drop.seen)
-    spans = [(one.start, one.end) for one in found if one is found[0] or _is_like(drop, one, found[0])]
-    return [_trimmed(drop, *spans[0])] if len(spans) == 1 else spans
+    return [(one.start, one.end) for one in found if one is found[0] or _is_like(drop.time, one, found[0])]
 
 
-def _is_like(drop: Drop, one: Slowing, main: Slowing) -> bool:
+def _is_like(time: Array, one: Slowing, main: Slowing) -> bool:
     """Where their speeds differ, the deceleration may be constant, as by friction, or go as the square, as by drag."""
-    if (
-        one.loss < _LEAST_COAST * main.loss
-        or ((drop.time >= one.start) & (drop.time <= one.end)).sum() < _FEWEST_IN_COAST
-    ):
+    samples = np.searchsorted(time, one.end, side="right") - np.searchsorted(time, one.start)
+    if samples < _FEWEST_IN_COAST or not one.loss > _LEAST_COAST * main.loss > 0:
         return False
     square = ((one.top - one.loss / 4) / (main.top - main.loss / 4)) ** 2
-    return (
-        min(square, 1) / _LIKE_DECELERATION < one.deceleration / main.deceleration < max(square, 1) * _LIKE_DECELERATION
-    )
-
-
-def _trimmed(drop: Drop, start: float, end: float) -> tuple[float, float]:
-    """A lone coast has no others to be checked against, so its ends are trimmed while they do not fit."""
-    if ((drop.time >= start) & (drop.time <= end)).sum() < _FEWEST_TO_TRIM:
-        return start, end
-    windows = [(start, end)]
-    for share in _TRIMS:
-        later = float(drop.time[np.searchsorted(drop.time, start + share * (end - start))])
-        sooner = _sample_before(drop.time, end - share * (end - start))
-        windows += [(start, sooner), (later, end), (later, sooner)]
-    tried = _until_flawless(drop, windows[:-1])
-    if not tried:
-        return start, end
-    least = min(one.rms for one in tried)
-    chosen = (
-        tried[-1]
-        if tried[-1].flawless and tried[-1].rms < 1.5 * least
-        else next(one for one in tried if _is_fair(one, 1.3 * least, drop.seen))
-    )
-    return chosen.start, chosen.end
+    return min(square, 1) / _LIKE_LOSS < one.deceleration / main.deceleration < max(square, 1) * _LIKE_LOSS
 
 
 def join_coast(fall: Drop, time: Array, values: Array) -> Drop | None:
@@ -117,11 +85,11 @@ def join_coast(fall: Drop, time: Array, values: Array) -> Drop | None:
         return None
     course = course_of(whole.time, whole.angle, fall.seen)
     end = float(course.ends[standstill(course, min(int(np.searchsorted(course.time, landing)), len(course.time) - 1))])
-    ends = [
-        _sample_before(whole.time, end - share * (end - landing)) for share in (0.0, *_TRIMS, *([] if white else [0.5]))
-    ]
-    ends = [end for end in ends if (time <= end).sum() >= 4 and end - landing > 0.08 * (landing - release)]
-    tried = _until_flawless(whole, ((float(whole.time[0]), end) for end in ends))
+    ends = [end - share * (end - landing) for share in (_TRIMS[:-1] if white else _TRIMS)]
+    counts = [int(np.searchsorted(time, end, side="right")) for end in ends]
+    ends = [float(time[count - 1]) for count in counts if count >= 4]
+    ends = [end for end in ends if end - landing > 0.08 * (landing - release)]
+    tried = _until_flawless(whole, ends)
     if not tried:
         return None
     noise = alone.rms

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fitting.drop import Array, Drop
-from fitting.find.speeds import MANY_POINTS, Course, course_of
+from fitting.find.speeds import RECORD_POINTS, Course, course_of
 from fitting.legs import turns_of
 from fitting.series import thinned
 from fitting.steps import resolution
@@ -29,7 +29,7 @@ class _Start(NamedTuple):
 
 def find_falls(drop: Drop) -> list[tuple[float, float]]:
     """A span for each run that starts from rest as the main one does, with its rest and all that follows it."""
-    starts = list(_starts(course_of(drop.time, drop.angle, drop.seen, MANY_POINTS)))
+    starts = list(_starts(course_of(drop.time, drop.angle, drop.seen, RECORD_POINTS[drop.acting])))
     if len(starts) < 2:
         return []
     # Winding the weight up again may be as vigorous, but it comes later.

@@ -10,7 +10,8 @@ from fitting.drop import Array, Indices, Seen
 from fitting.legs import free_decay, turns_of
 from fitting.series import thinned
 
-_POINTS, MANY_POINTS = 400, 20_000  # for one event, and for a whole record
+_POINTS = 400  # for one event
+RECORD_POINTS = {"torque": 2500, "step": 2500, "coast": 20_000, "spring": 20_000}  # a rower makes a thousand coasts
 _QUIET = 0.01  # the noise that smoothing aims for, as a share of the greatest speed
 _LEAST_LEG, _LARGE_LEG = 0.1, 0.25  # of the greatest speed: a smaller change never counts, and a larger one does
 _MARGIN = 0.025  # of a coast's time
@@ -47,7 +48,7 @@ def course_of(time: Array, values: Array, seen: Seen, points: int = _POINTS) -> 
         if course.noise <= _QUIET * peak:
             if not _flickers(turns_of(course.speed, max(_LEAST_LEG / 2 * peak, _LEG_SIGMAS * course.noise)), lag):
                 break
-        elif _is_resolved(course, lag):
+        elif course.noise < _LEAST_LEG * peak and _is_resolved(course, lag):
             return course._replace(noise=_QUIET * peak)
         if lag >= _LONG_LAG and len(time) >= 2 * _POINTS:  # a longer difference would use no more of the samples
             time, values = thinned(time, values, len(time) // 2)
@@ -117,7 +118,7 @@ def true_peak(time: Array, values: Array, seen: Seen, end: float) -> float | Non
 
 def slowings(time: Array, values: Array, seen: Seen) -> list[Slowing]:
     """Every stretch that loses speed. The one that loses most for longest comes first."""
-    course = course_of(time, values, seen, MANY_POINTS)
+    course = course_of(time, values, seen, RECORD_POINTS["coast"])
     size, last = np.abs(course.speed), len(course.speed) - 1
     least = max(_LEG_SIGMAS * course.noise, _LEAST_LEG * size.max())
     # Among few samples, what looks like noise may be the strokes themselves.

@@ -142,6 +142,11 @@ def _whole_drop(measurement: Measurement, options: FitOptions) -> fitting.Drop:
         raise InputError(
             f"`thesis=True` needs the angle under a known torque, and {trace.name} is not that. Leave it out."
         )
+    if acting == "spring" and trace.seen == "pulses" and (np.diff(trace.angle) >= 0).all():
+        raise InputError(
+            f"{trace.name} holds the pulses of one channel, which cannot show that a swing turns back. "
+            "Record the encoder's second channel too."
+        )
     return fitting.Drop(
         trace.time,
         turning(trace, weight.radius if weight else measurement.radius),

@@ -54,7 +54,7 @@ def duration_and_travel(record: FitRecord, index: int, until_landing: bool = Fal
     drop, release = record.drops[index], record.chosen.release_times[index]
     start, end = max(drop.window[0], release), (until_landing and drop.landing) or drop.window[1]
     angle = fitted_motion(record, record.chosen, index, np.linspace(start, end, 200)).angle
-    return end - (release if until_landing else start), float(np.ptp(angle) + until_landing * angle[0])
+    return end - (release if until_landing else start), float(np.ptp(np.append(angle, 0.0) if until_landing else angle))
 
 
 def wrong_springs(record: FitRecord) -> Iterator[str]:

@@ -10,7 +10,7 @@ from rig.errors import InputError
 from rig.readers.dialects.dispatch import load_table, naming
 from rig.readers.meaning.scales import in_si
 from rig.readers.meaning.signal import Reading, read_table
-from rig.readers.meaning.trace import rising_samples
+from rig.readers.meaning.trace import read_trace, rising_samples
 from rig.readers.options import ReadOptions
 from rig.readers.tables.roles import is_index, is_time, kind_of
 from rig.readers.tables.table import Column, Table
@@ -20,6 +20,7 @@ from rig.readers.tables.table import Column, Table
 class Summary:
     path: Path
     reading: Reading
+    events: tuple[tuple[float, float], ...] | None = None  # the windows that a fit would use; None: not looked for
 
     @property
     def step(self) -> float | None:
@@ -77,6 +78,7 @@ class Summary:
             "torque": origin.torque,
             "spring": origin.spring,
             "coast": origin.coast,
+            "events": self.events,
         }
 
 
@@ -85,7 +87,19 @@ def summarise(path: Path, options: ReadOptions) -> Summary:
     with naming(path):
         reading = in_si(read_table(table, options), options)
     rising_samples(reading)  # for its notes and doubts
-    return Summary(path, reading)
+    origin = reading.origin
+    says_what_acted = origin.weight or origin.torque or origin.spring or origin.coast
+    return Summary(path, reading, _windows(path, options) if says_what_acted and path.is_file() else None)
+
+
+def _windows(path: Path, options: ReadOptions) -> tuple[tuple[float, float], ...] | None:
+    from fitting import FitError  # late, since most files need no fitting here
+    from rig.analysis.inputs import FitOptions, Measurement, events_of
+
+    try:
+        return tuple(event.used.window for event in events_of(Measurement(read_trace(path, options)), FitOptions()))
+    except (FitError, InputError):  # `fit` says why
+        return None
 
 
 def _run_table(path: Path) -> Table:

@@ -70,6 +70,8 @@ def _facts(summary: "Summary") -> Iterator[tuple[str, str]]:
         yield "acting", "nothing: a coast"
     elif acting := [f"{key} {report[key]:.4g} {unit}" for key, unit in _ACTING.items() if report[key]]:
         yield "acting", ", ".join(acting)
+    if events := summary.events:
+        yield "events", f"{len(events)}: " + ", ".join(f"{start:.4g} to {end:.4g} s" for start, end in events)
     for gap in reading.left_out:
         more = f" and {gap.rows - 1} more" if gap.rows > 1 else ""
         yield "left out", f"{gap.first}{more}: {gap.reason}"
