@@ -166,7 +166,7 @@ def _exports(module):
 
 def _named(root):
     """What the packages export, and what the manual imports or mentions."""
-    pages = [page.read_text(encoding="utf-8") for page in (root / "README.md", *root.glob("docs/*.md"))]
+    pages = [page.read_text(encoding="utf-8") for page in (root / "README.md", *root.glob("docs/**/*.md"))]
     sources = [block for page in pages for block in re.findall(r"(?ms)^```python\n(.*?)^```", page)]
     names = {name for page in pages for name in re.findall(r"[`\"](\w+(?:\.\w+)+)", page)}
     for tree in map(ast.parse, sources):
