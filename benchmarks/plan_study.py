@@ -30,7 +30,7 @@ HANDS = {"calibration": '[sim]\nsetting_error = "0.025 deg"'}
 
 def tubrig(line):
     with contextlib.redirect_stdout(io.StringIO()) as printed, contextlib.redirect_stderr(io.StringIO()) as said:
-        code = main([*shlex.split(line), "--json", *["--yes"] * line.startswith(("capture", "calibrate"))])
+        code = main([*shlex.split(line), "--json", *(["--yes"] if line.startswith(("capture", "calibrate")) else [])])
     assert code == 0, f"tubrig {line}\n{said.getvalue()}"
     return json.loads(printed.getvalue())
 
@@ -46,7 +46,7 @@ def follow(step):
         result = tubrig(command.removeprefix("tubrig "))
     if "runs" in result:
         assert all(run["state"] == "complete" for run in result["runs"]), result["runs"]
-        return result["fit"]
+        return result["fit"] or tubrig(f"fit {result['session']}")  # a capture of the empty tub ends with no fit
     return result
 
 
