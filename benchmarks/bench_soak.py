@@ -175,9 +175,10 @@ def is_true(run, drop):
 def follows(trace, plant, began):
     """Whether a record with no release shows what the tub did from about `began`, to 2 % of its swing."""
     time, angle = trace.time[:: len(trace.time) // 200], trace.angle[:: len(trace.time) // 200]
-    misses = (angle - plant.angles(began + late + time) for late in np.arange(-0.2, 2.5, 0.002))
-    best = min(np.quantile(np.abs(miss - np.median(miss)), 0.9) for miss in misses)
-    return best < max(0.02 * np.ptp(angle), 0.04)  # a coarse scope that shows the whole track has that much noise
+    # A scope that cannot be forced keeps its last sweep, which begins some seconds later.
+    misses = (angle - plant.angles(began + late + time) for late in np.arange(-0.2, 8, 0.002))
+    allowed = max(0.02 * np.ptp(angle), 0.04)  # a coarse scope that shows the whole track has that much noise
+    return any(np.quantile(np.abs(miss - np.median(miss)), 0.9) < allowed for miss in misses)
 
 
 def soak(folder, instrument, drops, seed, relay="lcus", real_tub=False, direct=False):
