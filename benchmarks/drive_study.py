@@ -28,7 +28,7 @@ def main(count: int = 500, first_seed: int = 0, real: bool = False) -> int:
         cycle = solve(design.basket, design.spring, design.ratio, design.motor, design.swing)
         verdicts[cycle.problems.name or "feasible"] += 1
         if cycle.clutch_constant > 0 and not cycle.problems & ~Problem.MOTOR_BREAKS_DOWN:
-            error = disagreement(design, cycle)
+            error = disagreement(design, cycle, 1e-11)
             worst = max(worst, error)
             fault = f"differs from the integration by {error:.1e}" if error > 1e-6 else None
         else:
