@@ -30,3 +30,4 @@ class BuildNotes:
     clutch: FilledClutch | None = None
     factors: PartFactors = field(default_factory=PartFactors)
     checks: tuple[PastCheck, ...] = ()
+    aim: Swing | None = None  # what the first load is tuned to, if a band centres other loads on the wanted swing

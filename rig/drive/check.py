@@ -115,9 +115,7 @@ class DriveCheck(Displayed):
     @cached_property
     def tuning(self) -> Tuning | None:
         design = self.design
-        return (
-            None if self.fault else tune(self.explanation, design.motor, design.hardware, self.measured, design.swing)
-        )
+        return None if self.fault else tune(self.explanation, design.motor, design.hardware, self.measured, design.aim)
 
     @property
     def correction(self) -> Hardware | None:
@@ -126,7 +124,11 @@ class DriveCheck(Displayed):
             return None
         expected, wanted = self.tuning.expected, self.design.swing
         miss = max(abs(expected.period / wanted.period - 1), abs(expected.arc / wanted.arc - 1))
-        return self.tuning.hardware if self.passed or self.tuning.unfinished or miss < _REACHED * self.band else None
+        return (
+            self.tuning.hardware
+            if self.passed or self.tuning.unfinished or miss < self.band * (1 if self.design.build.aim else _REACHED)
+            else None
+        )
 
     @cached_property
     def replacement(self) -> Tuning | None:
@@ -134,7 +136,7 @@ class DriveCheck(Displayed):
         design = self.design
         if self.tuning is None:
             return None
-        return with_another_part(self.explanation, design.motor, design.hardware, design.swing)
+        return with_another_part(self.explanation, design.motor, design.hardware, design.aim)
 
     @cached_property
     def next_design(self) -> SavedDesign:

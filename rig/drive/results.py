@@ -22,7 +22,7 @@ from rig.drive.figures import (
 from rig.drive.margins import NO_MARGINS, Straying, load_names
 from rig.units import System
 from rig.view import Block, Line, TextTable, View
-from sims.drive import Simulation, Spread
+from sims.drive import Motor, Simulation, Spread
 from sims.drive.tuning import PartFactors
 
 _MAIN_FIGURES = ("spring", "ratio", "clutch_constant", "release_angle", "motor_power", "max_torque")
@@ -54,20 +54,27 @@ def design_view(design: DriveDesign, system: System) -> View:
 
 def built_on(design: DriveDesign, view: View, system: System) -> View:
     """The view of a result that rests on this design, with all that qualifies the design added."""
+    motor, chosen = motor_line(design, system), design.duty.motor_from == "auto"
     return replace(
         view,
+        figures=[*view.figures, motor if chosen else None],
         verdict=wording.qualified(design, view.verdict) if view.passed else view.verdict,
         advice=[*view.advice, wording.motor_remedy(design, system) if design.motor_fails else None],
-        details=[*view.details, motor_line(design, system), *evidence(design, system)],
+        details=[*view.details, None if chosen else motor, *evidence(design, system)],
         warnings=[*(warning.message for warning in wording.warnings(design, system)), *view.warnings],
         doubtful=view.doubtful or not wording.is_clear(design),
     )
 
 
 def motor_line(design: DriveDesign, system: System) -> str:
-    start = "Motor, the smallest standard one that serves" if design.duty.motor_from == "auto" else "Motor"
-    load = f" It runs at {percent(design.motor_load)} of its rating." if design.motor_load > 0 else ""
-    return f"{start}: {describe_motor(design.duty.motor, system)}.{load}"
+    duty, runs = design.duty, design.motor_load > 0
+    chosen = duty.motor_from == "auto" and runs and not design.motor_fails
+    line = f"Motor{', the smallest standard one that serves' if chosen else ''}: {describe_motor(duty.motor, system)}."
+    if runs:
+        line += f" It runs at {percent(design.motor_load)} of its rating."
+    if duty.motor.slope == Motor.slope and duty.motor.rated_power != Motor.rated_power:
+        line += " Its torque line is still the default motor's: add `rated_speed=` to take it from the nameplate."
+    return line
 
 
 def learnt_line(factors: PartFactors) -> str | None:

@@ -34,7 +34,7 @@ class SavedTub(Record):
             covariance=covariance.matrix.tolist() if covariance else None,
             measured_slip=known.measured_slip,
             other_laws=[(law.name, law.basket.table) for law in known.laws],
-            warnings=list(known.warnings),
+            warnings=[one for one in known.warnings if one.code != "default-motor"],
         )
 
     def known(self) -> KnownBasket:
@@ -56,6 +56,10 @@ class SavedDesign(Record):
     build: BuildNotes = BuildNotes()
     tub: SavedTub
     other_loads: list[SavedTub] = []
+
+    @property
+    def aim(self) -> Swing:
+        return self.build.aim or self.swing
 
     @property
     def duty(self) -> Duty:
@@ -80,7 +84,7 @@ def saved_of(design: DriveDesign) -> SavedDesign:
         band=margins.band,
         tolerances=margins.tolerances,
         limits=replace(duty.limits, max_clutch=None) if design.default_limit else duty.limits,
-        build=design.build,
+        build=replace(design.build, aim=design.tuned_duty.swing) if design.banded else design.build,
         tub=SavedTub.of(design.known),
         other_loads=[SavedTub.of(load) for load in margins.loads],
     )

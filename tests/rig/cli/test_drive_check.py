@@ -239,3 +239,13 @@ def test_from_init_to_a_passed_check_through_the_instruments(run):
     period, arc = build(Tub(travel=math.inf), load_design(Path("design.json")), 0.97, 0.85).steady()
     assert (done.json["period"]["value"], period) == approx((period, 1.4), rel=3e-3)
     assert abs(done.json["arc"]["value"] - arc) < 3 * done.json["arc"]["stderr"]
+
+
+def test_a_design_for_several_loads_is_tuned_to_the_first_loads_own_swing(run, design):
+    saved = json.loads(Path("d.json").read_text())
+    saved["build"]["aim"] = saved["swing"]
+    Path("d.json").write_text(json.dumps(saved | {"band": 0.05, "swing": saved["swing"] | {"period": 1.36}}))
+    recorded()
+    checked = run("drive check d.json r.csv --json").json
+    assert checked["passed"]
+    assert checked["correction"]["clutch_constant"] == approx(saved["hardware"]["clutch_constant"], rel=0.01)

@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 from rig.analysis.record import Rival, SavedEstimate, save_fit
+from rig.drive.saved import load_design
 from sims.drive import Basket, Hardware, Motor, RealBasket
 from sims.drive.simulation import let_go
 from tests.rig.drive.fits import record
@@ -157,8 +158,9 @@ def test_several_loads_and_tolerances_on_one_set_of_hardware(drive):
 
 def test_optimize_within_a_band_or_say_that_none_does(drive):
     line = 'optimize --inertia "0.5 kg*m^2" --damping "3.25 N*m*s" --spring-tolerance 4% --json --band'
-    done, refused = drive(f"{line} 5%"), drive(f"{line} 0.5%")
+    done, refused = drive(f"{line} 5% --out d.json"), drive(f"{line} 0.5%")
     assert (done.code, done.json["as_built"]["band"] <= 0.05) == (0, True)
+    assert load_design(Path("d.json")).aim.period == done.json["period"] != 1.4
     assert (refused.code, refused.json["problem_codes"]) == (1, ["out-of-band"])
     assert f"narrowest that was found is {100 * refused.json['as_built']['band']:.3g} %" in refused.json["problems"][0]
 
