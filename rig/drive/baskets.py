@@ -56,12 +56,12 @@ def model_of(basket: Basket) -> str:
 def basket_of_fit(record: FitRecord, model: str | None = None) -> KnownBasket:
     """The basket of the fit's best model, or of `model`, with all its parts and terms."""
     model = model or record.best
-    values, at_bound, covariance = _fitted(record, model)
-    if model == "undamped" and not values.get("friction"):
+    if model == "undamped" and record.has_scale and not record.chosen.friction.value:
         raise InputError(
             "the fit found no damping, and damping is what sets a drive's power. Capture drops of the loaded tub, "
             "or describe the basket with `inertia=` and `damping=`."
         )
+    values, at_bound, covariance = _fitted(record, model)
     basket = Basket.from_table(values)
     warnings = [*cautions(record, model), *at_bound]
     if missing := [term for term in record.terms if not getattr(basket, term)] if model != record.best else []:

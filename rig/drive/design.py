@@ -193,19 +193,15 @@ def run_drive(
 
 def with_motor(attempt: Callable[[Duty], DriveDesign], known: KnownBasket, duty: Duty) -> DriveDesign:
     """The design that `attempt` makes, assessed. An "auto" motor is chosen, and one that fails gets a remedy."""
-
-    def assessed(duty: Duty) -> DriveDesign:
-        return _assessed(attempt(duty))
-
+    power = harmonic_demand(known.basket, duty.swing)[1]
     if duty.motor_from == "auto":
-        return _with_smallest_motor(assessed, duty, harmonic_demand(known.basket, duty.swing)[1])
-    design = assessed(duty)
-    if not design.motor_fails:
+        return _assessed(_with_smallest_motor(attempt, duty, power))
+    design = _assessed(attempt(duty))
+    if not design.motor_fails or (design.cycle.problems and Problem.MOTOR_BREAKS_DOWN not in design.cycle.problems):
         return design
     kind = duty.motor if duty.motor_from == "nameplate" else from_nameplate(1.0, flywheel=duty.motor.flywheel)
-    power = np.fmax(design.cycle.motor_power, harmonic_demand(known.basket, duty.swing)[1])
-    larger = _with_smallest_motor(assessed, replace(duty, motor=kind, motor_from="nameplate"), float(power))
-    serves = not (larger.motor_fails or larger.cycle.problems & ~design.cycle.problems) and larger.hardware
+    larger = _with_smallest_motor(attempt, replace(duty, motor=kind), float(np.fmax(design.cycle.motor_power, power)))
+    serves = larger.cycle.feasible and not larger.motor_fails
     return replace(design, larger_motor=larger.duty.motor if serves else None)
 
 
@@ -218,22 +214,25 @@ def map_around(basket: Basket, duty: Duty, cycle: Cycle, points: int = 40) -> Cy
 
 def _with_smallest_motor(attempt: Callable[[Duty], DriveDesign], duty: Duty, power: float) -> DriveDesign:
     """No motor carries more than its rating as mean power, so sizes well below `power` need not be tried."""
-    *smaller, largest = standard_sizes(duty.motor)
-    least = 0.9 * power
-    for motor in smaller:
-        if motor.rated_power < least:
+    least, sizes = 0.9 * power, standard_sizes(duty.motor)
+    for motor in sizes:
+        if motor.rated_power < least and motor is not sizes[-1]:
             continue
         design = attempt(replace(duty, motor=motor))
+        if design.margins != NO_MARGINS:  # the worst case sets the load
+            design = _assessed(design)
         # A design that fails for another reason is still shown with a motor of ample size.
         if not design.motor_fails and (design.motor_load > 0 or motor.rated_power > 2.5 * power):
-            return design
+            break
         if design.cycle.feasible:
             least = 0.9 * design.cycle.motor_power
-    return attempt(replace(duty, motor=largest))
+    return design
 
 
 def _assessed(design: DriveDesign) -> DriveDesign:
     """With its start from rest, how far it goes beyond the measured speeds, and how far it may stray as built."""
+    if design.reach:
+        return design
     known, cycle, hardware, duty = design.known, design.cycle, design.hardware, design.tuned_duty
     run = design.run or (drive.simulate(known.basket, hardware, duty.motor) if hardware else None)
     reach = reach_of(known, hardware, duty.motor, duty.swing, run)

@@ -59,7 +59,7 @@ def built_on(design: DriveDesign, view: View, system: System) -> View:
         view,
         figures=[*view.figures, motor if chosen else None],
         verdict=wording.qualified(design, view.verdict) if view.passed else view.verdict,
-        advice=[*view.advice, wording.motor_remedy(design, system) if design.motor_fails else None],
+        advice=[*view.advice, wording.motor_remedy(design, system) if design.motor_fails and view.passed else None],
         details=[*view.details, None if chosen else motor, *evidence(design, system)],
         warnings=[*(warning.message for warning in wording.warnings(design, system)), *view.warnings],
         doubtful=view.doubtful or not wording.is_clear(design),

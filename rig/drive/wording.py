@@ -166,7 +166,9 @@ def _outside_band(design: DriveDesign) -> str:
 
 def advice(design: DriveDesign, system: System) -> list[str]:
     """What was tried and found to work, where there is any."""
-    found = [motor_remedy(design, system)] if design.larger_motor or design.motor_load > 1 else []
+    found = (
+        [motor_remedy(design, system)] if design.larger_motor or (design.motor_fails and design.cycle.feasible) else []
+    )
     if design.cycle.feasible or (design.optimised and design.larger_motor and not design.banded):
         return found
     if design.banded:

@@ -19,7 +19,7 @@ from rig.jobs.drive.inputs import BasketInputs, DutyInputs, HardwareInputs, Limi
 from rig.jobs.job import Context
 from rig.spelling import reference
 from sims.drive import DRAG_POWERS, Basket, Hardware, Motor
-from sims.drive.nameplate import USUAL_RATED_SPEED, from_nameplate, resized, with_breakdown
+from sims.drive.nameplate import from_nameplate, resized, with_breakdown
 
 T = TypeVar("T")
 
@@ -104,28 +104,30 @@ def duty_of(inputs: DutyInputs, limits: LimitInputs, base: Duty) -> tuple[Duty, 
         if all(getattr(inputs, name) is not None for name in pair):
             raise InputError(f"{' and '.join(map(reference, pair))} say the same thing. Give one of them.")
     own_line = inputs.motor_torque is not None or inputs.motor_slope is not None
-    auto = inputs.motor_rating == "auto"
+    by_nameplate = inputs.motor_rating == "auto" or inputs.rated_speed is not None
     rating = None if isinstance(inputs.motor_rating, str) else inputs.motor_rating
-    motor, warnings = _with(base.motor, flywheel=inputs.flywheel), list[FitWarning]()
-    if own_line and (auto or inputs.rated_speed):
+    if own_line and by_nameplate:
         raise InputError("a nameplate sets the torque line, so leave out `motor_torque=` and `motor_slope=`.")
-    if auto or inputs.rated_speed or (base.motor_from == "nameplate" and not own_line):
-        duty = replace(base, motor_from="auto" if auto else "nameplate")
-        if base.motor_from == "line" and not (auto or rating):
-            raise InputError("`rated_speed=` goes with `motor_rating=`. Give that too.")
-        if base.motor_from == "line" or inputs.rated_speed or inputs.no_load_speed:
-            rated_speed = inputs.rated_speed or motor.rated_speed
-            if base.motor_from == "line" and not inputs.rated_speed:  # the usual slip, at any synchronous speed
-                rated_speed = 1725 / 1800 * inputs.no_load_speed if inputs.no_load_speed else USUAL_RATED_SPEED
-            motor = from_nameplate(motor.rated_power, rated_speed, inputs.no_load_speed, flywheel=motor.flywheel)
-        motor = _with(resized(motor, rating or motor.rated_power), breakdown_speed=inputs.breakdown_speed)
+    if by_nameplate and base.motor_from == "line" and not inputs.motor_rating:
+        raise InputError("`rated_speed=` goes with `motor_rating=`. Give that too.")
+    if by_nameplate or (base.motor_from == "nameplate" and not own_line):
+        duty = replace(base, motor_from="auto" if inputs.motor_rating == "auto" else "nameplate")
+        motor, warnings = _motor_of_nameplate(inputs, base, rating or base.motor.rated_power), list[FitWarning]()
     else:
         duty = replace(base, motor_from="line")
-        motor, warnings = _motor_of_line(inputs, motor, rating)
-    if inputs.breakdown_torque:
-        motor = with_breakdown(motor, inputs.breakdown_torque)
+        motor, warnings = _motor_of_line(inputs, base.motor, rating)
+    motor = with_breakdown(motor, inputs.breakdown_torque) if inputs.breakdown_torque else motor
+    motor = replace(motor, flywheel=inputs.flywheel or base.motor.flywheel)
     swing = _with(base.swing, arc=inputs.arc, period=inputs.period)
     return replace(duty, motor=motor, swing=swing, limits=_with(base.limits, **vars(limits))), warnings
+
+
+def _motor_of_nameplate(inputs: DutyInputs, base: Duty, rating: float) -> Motor:
+    """A synchronous speed alone keeps the usual slip."""
+    motor = resized(base.motor, rating) if base.motor_from == "nameplate" else from_nameplate(rating)
+    if speed := inputs.rated_speed or (inputs.no_load_speed or 0) * motor.rated_speed / motor.no_load_speed:
+        motor = from_nameplate(rating, speed, inputs.no_load_speed)
+    return _with(motor, breakdown_speed=inputs.breakdown_speed)
 
 
 def _motor_of_line(inputs: DutyInputs, base: Motor, rating: float | None) -> tuple[Motor, list[FitWarning]]:
@@ -136,10 +138,8 @@ def _motor_of_line(inputs: DutyInputs, base: Motor, rating: float | None) -> tup
     motor = _with(base, torque=torque, slope=slope and -abs(slope), rated_power=rating, breakdown_speed=breakdown)
     kept = [name for name, value in (("breakdown_speed", breakdown), ("motor_rating", rating)) if value is None]
     message = "the motor's line was changed, but {} is still that of the motor before. Set it too."
-    changed = inputs.motor_torque or slope
-    return motor, [
-        FitWarning(code="default-motor", message=message.format(reference(name))) for name in kept if changed
-    ]
+    warnings = [FitWarning(code="default-motor", message=message.format(reference(name))) for name in kept]
+    return motor, warnings if inputs.motor_torque or slope else []
 
 
 def _baskets(inputs: BasketInputs) -> list[KnownBasket]:

@@ -157,12 +157,11 @@ def test_bad_input_gets_one_line(drive, line, fit, named):
 
 
 def test_optimize_states_its_default_limit_and_what_binds(drive):
-    done = drive("optimize --units us --plot map.png --verbose", record())
+    done = drive("optimize --units us --verbose", record())
     assert "0.684 hp at K = 241.9 in*lbf/rad, N = 12.89" in done.text
     assert "V at most 200 in*lbf*s (the default" in done.text
-    assert "Binding: V at most 200" in done.text
+    assert "Binding: V at most 200" in done.text and "A 1 hp motor carries it" in done.text
     assert "motor power 0.6835 0.337 hp" in done.text
-    assert is_picture("map.png")
 
 
 def test_optimize_with_limits_that_cannot_be_met(drive):

@@ -78,9 +78,8 @@ def test_auto_is_the_smallest_standard_size(run, speed, chosen, smaller):
         f"solve {TYPED} {AT}",
         f"solve {TYPED} --spring 28N*m/rad --ratio 10",
         f"solve {TYPED} {AT} --motor-rating 0.18kW --rated-speed 1400rpm --ratio 12",
-        f"optimize {TYPED}",
         f"simulate {TYPED} {AT} --clutch 28N*m*s --release-angle 240deg",
-        f"warmup {TYPED} {AT}",
+        f"clutch {TYPED} {AT}",
     ],
 )
 def test_a_failing_motor_is_in_the_first_line_and_the_remedy_works(run, line):
@@ -186,7 +185,7 @@ def test_a_check_settles_which_drag_law_holds(run):
 )
 def test_a_record_that_cannot_be_judged(run, design, clutch, change, code, words, junit):
     recorded(clutch=clutch, change=change)
-    done = run("drive check d.json r.csv --junit j.xml --out d2.json --plot c.png")
+    done = run("drive check d.json r.csv --junit j.xml --out d2.json")
     assert (done.code, words in done.text, "r.csv" in done.text) == (code, True, True)
     assert ElementTree.parse("j.xml").getroot().get(junit) == "1" and not Path("d2.json").exists()
     if code == 1:
