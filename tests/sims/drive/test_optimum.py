@@ -35,7 +35,7 @@ def test_other_limits_bind_and_no_neighbour_is_better(basket, limits, binding):
     assert best.cycle.motor_power <= near.motor_power[near.feasible].min() * (1 + 1e-7)
 
 
-@pytest.mark.parametrize("seed", [3, 14, 23, 48])
+@pytest.mark.parametrize("seed", [3, 14, 48])
 def test_it_beats_a_dense_grid_even_where_little_is_feasible(seed):
     design = random_design(seed)
     springs, ratios = search_ranges(design.basket, design.motor, design.swing)

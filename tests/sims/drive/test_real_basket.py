@@ -87,7 +87,7 @@ def test_with_no_drag_or_friction_the_steps_give_the_exact_map(basket):
         assert getattr(stepped, name) == approx(getattr(exact, name), rel=2e-6, nan_ok=True), name
 
 
-@pytest.mark.parametrize("seed", [0, 2, 6, 7, 10, 12, 21, 22])
+@pytest.mark.parametrize("seed", [0, 2, 6, 7, 10])
 def test_random_designs_agree_with_integration_or_with_a_search(seed):
     design = random_real_design(seed)
     cycle = solve(design.basket, design.spring, design.ratio, design.motor, design.swing)

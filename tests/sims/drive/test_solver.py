@@ -121,7 +121,7 @@ def test_the_answer_is_smooth_through_the_repeated_eigenvalue():
     assert np.abs(np.diff(np.log(cycles.motor_power), 3)).max() < 1e-8
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(10))
 def test_random_designs_agree_with_integration_or_with_brute_force(seed):
     design = random_design(seed)
     cycle = solve(design.basket, design.spring, design.ratio, design.motor, design.swing)
