@@ -12,8 +12,8 @@ from fitting.drop import FEWEST_SAMPLES, Array, Drop, Seen, checked_samples
 from fitting.errors import FitError, NotACoast, NotASpinUp
 from fitting.find import outliers
 from fitting.find.coast import find_coasts, join_coast
+from fitting.find.falls import find_falls
 from fitting.find.releases import find_swings
-from fitting.find.run import find_falls
 from fitting.find.speeds import RECORD_POINTS, course_of, slowings, true_peak
 from fitting.find.trial import TrialFit, trial_fit
 from fitting.find.unwrap import unwrap

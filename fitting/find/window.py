@@ -7,7 +7,7 @@ import numpy as np
 
 from fitting.drop import Array, Drop, Seen
 from fitting.errors import FitError
-from fitting.find.run import main_run
+from fitting.find.falls import main_fall
 from fitting.find.trial import TrialFit, trial_fit
 from fitting.series import integral, thinned
 from fitting.steps import resolution
@@ -38,7 +38,7 @@ def find_window(time: Array, angle: Array, seen: Seen = "angle") -> tuple[int, i
     record = _Record(time, angle, "speed" if seen == "speed" else "angle")
     if len(time) < FEWEST_SAMPLES + 3:
         return 0, len(time)
-    first, trusted = main_run(time, integral(time, angle) if seen == "speed" else angle)
+    first, trusted = main_fall(time, integral(time, angle) if seen == "speed" else angle)
     first = min(first, len(time) - FEWEST_SAMPLES)
     try:
         end = _landing(record, first, max(trusted, first + FEWEST_SAMPLES))

@@ -65,7 +65,7 @@ def _is_like(one: _Start, main: _Start, is_step: bool) -> bool:
     return 1 / _LIKE_FALL < (np.sign(ratio) if is_step else ratio) * main.rise_time / one.rise_time < _LIKE_FALL
 
 
-def main_run(time: Array, angle: Array) -> tuple[int, int]:
+def main_fall(time: Array, angle: Array) -> tuple[int, int]:
     """A sample just before the release, and one that is surely still in the fall."""
     coarse_time, coarse = thinned(time, angle, _POINTS)
     runs = [_longest_rise(coarse_time, sign * coarse) for sign in (1, -1)]
@@ -79,7 +79,7 @@ def main_run(time: Array, angle: Array) -> tuple[int, int]:
     if fast - slow < 20 and len(coarse) < len(time) and 0 < high - slow < len(coarse) / 4:
         first, end = np.searchsorted(time, coarse_time[np.clip([2 * slow - high - 10, high + 10], 0, len(coarse) - 1)])
         if 20 <= end - first < len(time):  # repeated times can leave nothing between the two
-            start, trusted = main_run(time[first:end], angle[first:end])
+            start, trusted = main_fall(time[first:end], angle[first:end])
             return int(first) + start, int(first) + trusted
     lead = coarse_time[slow] - 0.5 * (coarse_time[fast] - coarse_time[slow])
     return max(int(np.searchsorted(time, lead)) - 2, 0), int(np.searchsorted(time, coarse_time[fast], side="right"))
