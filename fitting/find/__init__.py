@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from fitting.drop import FEWEST_SAMPLES, Array, Drop, Seen, checked_samples
 from fitting.errors import FitError, NotACoast, NotASpinUp
 from fitting.find import outliers
-from fitting.find.coast import find_coasts, join_coast
+from fitting.find.coast import find_coasts, join_coast, with_zero
 from fitting.find.falls import find_falls
 from fitting.find.releases import find_swings
 from fitting.find.speeds import RECORD_POINTS, course_of, slowings, true_peak
@@ -21,6 +21,7 @@ from fitting.find.window import find_window
 from fitting.series import integral
 
 _FEWEST_TO_CLEAN = 20  # with fewer samples, a spike cannot be told from the curve
+_SHORTEST_COAST = 0.08  # of a fall's time: what follows it for less is no loss
 _MOVING = 0.03  # of the greatest speed: what is left out and slower than this is a rest
 
 
@@ -92,15 +93,16 @@ def find_events(
     """
     with _naming(drop):
         record = _cleaned(drop.time, drop.angle, window, drop.seen, wraps, drop.acting == "spring")
+        drop = with_zero(_with(drop, record))
         find = {"spring": find_swings, "coast": find_coasts}.get(drop.acting, find_falls)
-        spans = sorted(find(_with(drop, record))) if drop.release_time is None else []
+        spans = sorted(find(drop)) if drop.release_time is None else []
         events = []
         for span in spans if len(spans) > 1 or not (window or find is find_falls) else []:
             with suppress(FitError):  # then it was handling
                 events.append(_event(drop, record.between(*span), None, join, record))
         if not events or (window and len(events) == 1):
             events = [_event(drop, record, window, join, record)]
-        return _with_left_out(events, _with(drop, record))
+        return _with_left_out(events, drop)
 
 
 @contextmanager
@@ -227,7 +229,8 @@ def _spin_up(drop: Drop, record: _Cleaned, window: tuple[float, float] | None, j
         span = fall.window[0], float(joined.time[-1])
         spikes = fall.spikes + int(((record.spike_times > fall.window[1]) & (record.spike_times < span[1])).sum())
         return Usable(joined, replace(fall, time=joined.time, angle=joined.angle, window=span, spikes=spikes), False)
-    return Usable(_with(drop, fall), fall, not window and later.sum() >= 2)
+    lasts = record.time[-1] - fall.time[-1] > _SHORTEST_COAST * np.ptp(fall.time)
+    return Usable(_with(drop, fall), fall, not window and later.sum() >= 2 and lasts)
 
 
 def _require_slowing(part: _Cleaned, record: _Cleaned, seen: Seen) -> None:

@@ -12,11 +12,13 @@ from fitting.errors import FitError
 from fitting.find.speeds import Slowing, course_of, slowings, standstill
 from fitting.find.trial import trial_fit
 from fitting.series import thinned
+from fitting.weights import shows_rest
 
 _POINTS = 300
 _TRIMS = (0.0, 0.01, 0.02, 0.04, 0.08, 0.16, 0.32, 0.5)  # shares of a coast's time
 _FLAWS = {"angle": 3e-4, "pulses": 3e-4, "speed": 3e-3}  # rms misfit of a good real rig, as a share of the travel
 _MOST_FRICTION = 0.55  # of the torque: a bearing that seems to take more was braked
+_MOST_ZERO, _ZERO_SIGMAS = 0.05, 5.0  # of the top speed: more is a drive that idles; and of its standard error
 _FEWEST_IN_COAST = 4  # samples
 _LEAST_COAST = 0.15  # of the speed that the main coast loses
 _LIKE_LOSS = 2.0  # the factor between the decelerations of two coasts of one tub, at one speed
@@ -58,9 +60,20 @@ def _until_flawless(drop: Drop, ends: Iterable[float]) -> list[_Tried]:
     return tried
 
 
+def with_zero(drop: Drop) -> Drop:
+    """A coast cannot show a speed sensor's zero, but a rest at the start of its record does."""
+    if (drop.acting, drop.seen, drop.offset) != ("coast", "speed", None) or not shows_rest(drop.angle):
+        return drop
+    size = np.abs(drop.angle)
+    rest = drop.angle[: max(int(np.argmax(size > 3 * _MOST_ZERO * size.max())) // 2, 8)]
+    zero = float(np.median(rest))
+    is_off = _ZERO_SIGMAS * rest.std() / math.sqrt(len(rest)) < abs(zero) < _MOST_ZERO * size.max()
+    return replace(drop, offset=zero) if is_off else drop
+
+
 def find_coasts(drop: Drop) -> list[tuple[float, float]]:
     """The stretches in which nothing drove the tub and nothing held it. The main one comes first."""
-    found = slowings(drop.time, drop.angle, drop.seen)
+    found = slowings(drop.time, drop.angle - (drop.offset or 0.0), drop.seen)
     return [(one.start, one.end) for one in found if one is found[0] or _is_like(drop.time, one, found[0])]
 
 

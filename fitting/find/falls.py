@@ -32,10 +32,8 @@ def find_falls(drop: Drop) -> list[tuple[float, float]]:
     starts = list(_starts(course_of(drop.time, drop.angle, drop.seen, RECORD_POINTS[drop.acting])))
     if len(starts) < 2:
         return []
-    # Winding the weight up again may be as vigorous, but it comes later.
-    main = max(
-        starts, key=lambda one: one.speed**2 / one.rise_time * (1 if one.speed * starts[0].speed > 0 else _LATER)
-    )
+    # Winding the weight up again may be as fast, but it comes later.
+    main = max(starts, key=lambda one: one.speed**2 * (1 if one.speed * starts[0].speed > 0 else _LATER))
     spans = pairwise([*(one.rest for one in starts), float(drop.time[-1])])
     return [span for span, one in zip(spans, starts, strict=True) if _is_like(one, main, drop.acting == "step")]
 
@@ -47,7 +45,7 @@ def _starts(course: Course) -> Iterator[_Start]:
     turns = turns_of(size, _LEAST_FALL * size.max())
     for trough, peak in pairwise(turns):
         still = _STILL * size[peak] + 2 * course.noise
-        if size[trough] > size[peak] or size[trough] > (still if trough != turns[0] else size[peak] / 2):
+        if size[trough] >= (min(still, size[peak]) if trough != turns[0] else size[peak] / 2):  # not from rest
             continue
         leaves = int(np.flatnonzero(size[:peak] < still).max(initial=0))
         arrives = int(np.flatnonzero(size[:leaves] > 2 * still).max(initial=0))

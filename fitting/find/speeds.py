@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitting.drop import Array, Indices, Seen
+from fitting.drop import Array, Indices, Mask, Seen
 from fitting.legs import free_decay, turns_of
 from fitting.series import thinned
 
@@ -15,7 +15,8 @@ RECORD_POINTS = {"torque": 2500, "step": 2500, "coast": 20_000, "spring": 20_000
 _QUIET = 0.01  # the noise that smoothing aims for, as a share of the greatest speed
 _LEAST_LEG, _LARGE_LEG = 0.1, 0.25  # of the greatest speed: a smaller change never counts, and a larger one does
 _MARGIN = 0.025  # of a coast's time
-_LONG_LAG = 3
+_LONG_LAG, _FEW_SAMPLES = 3, 50
+_SPUN_UP = 0.7  # a record that is ever slower than this share of its top speed holds its spin-up
 _SEVERAL_TURNS, _FEW_POINTS = 5, 15
 _LEG_SIGMAS, _HELD_SIGMAS = 8.0, 4.0
 
@@ -43,11 +44,12 @@ def course_of(time: Array, values: Array, seen: Seen, points: int = _POINTS) -> 
     """Smoothed until it is quiet; or until it rises and falls cleanly, as then its noise is the motion itself."""
     time, values = thinned(time, values, points)
     course, lag = _smoothed(time, values, seen, 1), 1
+    quietest = course
     while 25 * lag <= len(time):
         peak = float(np.abs(course.speed).max())
         if course.noise <= _QUIET * peak:
             if not _flickers(turns_of(course.speed, max(_LEAST_LEG / 2 * peak, _LEG_SIGMAS * course.noise)), lag):
-                break
+                return course
         elif course.noise < _LEAST_LEG * peak and _is_resolved(course, lag):
             return course._replace(noise=_QUIET * peak)
         if lag >= _LONG_LAG and len(time) >= 2 * _POINTS:  # a longer difference would use no more of the samples
@@ -55,7 +57,8 @@ def course_of(time: Array, values: Array, seen: Seen, points: int = _POINTS) -> 
         else:
             lag += (lag + 1) // 2
         course = _smoothed(time, values, seen, lag)
-    return course
+        quietest = min(course, quietest, key=lambda one: one.noise or math.inf)
+    return quietest
 
 
 def _is_resolved(course: Course, lag: int) -> bool:
@@ -119,39 +122,41 @@ def true_peak(time: Array, values: Array, seen: Seen, end: float) -> float | Non
 def slowings(time: Array, values: Array, seen: Seen) -> list[Slowing]:
     """Every stretch that loses speed. The one that loses most for longest comes first."""
     course = course_of(time, values, seen, RECORD_POINTS["coast"])
-    size, last = np.abs(course.speed), len(course.speed) - 1
+    size = np.abs(course.speed)
     least = max(_LEG_SIGMAS * course.noise, _LEAST_LEG * size.max())
     # Among few samples, what looks like noise may be the strokes themselves.
-    turns = turns_of(size, min(least, _LARGE_LEG * size.max()) if len(time) < 50 else least)
-    legs = [(peak, trough) for peak, trough in pairwise(turns) if size[peak] > size[trough]]
-    found = []
-    for peak, trough in legs or [(int(size.argmax()) if size.min() < 0.7 * size.max() else 0, last)]:
-        slowest = standstill(course, peak) if legs else last
-        driven_again = slowest >= trough < turns[-1] and bool(legs)
-        end = course.begins[trough] if driven_again else course.ends[slowest]
-        from_the_top = course.begins[peak] - time[0] < 0.03 * (end - time[0])
-        # A drive may have held the speed for a while, and then its peak is anywhere in that.
-        held = np.flatnonzero(size[peak : trough + 1] >= size[peak] - _HELD_SIGMAS * course.noise)[-1] if legs else 0
-        start = time[0] if from_the_top and size[0] > 0.9 * size[peak] else course.ends[peak + held]
-        inside = (time >= start) & (time <= end)
-        if inside.sum() >= 3 and np.ptp(time[inside]):
-            one = _slowing(time[inside], values[inside], seen)
-            # A drive fades out and a brake comes on unseen, so a little more goes at each cut, if samples are many.
-            margin = _MARGIN * (one.end - one.start) if _MARGIN * inside.sum() > 1 else 0.0
-            start = one.start + margin if one.start > time[0] else one.start
-            end = one.end - margin if one.end < course.begins[-1] else one.end
-            found.append(one._replace(start=start, end=end))
+    turns = turns_of(size, min(least, _LARGE_LEG * size.max()) if len(time) < _FEW_SAMPLES else least)
+    spans = [_span(course, a, b, b < turns[-1]) for a, b in pairwise(turns) if size[a] > size[b]]
+    if not spans:  # it may lose less than its noise
+        was_spun_up = size.min() < _SPUN_UP * size.max()
+        spans = [(course.ends[size.argmax()] if was_spun_up else -math.inf, math.inf)]
+    parts = [(time >= start) & (time <= end) for start, end in spans]
+    found = [_slowing(time, values, seen, part) for part in parts if part.sum() >= 3 and np.ptp(time[part])]
     return sorted(found, key=lambda one: -one.loss * (one.end - one.start))
 
 
-def _slowing(time: Array, values: Array, seen: Seen) -> Slowing:
+def _span(course: Course, peak: int, trough: int, rises_again: bool) -> tuple[float, float]:
+    """Of one falling leg. It is infinite where it reaches an end of the record."""
+    size, slowest = np.abs(course.speed), standstill(course, peak)
+    end = course.begins[trough] if rises_again and slowest >= trough else course.ends[slowest]
+    from_the_top = course.begins[peak] - course.begins[0] < _MARGIN * (end - course.begins[0])
+    # A drive may have held the speed for a while, and then its peak is anywhere in that.
+    held = np.flatnonzero(size[peak : trough + 1] >= size[peak] - _HELD_SIGMAS * course.noise)[-1]
+    start = -math.inf if from_the_top and size[0] > (1 - _LEAST_LEG) * size[peak] else course.ends[peak + held]
+    return start, math.inf if end == course.ends[-1] else end
+
+
+def _slowing(time: Array, values: Array, seen: Seen, part: Mask) -> Slowing:
     """A closer look at one, to leave out steady running before it and a brake after it."""
-    course = course_of(time, values, seen)
+    course = course_of(time[part], values[part], seen)
     size, first, last = np.abs(course.speed), 0, len(course.speed) - 1
     if np.ptp(size) > _LEG_SIGMAS * course.noise:
         first, last = free_decay(course.time, size, course.noise + 0.001 * size.max())
     top, loss = float(size[first]), float(size[first] - size[last])
     halfway = np.interp(loss / 2, np.maximum.accumulate(top - size[first:]), course.time[first:]) - course.time[first]
-    start = course.ends[first] if first else time[0]
-    end = course.begins[last] if last < len(size) - 1 else time[-1]
+    start = course.ends[first] if first else time[part][0]
+    end = course.begins[last] if last < len(size) - 1 else time[part][-1]
+    # A drive fades out and a brake comes on unseen, so a little more goes at each cut, if samples are many.
+    margin = _MARGIN * (end - start) if _MARGIN * part.sum() > 1 else 0.0
+    start, end = start + margin if start > time[0] else start, end - margin if end < time[-1] else end
     return Slowing(float(start), float(end), top, loss, float(loss / 2 / halfway) if halfway > 0 else math.inf)

@@ -119,3 +119,12 @@ def test_a_coast_in_coarse_noisy_steps_is_used_whole(slowing):
     angle = 1.2 * time - slowing / 2 * time**2 + np.random.default_rng(0).normal(0, 0.025, len(time))
     ((start, end),) = windows(time, np.round(angle / 0.039) * 0.039, "coast")
     assert end - start > 4.5
+
+
+@pytest.mark.parametrize("zero", [0.3, -0.3, 0.0])
+def test_a_rest_before_a_coast_gives_the_sensors_zero(zero):
+    time = np.linspace(0, 30, 1500)
+    speed = np.interp(time, [3, 5, 20], [0, 10, 0]) + zero + np.random.default_rng(0).normal(0, 0.02, len(time))
+    (event,) = find_events(Drop(time, speed, acting="coast", seen="speed"))
+    assert event.drop.offset == (pytest.approx(zero, abs=0.01) if zero else None)
+    assert event.prepared.window == pytest.approx((5.5, 19.5), abs=0.5)
