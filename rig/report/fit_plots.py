@@ -132,7 +132,7 @@ def _events(record: FitRecord, index: int, trace: Trace) -> list[_Shown]:
 
 
 def _is_long(events: Sequence[_Shown]) -> bool:
-    return len(events) > 1 or np.ptp(events[0].time) > _MOST_CYCLES * events[0].period
+    return len(events) > 1 or bool(np.ptp(events[0].time) > _MOST_CYCLES * events[0].period)
 
 
 def _quantity(record: FitRecord, event: _Shown) -> tuple[str, str]:
@@ -162,7 +162,7 @@ def _draw_whole(record: FitRecord, trace: Trace, events: Sequence[_Shown], axis:
     """Every event, marked, with the chosen model. Cycles that would run together are drawn as their envelope."""
     time, values = _surroundings(record, trace, events[0])
     axis.plot(*envelope(time, values, 4 * _BINS), color=_LEFT_OUT, lw=0.7, label="left out", zorder=1)
-    line = next(line for _, fit, line in _curves(record) if fit is record.chosen) | {"linewidth": 0.8, "linestyle": "-"}
+    colour, _ = _LINES[record.best]
     for number, event in enumerate(events, 1):
         start, end = event.time[0], event.time[-1]
         model = _model(record, record.chosen, event, _smooth(event, start, end))
@@ -170,15 +170,15 @@ def _draw_whole(record: FitRecord, trace: Trace, events: Sequence[_Shown], axis:
             release = record.chosen.release_times[event.place]
             axis.fill_between(*_band(event.time, event.values, release, event.period), color=GREY, lw=0, zorder=2)
             middles, *edges = _band(*model, release, event.period)
-            axis.plot(middles, np.transpose(edges), **line | {"linewidth": 1.2})
+            axis.plot(middles, np.transpose(edges), color=colour, lw=1.2, zorder=3)
         else:
             axis.plot(*envelope(*event.drawn(event.time, event.values), 4 * _BINS), color=GREY, lw=2, zorder=2)
-            axis.plot(*model, **line)
+            axis.plot(*model, color=colour, lw=0.8, zorder=3)
         if len(events) > 1:
             axis.axvspan(start, end, color=_MARKED, lw=0, zorder=0)
         if 1 < len(events) <= _MOST_NUMBERED:
-            place = {"transform": axis.get_xaxis_transform(), "ha": "center", "va": "top"}
-            axis.text((start + end) / 2, 1, str(number), fontsize=8, **place)
+            top = axis.get_xaxis_transform()
+            axis.text((start + end) / 2, 1, str(number), transform=top, fontsize=8, ha="center", va="top")
     axis.set(xlabel="time (s)", ylabel="{} ({})".format(*_quantity(record, events[0])), ymargin=0.1)
 
 
