@@ -1,4 +1,7 @@
-"""How often each fitter is at least as good as the truth, on seeded random rigs. Peers start at the thesis's guess."""
+"""How often each fitter is at least as good as the truth, on seeded random rigs.
+
+The peers start at the thesis's guess, scaled to each rig by its torque.
+"""
 
 import sys
 from collections import Counter

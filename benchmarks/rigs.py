@@ -49,22 +49,28 @@ def with_noise(angle, kind, random, size=0.002):
     return step * np.round(angle / step + random.uniform() + dither * white[200:])
 
 
+def guess_for(rig):
+    """The thesis's guess, scaled by the torque, as anyone with a rig of another size would scale it."""
+    scale = rig.torque / Rig.torque
+    return {name: value * scale for name, value in THESIS_GUESS.items()}
+
+
 def by_curve_fit(rig, time, angle):
-    values, _ = curve_fit(rig.curve, time, angle, list(THESIS_GUESS.values()))
+    values, _ = curve_fit(rig.curve, time, angle, list(guess_for(rig).values()))
     return values
 
 
 def by_lmfit(rig, time, angle):
     import lmfit
 
-    return list(lmfit.Model(rig.curve).fit(angle, time=time, **THESIS_GUESS).best_values.values())
+    return list(lmfit.Model(rig.curve).fit(angle, time=time, **guess_for(rig)).best_values.values())
 
 
 def by_iminuit(rig, time, angle):
     from iminuit import Minuit
     from iminuit.cost import LeastSquares
 
-    return list(Minuit(LeastSquares(time, angle, 0.002 * np.ptp(angle), rig.curve), **THESIS_GUESS).migrad().values)
+    return list(Minuit(LeastSquares(time, angle, 0.002 * np.ptp(angle), rig.curve), **guess_for(rig)).migrad().values)
 
 
 def peer_sse(peer, rig, time, angle):

@@ -22,6 +22,10 @@ from fitting.solve.objective import Objective, Point, Solution
 
 # With relative errors under these, the profile agrees with its parabola. Integrating costs more, and is held to less.
 _CLOSED_PARABOLA, _INTEGRATED_PARABOLA = 0.005, 0.04
+# Terms that are truly zero can only be fitted too high, which leaves the others too little room: intervals then cover
+# 93 %. So the profile may also rise by this share of what those terms gained.
+_GIVE = 0.25
+_ROOM = 0.05  # of C
 _ADVICE = {
     "I_T": "the first moments of the fall are not resolved. Record from before the release, with less noise or more "
     "drops, and check the weight and radius",
@@ -262,8 +266,8 @@ class Fit:
         least = {"release_time": -math.inf, "drag_power": 1.0}.get(name, 0.0)
         if self._errors.blind[self._rows[name]] or (self._rigid and name in ("C", "I_w")):
             return least, tub.POWERS[1] if name == "drag_power" else math.inf
-        if name == "I_w" and self._slow_contents:  # with one side open, the other takes all the risk
-            return min(self._end(name, -1, 2 * level - 1 if level > 0.5 else level)[0], value), math.inf
+        if name == "I_w" and self._has_room_for_a_slow_layer:
+            return min(self._end(name, -1, level)[0], value), math.inf
         low, high = (self._end(name, side, level)[0] for side in (-1, 1))
         if name == "release_time":
             origin = float(self._solution.problem.series[0].drop.time[0])
@@ -274,13 +278,19 @@ class Fit:
             high, value
         )
 
+    @cached_property
+    def _has_room_for_a_slow_layer(self) -> bool:
+        """Among several parts, a bearing that the data only bound may be one more."""
+        bounded = len(self.contents) > 1 and self.bounds.get("bearing", 0.0) > _ROOM * self.values["C"]
+        return self._slow_contents or bounded
+
     def _end(self, name: str, side: int, level: float) -> tuple[float, Array]:
         """The value at which `name` leaves its interval on one side, and the unknowns there."""
         if (name, side, level) not in self._edges:
             quantity, row = self._quantities[name], self._rows[name]
             student = float(stdtrit(self._errors.freedom[row], (1 + level) / 2))
             step = student * math.sqrt(abs(self._errors.covariance[row, row])) or 1e-12
-            rise = student**2 * float(self._errors.inflation[row])
+            rise = student**2 * float(self._errors.inflation[row]) + _GIVE * (self._solution.chi2 - self.widest.chi2)
             found, x = edge(
                 self.widest, quantity, -side * step if quantity.reciprocal else side * step, rise, self._is_curved(name)
             )

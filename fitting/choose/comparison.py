@@ -66,16 +66,20 @@ def compare_drops(
     damped = all(drop.acting in ("coast", "spring") for drop in drops) or ("drag" in examined and not by_evidence)
     lumped = dict(optima)
     if by_evidence and "drag" in examined and model in (None, "two-mass") and shows_contents(optima):
-        optima["two-mass"] = grow(optima["two-mass"], examined)
+        grown = grow(optima["two-mass"], examined)
+        if len(tub.parts(grown.values)) > 1:  # it has weighed the records anew, and the others must be tested alike
+            grown = recondensed(grown)
+            optima = {name: minimise(grown.changed(one.values)) for name, one in list(optima.items())[:-1]}
+            optima["two-mass"] = grown
     best, richest, evidence, doubts = choose_model(optima, model, damped)
     with_parts = by_evidence and best == "two-mass" and "drag" in examined
-    full = reweighted(recondensed(optima[best]) if len(tub.parts(optima[best].values)) > 1 else optima[best])
+    full = reweighted(optima[best])
     verdict = judge(
         full if best == richest else reweighted(optima[richest]), examined, by_evidence and "drag" in examined
     )
     answer, p_values = prune(full, () if by_evidence else examined)
     if with_parts:
-        answer = tidied(answer) or answer
+        answer = tidied(answer)
     evidence += _on_parts(answer.values, p_values)
     evidence += _on_terms(answer.values, p_values, by_evidence)
     if "bearing" in examined and not by_evidence and best != "two-mass":
@@ -102,7 +106,7 @@ def compare_drops(
     if not verdict.cautions and not fit.white and fit.lag1 > 0.3:
         message = f"the residuals are correlated (lag-1 {fit.lag1:.2f}); the errors allow for it."
         warnings.append(Caution("correlated-residuals", message))
-    if slow or (len(fit.contents) > 1 and fit.interval("I_w")[1] == math.inf):
+    if (slow or len(fit.contents) > 1) and fit.interval("I_w")[1] == math.inf:
         warnings.append(_SLOW_CONTENTS)
     if not _reveals_terms(drops):
         warnings.append(_ONE_WEIGHT)

@@ -1,5 +1,6 @@
 """Which parts the contents have. Probes of each kind are screened together, and the most promising are fitted."""
 
+import logging
 import math
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
@@ -38,21 +39,24 @@ def grow(solution: Solution, terms: Collection[str]) -> Solution:
         if not candidates:
             break
         rich, trials = min(candidates, key=lambda one: one.optimum.chi2 + 2 * math.log(one.trials))
+        if len(tub.contents(rich.values, "layer")) > MOST["layer"]:  # a liquid has no last layer, and is no cloth
+            break
         left = misfit(solution)
         promising = left.size > FAINT and solution.chi2 - rich.chi2 > _MUCH * left.squares
         if not promising and p_value(solution, rich, noise_levels(rich), added=3, trials=trials) >= LEVEL:
             break
         if (fault := best_cause(solution, rig_faults(solution))) is not None and fault.optimum.chi2 < rich.chi2:
             break
-        solution = minimise(rich.changed(tub.with_terms(rich.values, terms)))
-    return solution
+        solution = minimise(rich.changed(tub.with_terms(rich.values, terms), rich.noises(white=True)))
+    return tidied(solution)
 
 
 def _candidates(solution: Solution, terms: Collection[str]) -> Iterator[PartCandidate]:
     values, white = solution.values, NoiseLevels(solution.problem.noises or ())
     for kind, laws in _laws(solution).items():
-        if len(tub.contents(values, kind)) >= MOST[kind]:
+        if kind != "layer" and len(tub.contents(values, kind)) >= MOST[kind]:
             continue
+        logging.getLogger("fitting").info("looking for part %d of the contents", len(tub.parts(values)) + 1)
         together = solution.changed(with_probes(values, laws))
         places = [place for place, name in enumerate(together.problem.names) if name.startswith("share.")]
         others = np.isin(np.arange(len(together.point.x)), places)
@@ -66,35 +70,44 @@ def _candidates(solution: Solution, terms: Collection[str]) -> Iterator[PartCand
         ]
         real = [tub.with_terms(tub.made_real(start.values), terms) for start in starts]
         optima = [minimise(solution.changed(found), _ROUGH) for found in real if tub.parts(found) != tub.parts(values)]
-        if optima and (best := tidied(minimise(min(optima, key=lambda optimum: optimum.chi2)))):
-            yield PartCandidate(best, _TRIALS[kind])
+        if optima:
+            yield PartCandidate(tidied(minimise(min(optima, key=lambda optimum: optimum.chi2))), _TRIALS[kind])
 
 
-def tidied(solution: Solution) -> Solution | None:
+def tidied(solution: Solution) -> Solution:
     """With each part called what it has become: a wave that does not slosh within the records is a layer, a layer that
-    never moves is the bearing, and one that never lags is the hub. None if that makes too many layers."""
-    values, spans = solution.values, _spans(solution)
-    span = max(spans)
+    never moves is the bearing, and one that never lags is the hub."""
+    values, spans, slip = solution.values, _spans(solution), solution.problem.reference
     for j in tub.contents(values, "wave"):
         frequency = math.sqrt(values[f"stiffness.{j}"] / values[f"inertia.{j}"])
-        if frequency * span < _LEAST_SLOSHING or tub.rate_of(values, j) > 2 * frequency:
+        if frequency * max(spans) < _LEAST_SLOSHING or tub.rate_of(values, j) > 2 * frequency:
             del values[f"stiffness.{j}"]
-    rates = {j: tub.rate_of(values, j, solution.problem.reference) for j in tub.contents(values, "layer")}
-    for j in sorted(rates, key=rates.__getitem__):
-        rest, inertia = {name: x for name, x in values.items() if tub.part_of(name) != j}, values[f"inertia.{j}"]
-        if tub.contents(rest, "layer") and rates[j] * span < _LEAST_MOVING:
-            values = rest | {"bearing": rest.get("bearing", 0.0) + rates[j] * inertia}
-        elif tub.contents(rest, "layer") and (
-            rates[j] * min(spans) > _MOST_PROMPT or values["I_T"] < _LEAST_HUB * inertia
-        ):
-            values = rest | {"I_T": rest["I_T"] + inertia} if j == max(rates, key=rates.__getitem__) else values
-    if values.keys() == solution.values.keys():
-        return solution
-    if len(tub.contents(values, "layer")) > MOST["layer"]:
-        return None
-    if "drag" not in tub.totals(values):
-        values.pop("drag_power", None)
-    return minimise(solution.changed(values))
+            values = without_part(values, j, slip) if len(tub.contents(values, "layer")) > MOST["layer"] else values
+    rates = {j: tub.rate_of(values, j, slip) for j in tub.contents(values, "layer")}
+    slowest, quickest = min(rates, key=rates.__getitem__), max(rates, key=rates.__getitem__)
+    inertia = values[f"inertia.{quickest}"]
+    if len(rates) > 1 and rates[slowest] * max(spans) < _LEAST_MOVING:
+        bearing = values.get("bearing", 0.0) + rates[slowest] * values[f"inertia.{slowest}"]
+        values = _rest(values, slowest) | {"bearing": bearing}
+    elif len(rates) > 1 and (rates[quickest] * min(spans) > _MOST_PROMPT or values["I_T"] < _LEAST_HUB * inertia):
+        values = _rest(values, quickest) | {"I_T": values["I_T"] + inertia}
+    return solution if values.keys() == solution.values.keys() else tidied(minimise(solution.changed(values)))
+
+
+def _rest(values: Values, part: int) -> Values:
+    rest = {name: value for name, value in values.items() if tub.part_of(name) != part}
+    return {name: value for name, value in rest.items() if name != "drag_power" or "drag" in tub.totals(rest)}
+
+
+def without_part(values: Values, part: int, slip: float) -> Values:
+    """A layer is merged with the one most like it, and any other part with the hub."""
+    rest = _rest(values, part)
+    if tub.kind_of(values, part) != "layer":
+        return rest | {"I_T": rest["I_T"] + min(values[f"inertia.{part}"], rest["I_T"])}
+    logs = {j: math.log(tub.rate_of(values, j, slip) + 1e-300) for j in tub.contents(values, "layer")}
+    near = min(tub.contents(rest, "layer"), key=lambda j: abs(logs[j] - logs[part]))
+    merged = (name for name in ("inertia", "damping", "drag") if f"{name}.{near}" in rest)
+    return rest | {f"{name}.{near}": rest[f"{name}.{near}"] + values.get(f"{name}.{part}", 0.0) for name in merged}
 
 
 def _spans(solution: Solution, acting: Collection[str] = ("torque", "step", "spring", "coast")) -> list[float]:

@@ -1,9 +1,10 @@
 """Which coefficients earn their place: all that the data can carry are fitted, and the idle ones dropped one by one."""
 
+import logging
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from fitting.choose.contents import MOST
+from fitting.choose.contents import MOST, without_part
 from fitting.choose.significance import LEVEL, noise_levels, p_value
 from fitting.models import tub
 from fitting.models.tub import Values
@@ -31,6 +32,7 @@ def prune(full: Solution, keep: Collection[str]) -> Pruned:
         for name, values in _simpler(current, keep):
             if p_values.get(name, 1.0) < _PLAINLY_NEEDED:
                 continue
+            logging.getLogger("fitting").info("testing each part and term")
             trials[name] = minimise(current.changed(values))
             p_values[name] = p_value(trials[name], current, levels)
             if p_values[name] > _PLAINLY_IDLE:
@@ -60,20 +62,4 @@ def _simpler(solution: Solution, keep: Collection[str]) -> Iterator[tuple[str, V
         for spring in (f"stiffness.{j}" for j in tub.contents(values, "wave")):
             yield spring, {name: value for name, value in values.items() if name != spring}
     for part in (j for j in tub.contents(values) if [j] != layers):
-        rest = {name: value for name, value in values.items() if tub.part_of(name) != part}
-        if "drag" not in tub.totals(rest):
-            rest.pop("drag_power", None)
-        yield f"inertia.{part}", _with_its_inertia(rest, values, part, slip)
-
-
-def _with_its_inertia(rest: Values, values: Values, part: int, slip: float) -> Values:
-    """A layer is merged with the one most like it, and any other part with the hub."""
-    if tub.kind_of(values, part) != "layer":
-        return rest | {"I_T": rest["I_T"] + min(values[f"inertia.{part}"], rest["I_T"])}
-    rate = tub.rate_of(values, part, slip) + 1e-300
-    ratios = {j: (tub.rate_of(values, j, slip) + 1e-300) / rate for j in tub.contents(rest, "layer")}
-    near = min(ratios, key=lambda j: max(ratios[j], 1 / ratios[j]))
-    merged = (f"{name}.{near}" for name in ("inertia", "damping", "drag"))
-    return rest | {
-        name: rest[name] + values.get(name.replace(f".{near}", f".{part}"), 0.0) for name in merged if name in rest
-    }
+        yield f"inertia.{part}", without_part(values, part, slip)

@@ -1,7 +1,10 @@
 """Fit drops, spring releases and coasts."""
 
+import logging
 import math
-from collections.abc import Sequence
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -24,6 +27,8 @@ if TYPE_CHECKING:
     from rig.analysis.record import FitRecord, FitWarning
     from rig.settings import Settings
     from rig.trace import Trace
+
+_PATIENCE = 4.0  # seconds
 
 
 def _read_window(value: Any, where: str) -> tuple[float, float]:
@@ -125,13 +130,35 @@ def fit_jointly(request: FitRequest, context: Context) -> "FitRecord":
     from rig.analysis.record import save_fit
 
     measurements, options, warnings = _read(request)
-    record = fit_measurements(measurements, options, warnings).model_copy(update={"command": context.command})
+    with context.working("Fitting"), _telling_progress(context):
+        record = fit_measurements(measurements, options, warnings).model_copy(update={"command": context.command})
     if request.out:
         save_fit(record, request.out)
         context.tell(f"Saved the fit in {request.out}")
     if request.plot:
         _draw(record, measurements, request.plot, context)
     return record
+
+
+@contextmanager
+def _telling_progress(context: Context) -> Iterator[None]:
+    """`fitting` logs each step of its search. Once the search has grown long, the user is told of them."""
+    logger, told = logging.getLogger("fitting"), time.monotonic()
+
+    def tell(step: logging.LogRecord) -> bool:
+        nonlocal told
+        if time.monotonic() - told > _PATIENCE:
+            context.tell(f"Still fitting: {step.getMessage()}")
+            told = time.monotonic()
+        return False
+
+    logger.setLevel(logging.INFO)
+    logger.addFilter(tell)
+    try:
+        yield
+    finally:
+        logger.removeFilter(tell)
+        logger.setLevel(logging.NOTSET)
 
 
 def judge_fit(record: "FitRecord", request: FitRequest, context: Context) -> JudgedFit:

@@ -70,10 +70,10 @@ def test_a_limit_of_the_model_gives_a_bound_and_advice():
     [
         ({"torque": 0.1}, lambda drop: replace(drop, torque=66.3)),
         ({"added_inertia": 0.01}, lambda drop: replace(drop, added_inertia=0.01)),
-        ({"angle": lambda a: 1e-4 * np.sin(4 * a)}, lambda drop: replace(drop, angle=ANGLE + 1e-4 * np.sin(4 * ANGLE))),
+        ({"angle": lambda angle: 1e-3 * angle}, lambda drop: replace(drop, angle=1.001 * ANGLE)),
     ],
 )
-def test_a_systematic_error_counts_as_much_as_it_moves_the_fit_however_many_drops(error, spoil):
+def test_an_error_that_the_data_cannot_show_counts_as_much_as_it_moves_the_fit_however_many_drops(error, spoil):
     drop = fitting.Drop(TIME, ANGLE, 66.2, errors=(fitting.SystematicError("source", "key", **error),))
     shift = abs(fitting.fit_drops([spoil(drop)]).values["I_T"] - 2.197)
     for count in (1, 5):
