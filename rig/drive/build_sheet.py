@@ -3,7 +3,7 @@
 from rig import units
 from rig.drive.clutch_sizing import SILICONE_DENSITY, THESIS_CLUTCH, size_clutch
 from rig.drive.design import DriveDesign
-from rig.drive.figures import degrees, describe_motor, number, percent, show
+from rig.drive.figures import degrees, describe_hardware, describe_motor, number, percent, show
 from rig.drive.heat_units import KINEMATIC_VISCOSITY
 from rig.units import System
 from rig.view import Block, TextTable
@@ -62,6 +62,9 @@ def build_sheet(design: DriveDesign, system: System) -> list[Block]:
     headers = ["record", f"V ({units.label(units.DAMPING, system)})", "release (deg)", "arc (deg)", "period (s)", ""]
     return [
         TextTable(["", ""], rows),
+        None
+        if actual == cycle.hardware
+        else f"These settings are for the parts that were checked, which act as {describe_hardware(actual, system)}.",
         None if clutch else "No clutch has been sized, so the shape is the default of `tubrig drive clutch`.",
         TextTable(headers, checks, "Checks of the built drive")
         if checks
