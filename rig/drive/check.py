@@ -141,13 +141,11 @@ class DriveCheck(Displayed):
     @cached_property
     def next_design(self) -> SavedDesign:
         """With what was learnt. A drive that has passed keeps its settings."""
-        design, tuning = self.design, self.tuning
-        if tuning is None:
+        design = self.design
+        if self.fault:
             return design
-        if self.passed:
-            tuning = replace(tuning, hardware=design.hardware)
-        elif not self.correction:
-            tuning = self.replacement or replace(tuning, hardware=design.hardware)
+        change = None if self.passed else self.tuning if self.correction else self.replacement
+        tuning = change or Tuning(design.hardware, self.explanation.factors, self.measured)
         names = ", ".join(trace.name for trace in self.traces)
         checks = (*design.build.checks, PastCheck(names, design.hardware, self.measured, self.passed, self.simulated))
         build = replace(design.build, factors=tuning.factors, checks=checks)

@@ -118,7 +118,7 @@ def warnings(check: DriveCheck, system: System) -> list[FitWarning]:
     found = {}
     if check.simulated:
         found["simulated"] = "the record is of a simulated drive, not of a real one."
-    if check.tuning:
+    if not check.fault:
         if not check.explained:
             found["unexplained"] = (
                 "no spring and clutch make the design's tub move like this, so a correction may take more rounds. "

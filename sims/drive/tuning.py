@@ -15,7 +15,7 @@ from sims.checks import require_positive
 from sims.drive.basket import Basket
 from sims.drive.flow import Array
 from sims.drive.parts import Hardware, Motor, Swing
-from sims.drive.simulation import Simulation, simulate
+from sims.drive.simulation import Simulation, Steady, simulate, sweep_clutch
 from sims.drive.solver import sweep
 
 # Standard errors, as shares: of a spring and a clutch as built; and of the model's period and arc, and its shape.
@@ -108,7 +108,8 @@ def tune(explained: Explanation, motor: Motor, nominal: Hardware, measured: Swin
     factors = explained.factors
 
     def misses(hardware: Hardware, swing: Swing) -> Array:
-        return _misses(simulate(explained.basket, factors.applied_to(hardware), motor), swing)
+        built = factors.applied_to(hardware)
+        return _misses(sweep_clutch(explained.basket, built, built.clutch_constant, motor), swing).ravel()
 
     model_error = misses(nominal, measured)
     if np.all(model_error == _STOPPED):  # the model does not run on these parts, so it has no slopes to go by
@@ -145,7 +146,7 @@ def with_another_part(explained: Explanation, motor: Motor, nominal: Hardware, w
     return None
 
 
-def _misses(run: Simulation, swing: Swing) -> Array:
+def _misses(run: Simulation | Steady, swing: Swing) -> Array:
     return np.nan_to_num(np.log([run.period / swing.period, run.arc / swing.arc]), nan=_STOPPED)
 
 

@@ -43,6 +43,7 @@ _RATIO = 16.0
 # For the drive, and for the release that takes the tub to the drive's speeds. A real tub needs stiffer ones.
 _SPRINGS = {"thesis": (250 * INCH_POUND, 75.0), "real": (50.0, 90.0)}
 _STRONGEST_CLUTCH = {"thesis": None, "real": 45.0}
+_DROPS = {"thesis": 1, "real": 2}  # of each weight
 _ENGAGEMENT = 0.003  # m: about half the grooves' depth, which leaves room to tune either way
 _SPRING_ERROR, _CLUTCH_ERROR = -2, -12  # in percent, of the parts as they are built
 _GOOD_ENOUGH = 0.035  # a relative standard error
@@ -69,7 +70,7 @@ def run(request: DemoRequest, context: Context) -> Demonstration:
     with when_compiling(lambda: context.tell("Compiling, which only the first run needs to do.")):
         with context.working("Calibrating, capturing and fitting"):
             calibration = procedure.calibrate(settings)
-            record = _fitted(settings, session, _SPRINGS[tub][1]).model_copy(update={"command": context.command})
+            record = _fitted(settings, session, tub).model_copy(update={"command": context.command})
             save_fit(record, session / "fit.json")
         with context.working("Designing the drive") as progress:
             duty = Duty(from_nameplate(1.0), motor_from="auto")
@@ -92,13 +93,13 @@ def _new_folder(asked: Path | None) -> Path:
     return asked
 
 
-def _fitted(settings: Settings, session: Path, spring: float) -> FitRecord:
+def _fitted(settings: Settings, session: Path, tub: str) -> FitRecord:
     """A coarse instrument needs more drops."""
-    request = procedure.Request(operator="simulated", load="water and six towels")
+    request = procedure.Request(_DROPS[tub], operator="simulated", load="water and six towels")
     for done in range(_MOST_ROUNDS):
         procedure.capture(settings, session, request)
         if not done:
-            procedure.capture(settings, session, replace(request, drops=1, spring=spring))
+            procedure.capture(settings, session, replace(request, drops=1, spring=_SPRINGS[tub][1]))
         record = fit_of(session)
         if all((relative_error(getattr(record.chosen, name)) or math.inf) <= _GOOD_ENOUGH for name in ("I_T", "I_w")):
             break

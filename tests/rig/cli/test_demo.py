@@ -46,4 +46,4 @@ def test_a_real_tub_on_another_scope_fits_sixty_lines_with_one_warning(tubrig):
 def test_a_coarse_scope_recovers_it_too(tmp_path):
     BenchKind(scope="tektronix-tbs", seed=3).write(tmp_path / "rig.toml", sim=True, three_weights=True)
     procedure.calibrate(settings := load_settings(tmp_path / "rig.toml"))
-    assert_recovers(steps._fitted(settings, tmp_path, 75.0).model_dump(), TRUTH)
+    assert_recovers(steps._fitted(settings, tmp_path, "thesis").model_dump(), TRUTH)
