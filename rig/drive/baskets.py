@@ -120,7 +120,7 @@ def _with_some_loss(values: Mapping[str, float]) -> Basket:
 
 def _other_model(record: FitRecord, model: str) -> Basket | None:
     with suppress(InputError):  # it was not fitted, or is undetermined: there is nothing to compare
-        values, at_bound = fitted_values(record, "two-mass" if model == "one-mass" else "one-mass")
-        if not at_bound:
+        values, warnings, _ = _fitted(record, "two-mass" if model == "one-mass" else "one-mass")
+        if warnings in ([], [_UNDETERMINED]):  # contents at their bound would only repeat the one-mass basket
             return Basket.from_table(values)
     return None

@@ -118,8 +118,8 @@ def test_json_keys(line, tmp_path):
         for release in RELEASES.values()
         for place, listed in release["keys"].get(line, {}).items()
         for key in listed.split()
-        # A list may have become empty, as when a warning is no longer called for.
-        if key not in now.get(place, ()) and (place in now or not place.endswith("*"))
+        # A list may have become empty, as when a warning is no longer called for. Shifts are keyed by the data.
+        if key not in now.get(place, ()) and place[: place.rfind("*") + 1] in {*now, ""} and "/shifts" not in place
     ]
     assert lost == []
 

@@ -212,3 +212,9 @@ def test_the_parts_of_a_fit_reach_every_command(drive):
     assert drive(f"sweep {at}", fit).json["best"]["motor_power"] == approx(452.6, rel=1e-3)
     assert drive("simulate d.json --json").json["as_built"]["period"] == approx(solved["as_built"]["period"])
     assert drive("warmup d.json --cooling water --json").json["history"][0]["period"] == approx(1.4)
+
+
+def test_an_old_fit_of_one_weight_is_given_its_other_drag_laws(tubrig):
+    fit = Path(__file__).parents[2] / "samples" / "fit-1.json"
+    laws = tubrig("drive", "simulate", "--fit", fit, *shlex.split(SOFT), "--json").json["rival_laws"]
+    assert max(law["period"] for law in laws) > 1.8
