@@ -5,8 +5,6 @@ import re
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
-import pytest
-
 ROOT = Path(__file__).parents[1]
 PACKAGES = ("drivers", "fitting", "rig", "sims", "tubrig", "tubrig_jit")
 SOURCES = {
@@ -52,7 +50,6 @@ def test_no_import_circle():
     assert circle_in({module: path.read_text(encoding="utf-8") for module, path in SOURCES.items()}) is None
 
 
-@pytest.mark.xfail(reason="being converted")
 def test_only_the_terminal_names_a_flag():
     found = {
         module: flags

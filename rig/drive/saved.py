@@ -92,7 +92,7 @@ def saved_of(design: DriveDesign) -> SavedDesign:
 
 def save_design(design: SavedDesign, path: Path) -> None:
     """Nothing but a design is ever replaced: the fit's file has much the same name."""
-    if path.is_file() and path.stat().st_size and not _is_design(path):
+    if path.is_file() and path.stat().st_size and not is_design(path):
         raise InputError(f"{path} exists, and is not a saved design. Choose another name.")
     write_record(path, design)
 
@@ -103,7 +103,7 @@ def load_design(source: object) -> SavedDesign:
         return source if isinstance(source, SavedDesign) else saved_of(source)
     if not isinstance(source, Path):
         raise InputError(f"`design=` needs a saved design, or the result of a solve; got a {type(source).__name__}.")
-    if source.is_dir() or (source.is_file() and not _is_design(source)):
+    if source.is_dir() or (source.is_file() and not is_design(source)):
         raise InputError(f"{source} is not a saved design. Save one from `tubrig drive solve` with `out=DESIGN.json`.")
     design = read_record(source, SavedDesign, "design")
     try:
@@ -114,6 +114,6 @@ def load_design(source: object) -> SavedDesign:
     return design
 
 
-def _is_design(path: Path) -> bool:
+def is_design(path: Path) -> bool:
     with path.open("rb") as file:
         return b'"hardware"' in file.read(1_000_000)

@@ -110,21 +110,21 @@ def write_csv(sheet: Sheet, target: Path) -> None:
         writer.writerows(sheet.samples.tolist())
 
 
-def results_sheet(views: Mapping[str, View]) -> Sheet:
+def results_sheet(views: Mapping[str, View], worded: Callable[[str], str] = typeset) -> Sheet:
     """Each result under its title, with its figures as numbers that a formula can use."""
     rows: list[list[Cell]] = [[RESULTS_MARK]]
     for title, view in views.items():
         rows += [[], [defuse(title)]]
         for block in filter(None, [view.verdict, *view.figures, *(f"Warning: {one}" for one in view.warnings)]):
             if isinstance(block, TextTable):
-                rows += [[_cell(text) for text in row] for row in (block.headers, *block.rows)]
+                rows += [[_cell(typeset(text)) for text in row] for row in (block.headers, *block.rows)]
             else:
-                rows.append([_cell(block if isinstance(block, str) else block[0])])
+                rows.append([_cell(worded(block if isinstance(block, str) else block[0]))])
     return Sheet("Results", rows, np.empty((0, 3)))
 
 
 def _cell(text: str) -> Cell:
-    return float(text) if re.fullmatch(r"-?\d+(\.\d+)?(e[-+]?\d\d?)?", text) else typeset(" ".join(text.split()))
+    return float(text) if re.fullmatch(r"-?\d+(\.\d+)?(e[-+]?\d\d?)?", text) else " ".join(text.split())
 
 
 def write_workbook(sheets: list[Sheet], target: Path, progress: Callable[[float], None] = lambda share: None) -> None:

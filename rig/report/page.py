@@ -26,6 +26,7 @@ from rig.report.drive_plots import cycle_figure, design_map_figure, speeds_figur
 from rig.report.event_notes import by_source
 from rig.report.evidence import MOST_DRAWN, Evidence, gather
 from rig.report.fit_plots import drops_figure
+from rig.report.symbols import explained
 from rig.spelling import typeset, with_flags
 from rig.units import LENGTH, System, show
 
@@ -52,6 +53,7 @@ def write_report(
         undefined=jinja2.StrictUndefined,
         finalize=lambda value: typeset(with_flags(value)) if type(value) is str else value,
     )
+    pages.globals["explained"] = explained
     html = pages.get_template("report.html.j2").render(
         record=record,
         title=cover.title or ("Inertia, damping and drive" if designs else "Inertia and damping"),

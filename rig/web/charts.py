@@ -1,4 +1,4 @@
-"""Line charts, as ECharts takes them. Long traces are thinned here, so the browser never sees all their samples."""
+"""Line charts, as ECharts takes them."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,11 +8,8 @@ from nicegui import ui
 from numpy.typing import ArrayLike
 
 from rig.report.style import COLOURS
-from rig.report.thinning import envelope
 
 Options = dict[str, Any]
-
-_BINS = 600  # two points each: about one to a pixel
 
 
 def chart(description: str, options: Options, classes: str = "") -> ui.echart:
@@ -30,7 +27,9 @@ def axis(title: str, **more: Any) -> Options:
     return {"type": "value", "name": title, "scale": True, **look, **more}
 
 
-def plot(x: Options, y: Options | list[Options], series: Sequence[Options], *, legend: bool = True) -> Options:
+def plot(
+    x: Options | list[Options], y: Options | list[Options], series: Sequence[Options], *, legend: bool = True
+) -> Options:
     return {
         "animation": False,
         "color": list(COLOURS),
@@ -45,8 +44,8 @@ def plot(x: Options, y: Options | list[Options], series: Sequence[Options], *, l
 
 def points(x: ArrayLike, y: ArrayLike) -> list[list[float | None]]:
     """What is unknown leaves a gap."""
-    pairs = np.column_stack(envelope(np.asarray(x, float), np.asarray(y, float), _BINS)).tolist()
-    return [[float(f"{value:.7g}") if np.isfinite(value) else None for value in pair] for pair in pairs]
+    pairs = np.column_stack([x, y]).astype(float).tolist()
+    return [[float(f"{value:.10g}") if np.isfinite(value) else None for value in pair] for pair in pairs]
 
 
 def line(name: str, x: ArrayLike, y: ArrayLike, colour: str | None = None, width: float = 2, **more: Any) -> Options:

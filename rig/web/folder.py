@@ -2,11 +2,20 @@
 
 import itertools
 import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
+from rig.calibration.history import earlier_calibrations
+from rig.drive.saved import is_design
 from rig.errors import InputError
 from rig.files import staged
 from rig.settings import SETTINGS_FILE, Settings, load_settings
+from rig.store.listing import SessionSummary, find_sessions, summary_of
+from rig.store.records import SESSION_FILE
+from rig.web.memory import Subject
 
 UPLOADS = Path("uploads")
 
@@ -14,6 +23,42 @@ _UNFIT = re.compile(r'[\x00-\x1f<>:"/\\|?*]')  # for a name on Windows, and so f
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 _LONGEST_NAME = 80
 _PLAIN_PORT = re.compile(r"(?!.*://).*|(socket|rfc2217)://[^?]*", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What the folder holds, for lists and for forms to offer. The newest session is first."""
+
+    sessions: Sequence[SessionSummary] = ()
+    files: Sequence[Path] = ()
+    designs: Sequence[Path] = ()
+    calibrations: Sequence[Path] = ()
+
+    @property
+    def subjects(self) -> list[Subject]:
+        return [Subject((one.path.as_posix(),), load) for one in self.sessions for load in reversed(one.loads)]
+
+
+def contents() -> Contents:
+    summaries = (_summary(path, path.stat().st_mtime_ns) for path in find_sessions(Path()))
+    sessions = sorted(filter(None, summaries), key=lambda one: one.time.timestamp() if one.time else 0, reverse=True)
+    saved = [path for path in (*Path().glob("*.json"), *Path().glob("*/*.json")) if path.name != SESSION_FILE]
+    designs = [path for path in _files(saved) if is_design(path)]
+    calibrations = []
+    with suppress(InputError):  # there may be no bench
+        in_use = settings().calibration_path
+        calibrations = _files([in_use, *earlier_calibrations(in_use)])
+    return Contents(sessions, _files({*UPLOADS.glob("[!.]*")} - {*designs}), designs, calibrations)
+
+
+def _files(paths: Iterable[Path]) -> list[Path]:
+    return sorted(path for path in paths if path.is_file() and is_inside(path))
+
+
+@lru_cache(maxsize=10_000)
+def _summary(session: Path, _changed: int) -> SessionSummary | None:
+    """It verifies every run, so it is kept until the session's folder changes, as with any new run or note."""
+    return summary_of(session) if is_inside(session) else None
 
 
 def is_inside(path: Path) -> bool:
@@ -25,9 +70,7 @@ def is_inside(path: Path) -> bool:
 
 def inside(path: Path) -> Path:
     if not is_inside(path):
-        raise InputError(
-            f"{path} leads outside the folder that this page serves. Bring it into the folder, or use the commands."
-        )
+        raise InputError(f"{path} leads outside the folder that this page serves. Bring it into the folder.")
     return path
 
 
@@ -39,6 +82,17 @@ def session_named(name: str) -> Path:
             'such as "towels".'
         )
     return inside(Path(name))
+
+
+def design_named(name: str) -> Path:
+    name = name.strip().removesuffix(".json")
+    if not 0 < len(name) <= _LONGEST_NAME or name != tidy(name):
+        raise InputError(
+            f'"{name}" cannot name a design. Use up to {_LONGEST_NAME} letters, digits, spaces and dashes.'
+        )
+    if (target := inside(Path(f"{name}.json"))).exists() and not is_design(target):
+        raise InputError(f"{target} holds something else than a design. Choose another name.")
+    return target
 
 
 def settings() -> Settings:

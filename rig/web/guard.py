@@ -11,7 +11,9 @@ LOOPBACK = "127.0.0.1"
 UPLOAD_LIMIT = 100_000_000  # bytes
 LARGEST_REQUEST = UPLOAD_LIMIT + 10_000  # with the form that wraps the file
 
-_NO_TOKEN = "This page needs its whole address. Open the one that `tubrig web` printed: it changes at every start."
+_NO_TOKEN = (
+    "This page needs its whole address. Open the one that tubrig printed in its window: it changes at every start."
+)
 _HEADERS = {
     # Vue compiles its templates in the browser, hence the two "unsafe". Nothing may come from, or go to, another site.
     "Content-Security-Policy": "default-src 'self'; script-src 'self' 'unsafe-inline' 'unsafe-eval'; "

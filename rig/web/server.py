@@ -17,8 +17,8 @@ from drivers.interrupts import console_closing, hold_interrupts
 from rig.errors import InputError
 from rig.units import System
 from rig.web import page
-from rig.web.calculator import CALCULATOR
 from rig.web.guard import LARGEST_REQUEST, LOOPBACK, Guard
+from rig.web.results import WORKERS
 from rig.web.station import Station
 
 _RECONNECT = (
@@ -52,7 +52,7 @@ def serve(port: int, system: System, ready: Callable[[str], None]) -> None:
                 station.close()
                 server.should_exit = True
                 thread.join(5)
-                CALCULATOR.shutdown(wait=False, cancel_futures=True)
+                WORKERS.shutdown(wait=False, cancel_futures=True)
 
 
 def _run(server: uvicorn.Server, listener: socket.socket) -> None:
@@ -67,7 +67,7 @@ def _listening(port: int) -> Iterator[socket.socket]:
         listener = socket.create_server((LOOPBACK, port))
     except OSError as error:
         reason = os.strerror(error.errno) if error.errno else error
-        raise InputError(f"--port: cannot listen on port {port}: {reason}. Choose another, or leave it out.") from None
+        raise InputError(f"`port=`: cannot listen on port {port}: {reason}. Choose another, or leave it out.") from None
     with listener:
         yield listener
 

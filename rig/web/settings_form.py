@@ -12,6 +12,7 @@ from rig.settings import SETTINGS_FILE, settings_from_text
 from rig.settings.edit import edited, written_values
 from rig.settings.file import settings_text
 from rig.web import folder
+from rig.web.results import listed
 
 
 @dataclass(frozen=True)
@@ -105,11 +106,6 @@ def applies(one: FormField, values: Mapping[str, Any]) -> bool:
 def text_of(one: FormField, values: Mapping[str, Any]) -> str:
     value = values.get(one.key, next(iter(one.choices), ""))
     return ", ".join(map(_listed_weight, value)) if isinstance(value, list) else str(value)
-
-
-def listed(text: str) -> list[str]:
-    """Quantities with commas or semicolons between them. A comma between two digits is a decimal mark."""
-    return [part.strip() for part in re.split(r";|(?<!\d),|,(?!\d)", text) if part.strip()]
 
 
 def save(typed: Mapping[str, str]) -> None:

@@ -5,7 +5,8 @@ from typing import TypeVar
 from rig.errors import InputError
 from rig.procedure.operator import BenchState
 from rig.units import System
-from rig.web.jobs.job import BenchJob
+from rig.web.bench.work import BenchJob
+from rig.web.memory import Memory
 
 J = TypeVar("J", bound=BenchJob)
 
@@ -18,6 +19,7 @@ class Station:
         self.controller: str | None = None
         self._jobs: dict[type[BenchJob], BenchJob] = {}  # the latest of each kind, and the newest last
         self.changes = 0  # counts those made to sessions, so that every tab shows them
+        self.memory = Memory()  # of the tab in control, whichever that is
         self._closed = False
 
     @property

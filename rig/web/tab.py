@@ -1,16 +1,18 @@
 """One tab of the browser, as its views see it."""
 
+import copy
+import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
-from nicegui import background_tasks, ui
+from nicegui import Client, background_tasks, ui
 
 from rig.units import System
-from rig.web.calculator import calculate
-from rig.web.jobs.job import BenchJob, message_of
-from rig.web.results import Source
+from rig.web import folder
+from rig.web.bench.work import BenchJob, message_of
+from rig.web.memory import Address, Memory, Subject
+from rig.web.results import calculate
 from rig.web.station import Station
 from rig.web.widgets import box, notice
 
@@ -29,11 +31,21 @@ class _Follower:
 class Tab:
     station: Station
     id: str
-    view: str
-    chosen: Source | None = None  # what Sessions and Drive are about
-    pane: Path | Literal["compare"] | None = None  # what Sessions shows in its place: a dropped file, or a comparison
+    address: Address
+    contents: folder.Contents = field(default_factory=folder.Contents)
     uploader: ui.upload | None = None
     _followers: list[_Follower] = field(default_factory=list)
+    _own: Memory | None = None
+
+    @property
+    def view(self) -> str:
+        return self.address.view
+
+    @property
+    def memory(self) -> Memory:
+        """A tab that only watches works on a copy, so that it changes nothing for the one in control."""
+        self._own = None if self.controls else self._own or copy.deepcopy(self.station.memory)
+        return self._own or self.station.memory
 
     @property
     def controls(self) -> bool:
@@ -49,8 +61,22 @@ class Tab:
     def start(self, job: BenchJob) -> None:
         self.station.start(self.id, job)
 
-    def go(self, view: str) -> None:
-        self.view = view
+    def go(self, view: str, step: str = "", subject: Subject | None = None) -> None:
+        if (address := Address(view, step, subject)) != self.address:
+            self.address = address
+            Client.instances[self.id].run_javascript(f"history.pushState(null, '', {json.dumps(address.query)})")
+
+    def with_contents(self, draw: Callable[[], object]) -> None:
+        """For a view that lists what the folder holds, or whose forms offer it."""
+
+        def found(contents: folder.Contents) -> None:
+            self.contents = contents
+            draw()
+
+        self.follow(
+            lambda: (self.station.changes, self.station.busy),
+            lambda _: self.later("Looking through the folder", folder.contents, found),
+        )
 
     def watch(self, element: ui.element, key: Callable[[], T], act: Callable[[T], object]) -> None:
         """For as long as `element` lasts, call `act` now and whenever `key()` changes."""

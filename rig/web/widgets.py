@@ -1,18 +1,20 @@
 """The parts that views are made of. Each takes its text as text: nothing here, or in a view, takes HTML."""
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Literal
+from typing import Any, Literal
 
 from nicegui import ui
 
-from rig.web.jobs.job import message_of
+from rig.spelling import typeset
+from rig.web.bench.work import message_of
 from rig.web.words import sentence
 
 Tone = Literal["good", "info", "warn", "bad"]
 
 _ICONS = {"good": "check_circle", "info": "info", "warn": "warning", "bad": "error"}
+_LONG_LIST = 20
 
 
 def box(classes: str = "", tag: str = "div") -> ui.element:
@@ -32,7 +34,7 @@ def heading(text: str, classes: str = "heading") -> ui.label:
 
 
 def hint(text: str) -> ui.label:
-    return ui.label(text).classes("hint")
+    return ui.label(typeset(text)).classes("hint")
 
 
 def notice(message: str, tone: Tone = "info") -> ui.element:
@@ -48,18 +50,7 @@ def steps(sentences: Iterable[str]) -> None:
     with box("steps", "ol"):
         for one in sentences:
             with box(tag="li"):
-                ui.label(one)
-
-
-def on_demand(title: str, draw: Callable[[], object]) -> None:
-    """A fold whose content is made when it is first opened."""
-
-    def fill() -> None:
-        if not fold.default_slot.children:
-            with fold:
-                draw()
-
-    fold = ui.expansion(title, on_value_change=fill)
+                ui.label(typeset(one))
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> ui.table:
@@ -78,89 +69,64 @@ def entry(label: str, value: str = "", help: str = "") -> ui.input:
     return element
 
 
-def choice(label: str, options: dict[str, str], value: str | None, help: str = "") -> ui.select:
-    element = ui.select(options, label=label, value=value).props("outlined stack-label")
+def choice(label: str, options: Mapping[Any, str], value: Any, help: str = "", *, many: bool = False) -> ui.select:
+    """A long list can be searched."""
+    element = ui.select(dict(options), label=label, value=value, multiple=many, with_input=len(options) > _LONG_LIST)
+    element.props("outlined stack-label use-chips" if many else "outlined stack-label")
     if help:
         element.props["hint"] = help
     return element
 
 
-class Complaint(ui.element):
-    """The place, beside a form, for what went wrong with it."""
+def switcher(options: Mapping[str, str], value: str) -> ui.toggle:
+    return ui.toggle(dict(options), value=value).props("no-caps unelevated").classes("switcher")
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.classes("contents")
 
-    def say(self, message: str, tone: Tone = "bad") -> None:
-        if not self.is_deleted:
-            with self.clear():
-                shown = notice(message, tone)
-            self.client.run_javascript(f"getHtmlElement({shown.id})?.scrollIntoView({{block: 'nearest'}})")
+def say(message: str, tone: Tone = "bad") -> None:
+    """Beside the button that was pressed, until one there is pressed again."""
+    shown = notice(message, tone).classes("said")
+    ui.run_javascript(f"getHtmlElement({shown.id})?.scrollIntoView({{block: 'nearest'}})")
 
-    async def attempt(self, action: Callable[[], object]) -> None:
-        self.clear()
+
+def button(
+    label: str, action: Callable[[], object], *, main: bool = False, enabled: bool = True, icon: str | None = None
+) -> ui.button:
+    """What `action` raises is said beside it. Enter, in an entry, presses the `main` button of its card."""
+    row = ui.context.slot.parent
+
+    async def click() -> None:
+        for earlier in [one for one in row if "said" in one.classes]:
+            earlier.delete()
         try:
             if inspect.isawaitable(result := action()):
                 await result
         except Exception as error:
-            self.say(message_of(error))
+            if not row.is_deleted:
+                say(message_of(error))
 
-
-def button(
-    label: str,
-    action: Callable[[], object],
-    complaint: Complaint | None = None,
-    *,
-    main: bool = False,
-    enabled: bool = True,
-    focus: bool = False,
-    icon: str | None = None,
-) -> ui.button:
-    """What `action` raises goes to `complaint`, or else to a passing note."""
-
-    async def click() -> None:
-        if complaint is not None:
-            await complaint.attempt(action)
-            return
-        try:
-            action()
-        except Exception as error:
-            ui.notify(sentence(message_of(error)), type="negative", close_button="OK", timeout=15_000)
-
-    element = ui.button(label, on_click=click, icon=icon).props(f"no-caps {'unelevated' if main else 'outline'}")
+    element = ui.button(label, on_click=click, icon=icon).props("no-caps unelevated" if main else "no-caps outline")
     element.set_enabled(enabled)
-    if focus and enabled:
-        ui.run_javascript(f"getHtmlElement({element.id})?.focus({{preventScroll: true}})")
-    return element
-
-
-def submits(action: Callable[[], object], complaint: Complaint, *entries: ui.input) -> None:
-    """Enter in any of these does what the form's button does."""
-    for one in entries:
-        one.on("keydown.enter", lambda: complaint.attempt(action), js_handler="event => event.repeat || emit()")
+    return element.classes("main" if main else "")
 
 
 @contextmanager
-def dialog(title: str) -> Iterator[ui.dialog]:
-    def gone() -> None:
-        # While it was open it kept the focus from a release button that appeared behind it.
-        ui.run_javascript("document.querySelector('.hold')?.focus()")
-        element.delete()
+def asking(title: str, label: str, action: Callable[[], object]) -> Iterator[None]:
+    """A dialog around what the block draws. It closes once `action` has succeeded."""
 
-    with ui.context.client.content, ui.dialog(value=True) as element, card(title, "dialog"):
-        element.props("transition-duration=0").on("hide", gone)
-        yield element
-
-
-def confirm(title: str, about: str, label: str, action: Callable[[], object]) -> None:
     def go_on() -> None:
         action()
         window.close()
 
-    with dialog(title) as window:
-        ui.label(about)
-        complaint = Complaint()
+    def gone() -> None:
+        # While it was open it kept the focus from a release button that appeared behind it.
+        ui.run_javascript("document.querySelector('.hold')?.focus()")
+        window.delete()
+
+    with ui.context.client.content, ui.dialog(value=True) as window, card(title, "dialog"):
+        window.props("transition-duration=0").on("hide", gone)
+        yield
+        if first := next((one for one in window.descendants() if isinstance(one, ui.input)), None):
+            first.props("autofocus")
         with box("across end"):
             button("Cancel", window.close)
-            button(label, go_on, complaint, main=True)
+            button(label, go_on, main=True)

@@ -16,11 +16,11 @@ from rig.report.calibration_view import calibration_rows
 from rig.report.style import BLUE, GREY
 from rig.settings import Settings
 from rig.web import charts, folder
-from rig.web.jobs.calibrating import CalibrationJob
-from rig.web.jobs.job import Prompt
+from rig.web.bench.calibrate import CalibrationJob
+from rig.web.bench.work import Prompt
 from rig.web.tab import Tab
-from rig.web.views import asking
-from rig.web.widgets import Complaint, box, button, card, hint, notice, steps, table
+from rig.web.views import questions
+from rig.web.widgets import box, button, card, hint, notice, steps, table
 
 _BEFORE = (
     "Take the weight off.",
@@ -40,6 +40,9 @@ def show(tab: Tab) -> None:
 
 
 def _at_rest(tab: Tab, settings: Settings) -> None:
+    def start() -> None:
+        tab.start(CalibrationJob(folder.settings()))
+
     last, path = tab.station.latest(CalibrationJob), settings.calibration_path
     saved = last is not None and last.calibration is not None
     with box("columns"):
@@ -52,12 +55,10 @@ def _at_rest(tab: Tab, settings: Settings) -> None:
                 notice("The marks taken so far are kept. Start again to resume.")
             hint("This teaches tubrig which reading is which angle. Every result depends on it, so take your time.")
             steps(_BEFORE)
-            complaint = Complaint()
             with box("across"):
                 if saved:
                     button("Next: Capture", lambda: tab.go("capture"), main=True)
-                start = lambda: tab.start(CalibrationJob(folder.settings()))  # noqa: E731
-                button("Start the calibration", start, complaint, main=not saved, enabled=tab.controls)
+                button("Start the calibration", start, main=not saved, enabled=tab.controls)
         with card("The calibration in use"):
             try:
                 calibration = current_calibration(settings)
@@ -76,7 +77,7 @@ def _at_rest(tab: Tab, settings: Settings) -> None:
 def _under_way(tab: Tab, job: CalibrationJob) -> None:
     def ask(prompt: Prompt | None) -> None:
         if prompt:
-            asking.question(tab, job, prompt, worded=prompt.question.code != "mark")
+            questions.question(tab, job, prompt, worded=prompt.question.code != "mark")
         else:
             hint("Reading. Hold the tub still." if job.facts else "Connecting to the bench.")
 
@@ -98,13 +99,13 @@ def _under_way(tab: Tab, job: CalibrationJob) -> None:
             dial = charts.chart("A dial that points to the next mark", {}, "dial")
             tab.follow(lambda: job.prompt, ask, "stack answers")
             with box("across"):
-                asking.stop_button(tab, job, "Stop, and keep the marks")
+                questions.stop_button(tab, job, "Stop, and keep the marks")
                 if job.settings.sim.enabled:
                     button("Let the simulated operator finish", by_itself, enabled=tab.controls).props("flat")
         with card("The marks so far"):
             deviations = charts.chart("How far each mark is from a straight line", {})
             hint("A smooth curve is normal, and is corrected. A point that jumps away from it was set wrongly.")
-            asking.notices(tab, job)
+            questions.notices(tab, job)
     tab.watch(dial, lambda: job.facts, update)
 
 

@@ -1,6 +1,8 @@
 """Capture: the bench's state in large type, the held release, and each drop with its fit."""
 
 import math
+import time
+from functools import partial
 
 import numpy as np
 from nicegui import ui
@@ -12,12 +14,13 @@ from rig.procedure.next_drop import NextDrop, both_ways
 from rig.procedure.operator import BenchState
 from rig.report import fit_tables
 from rig.report.style import BLUE, ORANGE
+from rig.spelling import typeset
 from rig.web import charts
-from rig.web.jobs.capturing import HOLD_TO_ARM, CaptureJob, Landed, Offer
-from rig.web.jobs.job import Prompt
-from rig.web.results import SessionLoad
+from rig.web.bench.capture import HOLD_TO_ARM, CaptureJob, Landed, Offer
+from rig.web.bench.work import Prompt
+from rig.web.graph import Curves, thinned
 from rig.web.tab import Tab
-from rig.web.views import asking, capture_form, live
+from rig.web.views import capture_form, live, questions
 from rig.web.widgets import box, card, hint, notice, steps
 
 
@@ -30,23 +33,20 @@ def show(tab: Tab) -> None:
         if isinstance(job, CaptureJob):
             _under_way(tab, job)
         else:
-            capture_form.show(tab)
+            tab.with_contents(partial(capture_form.show, tab))
 
     tab.follow(lambda: tab.station.busy, draw)
 
 
 def _under_way(tab: Tab, job: CaptureJob) -> None:
-    def choose(drop: NextDrop | None) -> None:
-        tab.chosen, tab.pane = SessionLoad(job.session, drop.load if drop else None), None
-
-    tab.watch(tab.follow(lambda: job.bench_state, _state), lambda: job.drop, choose)
+    tab.follow(lambda: job.bench_state, _state)
     with box("columns"):
         with card():
             tab.follow(lambda: (job.offer, job.prompt, job.drop, job.cue), lambda now: _task(tab, job, *now))
             with box("across"):
-                asking.stop_button(tab, job, "Stop the capture")
+                questions.stop_button(tab, job, "Stop the capture")
         with box("stack"):
-            asking.notices(tab, job)
+            questions.notices(tab, job)
             tab.follow(lambda: job.landed, lambda landed: _landed(tab, landed))
             tab.follow(lambda: len(job.joint), lambda _: _errors(job.joint))
 
@@ -66,14 +66,15 @@ def _task(
     tab: Tab, job: CaptureJob, offer: Offer | None, prompt: Prompt | None, drop: NextDrop | None, cue: str
 ) -> None:
     if drop is not None:
-        hint(f"{drop.label}, into {job.session}")
+        hint(f"{drop.label}, into {job.request.session}")
         with box():
             if drop.load:
                 ui.label(drop.load).classes("large")
             changed = offer is not None and drop.previous_mass is not None and drop.mass > 0
-            ui.label("Change to " * changed + _acting(drop)).classes("large" + " change" * changed)
+            acting = typeset(_acting(drop))
+            ui.label(f"Change to {acting}" if changed else acting).classes("large change" if changed else "large")
     if prompt:
-        asking.question(tab, job, prompt)
+        questions.question(tab, job, prompt)
     elif offer:
         steps(offer.drop.steps)
         if job.settings.sim.enabled:
@@ -84,6 +85,9 @@ def _task(
             _release(tab, offer)
     elif cue:
         ui.label(cue).classes("large change").props("role=alert")
+        if (end := job.cue_ends) is not None:
+            left = ui.label().classes("large countdown")
+            tab.watch(left, lambda: f"{max(math.ceil(end - time.monotonic()), 0)} s", left.set_text)
     else:
         with box("across waiting"):
             ui.spinner(size="1.6em")
@@ -109,7 +113,11 @@ def _release(tab: Tab, offer: Offer) -> None:
     held.on("press", lambda event: hold.begin((tab.id, held.id, event.args)) if tab.controls else None)
     held.on("beat", lambda event: hold.beat((tab.id, held.id, event.args)) if tab.controls else None)
     held.on("lift", hold.end)
-    hint("With the mouse, a finger or the space bar." + " Letting go cancels." * (not drop.by_hand))
+    how = "With the mouse, a finger or the space bar."
+    hint(how if drop.by_hand else f"{how} Letting go cancels.")
+    too_short = notice("A click is not enough. Keep the button pressed until the bench has acted.", "warn")
+    too_short.visible = False
+    held.on("lift", lambda: too_short.set_visibility(offer.armed_by is None))
 
     def progress() -> tuple[str, float]:
         press, seconds = hold.state()
@@ -133,18 +141,21 @@ def _landed(tab: Tab, landed: Landed | None) -> None:
             hint("Each drop shows here with its fit, once it is saved.")
             return
         run, fit = landed.run, landed.fit
-        name = run.id + " (SIMULATED)" * bool(run.record and run.record.simulated)
+        name = f"{run.id} (SIMULATED)" if run.record and run.record.simulated else run.id
         if not landed.judged:
             notice(f"{name} is saved, and needs your answer.", "warn")
         elif not run.usable:
             notice(f"{name} is {run.state.upper()}: {run.reason.rstrip('.')}.", "bad")
+        elif run.record and run.record.running:
+            notice(f"{name} is saved.", "good")
         elif fit is None:
             notice(f"{name} is saved, but could not be fitted alone.", "warn")
         else:
-            notice(f"{name} is GOOD. {fit_tables.summary(fit, tab.system)}", "good" if fit.adequate else "warn")
+            notice(f"{name} is GOOD.", "good" if fit.adequate else "warn")
+            hint(f"Provisional, from this one record: {fit_tables.summary(fit, tab.system)}")
         if landed.curve:
-            time, angle = landed.curve
-            series = [charts.line("measured", time, np.degrees(angle), "#B8BEC6", 7)]
+            times, angle = thinned(Curves(landed.curve[0], {"": landed.curve[1]}), -math.inf, math.inf)
+            series = [charts.line("measured", times, np.degrees(angle[""]), "#B8BEC6", 7)]
             if landed.fitted:
                 series.append(charts.line("fit", landed.fitted[0], np.degrees(landed.fitted[1]), BLUE))
             axes = charts.axis("time (s)"), charts.axis("turned (deg)")

@@ -1,184 +1,188 @@
 """Capture, before and after: what to measure next, and the form that starts it."""
 
+import difflib
 import math
-from dataclasses import dataclass
+from collections.abc import Container
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
 
 from nicegui import ui
 
-from rig import procedure, units
-from rig.analysis.plan import MeasurementPlan, RankedStep, make_plan
+from rig import units
+from rig.analysis.plan import MeasurementPlan, RankedStep
 from rig.errors import InputError
+from rig.jobs.capture import CaptureRequest
+from rig.jobs.drive import CHECK
+from rig.jobs.job import Context, JobResult
+from rig.jobs.plan import PLAN, PlanRequest
 from rig.procedure.calibrate import current_calibration
 from rig.procedure.next_drop import both_ways
-from rig.settings import Settings
-from rig.units import Kind, System
+from rig.report.session_tables import run_count
+from rig.spelling import typeset
+from rig.units import System
 from rig.web import folder, results
-from rig.web.jobs.capturing import CaptureJob
-from rig.web.results import SessionLoad
-from rig.web.settings_form import in_form_words, listed
+from rig.web.bench.capture import CaptureJob
+from rig.web.drawing import draw_view, outcome
+from rig.web.forms import form, kept, offer
+from rig.web.memory import Draft, Subject
+from rig.web.settings_form import in_form_words
 from rig.web.tab import Tab
-from rig.web.views import asking, fit_panel
-from rig.web.widgets import Complaint, box, button, card, choice, entry, hint, notice, submits
+from rig.web.views import questions
+from rig.web.widgets import asking, box, button, card, choice, entry, hint, notice
 from rig.web.words import sentence
 
-_EXPERIMENTS = {"weight": "Drop weights", "spring": "Release a spring", "coast": "Let it coast"}
-_MOST_DROPS = 1000
-
-
-@dataclass(frozen=True)
-class _CaptureForm:
-    session: ui.input
-    load: ui.input
-    acting: ui.select
-    weights: ui.input
-    spring: ui.input
-    drops: ui.input
-    durations: ui.input
-    starts: ui.input
-    operator: ui.input
-    note: ui.input
-
-    def request(self) -> procedure.Request:
-        acting, drops = self.acting.value, self.drops.value.strip()
-        if not (drops.isdecimal() and 0 < int(drops) <= _MOST_DROPS):
-            raise InputError(f'"{self.drops.label}" needs a whole number from 1 to {_MOST_DROPS}; got "{drops}".')
-        weighted = acting == "weight"
-        return procedure.Request(
-            int(drops),
-            _quantities(self.weights, units.WEIGHT) if weighted else (),
-            self.operator.value.strip(),
-            self.load.value.strip(),
-            self.note.value.strip(),
-            units.parse_positive(self.spring.value, units.SPRING, '"Spring rate"') if acting == "spring" else None,
-            acting == "coast",
-            _quantities(self.durations, units.TIME),
-            tuple(units.parse(text, units.ANGLE, '"Start angles"') for text in listed(self.starts.value) if weighted),
-        )
-
-    def follow(self, step: RankedStep, system: System) -> None:
-        self.acting.value = "weight" if step.spring is None else "spring"
-        if step.spring is not None:
-            self.spring.value = units.show(step.spring, units.SPRING, system)
-        self.weights.value = ", ".join(map(_as_marked, step.masses))
-        self.durations.value = ", ".join(f"{duration:.3g} s" for duration in step.durations)
-        self.starts.value = ", ".join(f"{math.degrees(start):.0f} deg" for start in step.starts)
-        self.drops.value = str(step.drops or 1)
+# Each experiment's title, and the inputs that not all of them take.
+_EXPERIMENTS = {
+    "weight": ("Drop weights", ["load", "drops", "weight", "empty", "start"]),
+    "spring": ("Release a spring", ["load", "drops", "spring", "empty"]),
+    "coast": ("Let it coast", ["load", "drops", "empty"]),
+    "running": ("Record the running drive", ["design"]),
+}
+_MOST_OFFERED = 6
 
 
 def show(tab: Tab) -> None:
-    settings, last = folder.settings(), tab.station.latest(CaptureJob)
+    last = tab.station.latest(CaptureJob)
+    subject = tab.memory.subject if tab.memory.subject in tab.contents.subjects else None
     with box("columns"):
         with card("Capture more" if last else "Capture"):
-            form = _form(tab, settings)
+            _form(tab, subject)
         with box("stack"):
             if last:
-                _outcome(tab, last)
-            with card("What to measure next"):
-                chosen = tab.chosen if isinstance(tab.chosen, SessionLoad) else None
-                tab.later("Planning", lambda: _plan(chosen, settings, tab.system), partial(_advise, tab, form))
+                _outcome(
+                    tab, last, subject if subject and subject.paths == (last.request.session.as_posix(),) else None
+                )
+            if tab.memory.drafts["capture"].typed["experiment"] != "running":
+                _plan(tab, subject)
 
 
-def _form(tab: Tab, settings: Settings) -> _CaptureForm:
+def _form(tab: Tab, subject: Subject | None) -> None:
+    settings, draft = folder.settings(), tab.memory.drafts["capture"]
+    session, load = (subject.paths[0], subject.load) if subject else (f"{date.today()}", settings.capture.load)
+    draft.typed = {"session": session, "load": load, "experiment": "weight"} | draft.typed
+    loads = {one.path.as_posix(): [load for load in one.loads if load] for one in tab.contents.sessions}
+    every_load = list(dict.fromkeys(load for some in loads.values() for load in some))
     try:
         current_calibration(settings)
     except InputError as error:
         notice(str(error), "warn")
-    chosen = tab.chosen if isinstance(tab.chosen, SessionLoad) else None
-    with box("fields"):
-        names = [one.path.as_posix() for one in results.sessions()]
-        name = chosen.session.as_posix() if chosen else f"{date.today()}"
-        session = entry("Session", name, "A new name, or an old one to add to").set_autocomplete(names)
-        load = entry("What is in the tub", (chosen and chosen.load) or settings.capture.load, "Loads are fitted apart")
-        acting = choice("Experiment", _EXPERIMENTS, "weight")
-        drops = entry("How many of each", str(settings.capture.drops))
-    set_up = ", ".join(both_ways(mass, units.WEIGHT) for mass in settings.masses)
-    weights = entry("Weights", "", f"If empty, those of Set up: {set_up}")
-    spring = entry("Spring rate", "", f"Such as {units.SPRING.example}")
-    with ui.expansion("More") as more, box("fields"):
-        durations = entry("Lengths of the records", "", "One, or one for each weight")
-        starts = entry("Start angles", "", "Taken in turn: 80 deg, 140 deg")
-        operator, note = entry("Your name", settings.capture.operator), entry("Note")
-    form = _CaptureForm(session, load, acting, weights, spring, drops, durations, starts, operator, note)
 
-    def show_what_applies() -> None:
-        weights.visible = starts.visible = acting.value == "weight"
-        spring.visible = acting.value == "spring"
+    def begin() -> None:
+        request = _request(draft, loads)
+        if request.empty or request.running:
+            tab.start(CaptureJob(request))
+        else:
+            captured = Subject((request.session.as_posix(),), request.load or settings.capture.load)
+            tab.start(CaptureJob(request, partial(results.fit_of, captured, tab.memory)))
+            tab.memory.subject = captured
 
     def start() -> None:
-        path = folder.inside(Path(session.value)) if session.value in names else folder.session_named(session.value)
-        tab.start(CaptureJob(folder.settings(), path, request := form.request(), tab.system))
-        tab.chosen = SessionLoad(path, request.load)  # so that the form is as it was, should the start fail
+        request = _request(draft, loads)
+        likely = loads.get(request.session.as_posix()) or difflib.get_close_matches(
+            request.load, every_load, cutoff=0.8
+        )
+        if likely and request.load not in likely and not (request.empty or request.running):
+            with asking("Is this a new load?", "Start the capture", begin):
+                hint("Loads are fitted apart. Keep this name for a new one, or choose one that exists.")
+                kept(tab, draft, "load", entry("What is in the tub"))
+                offer(draft, "load", likely)
+        else:
+            begin()
 
-    show_what_applies()
-    acting.on_value_change(show_what_applies)
-    acting.on_value_change(lambda: durations.set_value(""))  # they were for the other experiment
-    for hidden in (durations, starts):
-        hidden.on_value_change(more.open)
-    complaint = Complaint()
-    submits(start, complaint, session, load, drops, weights, spring, durations, starts, operator, note)
+    def fields(experiment: str) -> None:
+        form(tab, CaptureRequest, draft, [one for one in _EXPERIMENTS[experiment][1] if one != "start"], _unused(draft))
+        if experiment == "weight":
+            usual = ", ".join(both_ways(mass, units.WEIGHT) for mass in settings.masses)
+            hint(f"With no weights given, those of Set up: {usual}.")
+
+    with box("fields"):
+        kept(
+            tab,
+            draft,
+            "session",
+            entry("Session", "", "A new name, or an old one to add to").set_autocomplete([*loads]),
+        )
+        kept(tab, draft, "experiment", choice("Experiment", {key: one[0] for key, one in _EXPERIMENTS.items()}, None))
+    tab.follow(lambda: (loads.get(draft.typed["session"]) or every_load)[:_MOST_OFFERED], partial(offer, draft, "load"))
+    tab.follow(lambda: draft.typed["experiment"], fields)
     with box("across"):
-        button("Start the capture", start, complaint, main=True, enabled=tab.controls)
-        hint("Nothing is released until you hold the button on the next screen.").classes("grow")
-    return form
+        button("Start the capture", start, main=True, enabled=tab.controls)
+        hint("Nothing is released until you hold the button on the next screen.").classes("grow wide")
 
 
-def _outcome(tab: Tab, job: CaptureJob) -> None:
-    with card(f"The last capture, into {job.session}"):
+def _unused(draft: Draft) -> set[str]:
+    others = {name for _, names in _EXPERIMENTS.values() for name in names} | {"coast", "running", "until"}
+    return others - {*_EXPERIMENTS[draft.typed["experiment"]][1]}
+
+
+def _request(draft: Draft, sessions: Container[str]) -> CaptureRequest:
+    entries = {name: value for name, value in draft.filled.items() if name not in _unused(draft)}
+    name, experiment = entries.get("session", ""), entries["experiment"]
+    entries |= {"session": Path(name) if name in sessions else folder.session_named(name), "rig": folder.settings()}
+    entries |= {"coast": experiment == "coast", "running": experiment == "running"}
+    return results.request_of(CaptureRequest, entries | {"load": ""} if entries.get("empty") else entries)[0]
+
+
+def _outcome(tab: Tab, job: CaptureJob, subject: Subject | None) -> None:
+    session, design = job.request.session.as_posix(), job.request.design
+
+    def check() -> None:
+        tab.memory.drafts[CHECK.name].send(sources=[session], **({"design": design.as_posix()} if design else {}))
+        tab.go("drive", "check")
+
+    with card(f"The last capture, into {session}"):
         if state := tab.station.bench_state:
             notice(f"{state[0].value.upper()}. {state[1]}", "bad")
         if job.failure:
             notice(job.failure, "bad")
-        asking.notices(tab, job)
-        if job.captured:
-            added = job.captured.added
-            ui.label(f"Runs added: {len(added)}, of which {sum(run.usable for run in added)} good.")
-        if job.conclusion:
-            fit_panel.show(tab, job.conclusion, plots=False)
-        fit_panel.verdicts(job.verdicts)
-        if job.captured and job.captured.good:
-            with box("across"):
-                button("Next: Sessions, for the report", lambda: tab.go("sessions"))
+        questions.notices(tab, job)
+        if captured := job.captured:
+            ui.label(f"Runs added: {run_count(captured.added)}.")
+            if captured.good and job.request.running:
+                button("Next: check the drive", check, main=True)
+            elif subject:
+                button("Next: the fit", lambda: tab.go("sessions", subject=subject), main=True)
+                tab.later("Fitting", lambda: results.judged_fit(subject, tab.memory, tab.system).view, draw_view)
 
 
-def _plan(chosen: SessionLoad | None, settings: Settings, system: System) -> tuple[str, MeasurementPlan]:
-    if chosen and any(chosen in results.loads_of(one) for one in results.sessions()):
-        return f"From {chosen.name}.", make_plan(chosen.fit(), settings, system)
-    return "From the bench's settings, before any drop.", make_plan(None, settings, system)
+def _plan(tab: Tab, subject: Subject | None) -> None:
+    draft = tab.memory.drafts[PLAN.name]
+    draft.sends = draft.sends or 1
+
+    def work() -> JobResult[MeasurementPlan]:
+        entries = draft.sent | {"source": subject and results.fit_of(subject, tab.memory), "rig": folder.settings()}
+        brief = replace(PLAN, view=lambda plan, system: replace(plan.view(), advice=(), details=plan.notes))
+        return brief.answer(results.request_of(PlanRequest, entries)[0], Context(tab.system))
+
+    def advise(plan: MeasurementPlan) -> None:
+        for place, step in enumerate(plan.steps, 1):
+            with ui.expansion(f"{place}. {step.title}", value=place == 1):
+                ui.label(sentence(step.detail, PlanRequest))
+                if entries := in_form_words(step.settings):
+                    hint(f"Under Set up, More settings, enter {'; '.join(entries)}.")
+                if step.drops:
+                    button("Fill in the form with this", partial(_follow, tab, step, subject), enabled=tab.controls)
+
+    with card("What to measure next", "plan"):
+        hint(f"From {subject.name}." if subject else "From the bench's settings, before any drop.")
+        outcome(tab, draft, PlanRequest, work, advise)
+        with ui.expansion("What the bench allows"):
+            form(tab, PlanRequest, draft, ["max_weight", "travel", "slip"], omit=["load"])
+            button("Plan again", draft.send, main=True)
 
 
-def _advise(tab: Tab, form: _CaptureForm, found: tuple[str, MeasurementPlan]) -> None:
-    basis, plan = found
-    hint(basis)
-    if not plan.steps:
-        ui.label(sentence(plan.headline))
-
-    def describe(step: RankedStep) -> None:
-        ui.label(sentence(step.title)).classes("subheading")
-        ui.label(sentence(step.detail))
-        hint(step.gain_text)
-        if entries := in_form_words(step.settings):
-            hint(f"Under Set up, More settings, enter {'; '.join(entries)}.")
-        if step.masses or step.spring is not None:
-            with box("across"):
-                button("Fill in the form with this", partial(form.follow, step, tab.system), enabled=tab.controls)
-
-    for step in plan.steps[:1]:
-        describe(step)
-    if plan.steps[1:] or plan.notes:
-        with ui.expansion("Other steps, and what is assumed"):
-            for step in plan.steps[1:]:
-                describe(step)
-            for note in plan.notes:
-                hint(sentence(note))
-
-
-def _as_marked(mass: float) -> str:
-    """In the unit in which it is round. 4.536 kg would count as another weight than 10 lb."""
-    return min((units.show(mass, units.WEIGHT, system, 8) for system in System), key=len)
-
-
-def _quantities(typed: ui.input, kind: Kind) -> tuple[float, ...]:
-    return tuple(units.parse_positive(text, kind, f'"{typed.label}"') for text in listed(typed.value))
+def _follow(tab: Tab, step: RankedStep, subject: Subject | None) -> None:
+    # In the unit in which it is round: 4.536 kg would count as another weight than 10 lb.
+    weights = [min((units.show(mass, units.WEIGHT, system, 8) for system in System), key=len) for mass in step.masses]
+    tab.memory.drafts["capture"].typed |= {
+        **({"session": subject.paths[0], "load": subject.load} if subject else {}),
+        "experiment": "weight" if step.spring is None else "spring",
+        "empty": step.empty,
+        "spring": typeset(units.show(step.spring, units.SPRING, tab.system)) if step.spring else "",
+        "weight": ", ".join(weights),
+        "duration": ", ".join(f"{duration:.3g} s" for duration in step.durations),
+        "start": ", ".join(f"{math.degrees(start):.0f} deg" for start in step.starts),
+        "drops": str(step.drops or 1),
+    }

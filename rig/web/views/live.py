@@ -8,7 +8,7 @@ from nicegui import ui
 from rig.procedure.live import LiveReading
 from rig.report.style import BLUE, GREY, ORANGE, RED
 from rig.web import charts, folder
-from rig.web.jobs.checking import WINDOW, LiveJob
+from rig.web.bench.check import WINDOW, LiveJob
 from rig.web.tab import Tab
 from rig.web.widgets import box, button, card, hint, notice
 
@@ -76,9 +76,9 @@ def _watch(tab: Tab, job: LiveJob) -> None:
         if samples := job.samples:
             now = samples[-1][1]
             angle.text, switch.text = in_words(now), _SWITCH[now.switch]
-            advice.text = "Turn the tub and work the switch: the lines should follow." + (
-                " After a calibration, this shows degrees and marks the dead zone." * _uncalibrated(now)
-            )
+            advice.text = "Turn the tub and work the switch: the lines should follow."
+            if _uncalibrated(now):
+                advice.text += " After a calibration, this shows degrees and marks the dead zone."
             charts.redraw(graph, _graph(samples))
 
     tab.watch(graph, lambda: job.samples and job.samples[-1][0], update)

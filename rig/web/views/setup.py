@@ -1,6 +1,5 @@
 """Set up: rig.toml as a form, and the doctor's findings as a checklist."""
 
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,29 +8,16 @@ from nicegui import ui
 from drivers.attached import serial_ports, usb_instruments
 from drivers.firmware import SKETCH, write_sketch
 from rig.errors import InputError
+from rig.jobs.shared import BenchKind
 from rig.procedure.doctor import Diagnosis
 from rig.settings import SETTINGS_FILE
-from rig.settings.template import write_settings
 from rig.web import folder, settings_form
-from rig.web.jobs.checking import DoctorJob
+from rig.web.bench.check import DoctorJob
+from rig.web.forms import kept
 from rig.web.settings_form import GROUPS, FormField, relabelled
 from rig.web.tab import Tab
-from rig.web.views import asking
-from rig.web.widgets import (
-    Complaint,
-    Tone,
-    box,
-    button,
-    card,
-    choice,
-    confirm,
-    entry,
-    heading,
-    hint,
-    notice,
-    submits,
-    table,
-)
+from rig.web.views import questions
+from rig.web.widgets import Tone, asking, box, button, card, choice, entry, heading, hint, notice, say, table
 from rig.web.words import sentence
 
 _RECORDERS = {
@@ -42,6 +28,7 @@ _RECORDERS = {
     "rohde": "A Rohde & Schwarz scope",
     "serial": "A microcontroller on a serial port",
 }
+_TUBS = {"thesis": "The thesis's ideal tub", "real": "A real tub, with water, friction and hum"}
 _STATUSES: dict[str, tuple[str, Tone]] = {
     "ok": ("OK", "good"),
     "warning": ("To do", "warn"),
@@ -58,9 +45,8 @@ def _welcome(tab: Tab) -> None:
     def begin(sim: bool) -> None:
         tab.require_control()
         if not SETTINGS_FILE.exists():
-            write_settings(
-                folder.inside(SETTINGS_FILE), sim=sim, scope="rigol" if sim else recorder.value, three_weights=sim
-            )
+            bench = BenchKind(tub=tub.value) if sim else BenchKind(scope=recorder.value)
+            bench.write(folder.inside(SETTINGS_FILE), sim=sim, three_weights=sim)
         if sim:
             _check(tab)
         elif recorder.value == "serial":
@@ -73,14 +59,14 @@ def _welcome(tab: Tab) -> None:
             "A falling weight spins the tub. From its motion, tubrig finds the tub's inertia and drag, and designs "
             "its drive. Work through the views above, from left to right."
         )
-        complaint = Complaint()
     with card("Try it first", "alone"):
         hint("The simulated bench needs no hardware, and nothing can fall.")
         with box("across"):
-            button("Use the simulated bench", lambda: begin(True), complaint, main=True, enabled=tab.controls)
+            tub = choice("The simulated tub", _TUBS, "thesis").classes("grow")
+            button("Use the simulated bench", lambda: begin(True), main=True, enabled=tab.controls)
     with card("Or set up a real bench", "alone"), box("across"):
         recorder = choice("What records the angle?", _RECORDERS, "rigol").classes("grow")
-        button("Set up a real bench", lambda: begin(False), complaint, enabled=tab.controls)
+        button("Set up a real bench", lambda: begin(False), enabled=tab.controls)
     with card("Only have a file?", "alone"), box("across"):
         hint("A record from a scope, a logger or a phone can be fitted with no bench.").classes("grow")
         button("Fit a file", lambda: tab.go("sessions"))
@@ -101,46 +87,37 @@ def _bench(tab: Tab) -> None:
 
 
 def _form(tab: Tab, values: dict[str, Any]) -> None:
-    inputs: dict[str, ui.input | ui.select] = {}
-    saved: dict[str, str] = {}
+    draft = tab.memory.drafts["setup"]
+    shown = [one for group in GROUPS.values() for one in group if settings_form.applies(one, values)]
+    saved = {one.key: settings_form.text_of(one, values) for one in shown}
 
     def add(one: FormField) -> None:
-        text = saved[one.key] = settings_form.text_of(one, values)
-        options = {str(value): label for value, label in one.choices.items()}
-        if options:
-            inputs[one.key] = choice(one.label, {text: text} | options if text not in options else options, text)
-        else:
-            inputs[one.key] = entry(one.label, text, one.help)
-        inputs[one.key].set_enabled(tab.controls)
+        text, options = saved[one.key], {str(value): label for value, label in one.choices.items()}
+        options |= {text: options.get(text, text)}  # rig.toml may hold what the form does not offer
+        control = choice(one.label, options, text) if one.choices else entry(one.label, text, one.help)
+        kept(tab, draft, one.key, control).set_enabled(tab.controls)
 
     def save() -> None:
         tab.require_control()
         tab.station.require_idle()
-        typed = {key: element.value for key, element in inputs.items() if element.value != saved[key]}
+        typed = {key: text for key, text in draft.typed.items() if text != saved.get(key, text)}
         try:
             settings_form.save(typed)
         except InputError as error:
             raise InputError(f"Nothing was saved. {relabelled(str(error))}") from None
         saved.update(typed)
-        complaint.say(f"Saved in {SETTINGS_FILE}.", "good")
+        say(f"Saved in {SETTINGS_FILE}.", "good")
         _check(tab)
 
     heading("The simulated bench" if settings_form.is_simulated(values) else "The bench")
     for title, fields in GROUPS.items():
-        folded = title == list(GROUPS)[-1]
-        with ui.expansion(title) if folded else box("contents"):
-            if not folded:
-                ui.label(title).classes("subheading")
-            with box("fields"):
-                for one in fields:
-                    if settings_form.applies(one, values):
-                        add(one)
-    with box("across") as actions:
-        complaint = Complaint()
-        button("Save and check", save, complaint, main=True, enabled=tab.controls)
+        with ui.expansion(title, value=title != list(GROUPS)[-1]), box("fields"):
+            for one in fields:
+                if one in shown:
+                    add(one)
+    with box("across"):
+        button("Save and check", save, main=True, enabled=tab.controls)
         _another_bench(tab)
-    complaint.move(actions)
-    submits(save, complaint, *(one for one in inputs.values() if isinstance(one, ui.input)))
 
 
 def _another_bench(tab: Tab) -> None:
@@ -149,15 +126,18 @@ def _another_bench(tab: Tab) -> None:
         tab.station.require_idle()
         ui.notify(f"The earlier settings are kept in {settings_form.set_aside()}.")
         tab.station.forget_jobs()
+        tab.memory.drafts.pop("setup", None)
 
-    about = f"{SETTINGS_FILE} is kept under another name. Sessions are not touched."
-    ask = partial(confirm, "Start again with another bench?", about, "Start again", go_on)
+    def ask() -> None:
+        with asking("Start again with another bench?", "Start again", go_on):
+            hint(f"{SETTINGS_FILE} is kept under another name. Sessions are not touched.")
+
     button("Change to another bench", ask, enabled=tab.controls).props("flat")
 
 
 def _test_switch(tab: Tab) -> None:
-    about = "Take the weight off first. You will then be asked to open the latch by hand."
-    confirm("Test the release switch", about, "The weight is off", lambda: _check(tab, switch=True))
+    with asking("Test the release switch", "The weight is off", lambda: _check(tab, switch=True)):
+        ui.label("Take the weight off first. You will then be asked to open the latch by hand.")
 
 
 def _check(tab: Tab, *, switch: bool = False) -> None:
@@ -167,7 +147,7 @@ def _check(tab: Tab, *, switch: bool = False) -> None:
 def _checklist(tab: Tab) -> None:
     job = tab.station.latest(DoctorJob)
     if job and job.running:
-        asking.notices(tab, job)
+        questions.notices(tab, job)
         with box("across waiting").props("role=status"):
             ui.spinner(size="1.6em")
             ui.label("Checking the instruments")
@@ -179,13 +159,12 @@ def _checklist(tab: Tab) -> None:
     found = job.found if job else []
     for one in found:
         _finding(one)
-    complaint = Complaint()
     with box("across"):
         if found and not any(_STATUSES[one.status][1] == "bad" for one in found):
             calibrated = all(one.status == "ok" for one in found if one.part == "calibration")
             view = "capture" if calibrated else "calibrate"
             button(f"Next: {view.title()}", lambda: tab.go(view), main=True)
-        button("Check again" if job else "Check the bench", lambda: _check(tab), complaint, enabled=tab.controls)
+        button("Check again" if job else "Check the bench", lambda: _check(tab), enabled=tab.controls)
         button("Test the switch", lambda: _test_switch(tab), enabled=tab.controls).props("flat")
 
 

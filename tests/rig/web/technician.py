@@ -8,6 +8,10 @@ from playwright.sync_api import expect
 
 from tests.rig.web.serving import until
 
+FOR_A_TERMINAL = re.compile(
+    r"(?<![\w-])--[a-z]|`\w+=|`tubrig|tubrig (init|doctor|calibrate|capture|plan|runs|inspect|fit|compare|drive|damper|report|sim|demo|web)\b"
+)
+
 
 class Technician:
     """One tab. It notes every complaint of the browser's, and every request that leaves the page's own address."""
@@ -31,6 +35,35 @@ class Technician:
     def open(self, view):
         self.page.get_by_role("tab", name=view).click()
 
+    def wait(self):
+        """Until all is worked out. Whatever the page then says must be in its own words."""
+        expect(self.page.locator(".waiting")).to_have_count(0)
+        text = self.page.locator("main.view").text_content()
+        self.complaints += [
+            found[0] for one in (FOR_A_TERMINAL, re.compile(r"\+/-|\*m\b|\*lbf")) for found in one.finditer(text)
+        ]
+
+    def verdict(self, text):
+        shown = self.page.locator(".verdict > div", has_text=text).first
+        expect(shown).to_be_visible()
+        self.wait()
+        return shown.inner_text()
+
+    def drawn(self):
+        """The points of the first graph's first curve."""
+        return self.page.locator(".graph").first.evaluate("graph => getElement(graph).series[0].data")
+
+    def drag(self, tool, start, end):
+        """Across the first graph, between shares of its width."""
+        graph = self.page.locator(".graph").first
+        graph.get_by_role("button", name=tool).click()
+        graph.locator(".chart").scroll_into_view_if_needed()
+        box, mouse = graph.locator(".chart").bounding_box(), self.page.mouse
+        mouse.move(box["x"] + start * box["width"], box["y"] + 100)
+        mouse.down()
+        mouse.move(box["x"] + end * box["width"], box["y"] + 100, steps=3)
+        mouse.up()
+
     def field(self, label):
         return self.page.get_by_label(label, exact=True)
 
@@ -39,8 +72,8 @@ class Technician:
             self.field(label).fill(text)
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).click()
-        self.page.get_by_role("option", name=option).click()
+        self.page.get_by_role("combobox", name=label).first.click()
+        self.page.get_by_role("option", name=option).first.click()
 
     def sees(self, text):
         expect(self.page.get_by_text(text).first).to_be_visible()

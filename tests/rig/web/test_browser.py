@@ -14,6 +14,7 @@ from playwright.sync_api import expect
 from rig import procedure, store
 from rig.settings import settings_from_text
 from rig.settings.edit import edited
+from rig.spelling import typeset
 from tests.rig.web.serving import PATIENCE, served_bench, serving, until
 from tests.rig.web.technician import Technician
 
@@ -24,14 +25,19 @@ REASON = "<b>it slipped</b></script>"
 def printed(outcome, rows):
     """Whether the command shows each of these rows of the page, cell for cell."""
     assert len(rows) >= 3
-    return [row for row in rows if " ".join(" ".join(row[1:]).split()) not in outcome.text] == []
+    return [row for row in rows if " ".join(" ".join(row[1:]).split()) not in typeset(outcome.text)] == []
 
 
 def set_up_and_calibrate(at):
+    at.choose("The simulated tub", "A real tub")
     at.click("Use the simulated bench")
     at.sees("Go to Calibrate first")
     at.page.get_by_text("More settings").click()
     at.fill({"Drops of each weight": "1", "Countdown": "1 s", "Pulley radius": "3.31"})
+    at.open("Dampers")
+    at.sees("What to size")
+    at.page.go_back()
+    expect(at.field("Pulley radius")).to_have_value("3.31")
     at.click("Save and check")
     at.sees("Nothing was saved. “Pulley radius” needs a unit")
     at.fill({"Pulley radius": "3.31 in"})
@@ -59,8 +65,11 @@ def capture_three_weights(at):
     at.fill({"Session": "towels", "What is in the tub": LOAD})
     at.page.keyboard.press("Enter")
     at.sees("20 lb (9.072 kg)")
+    at.page.locator(".hold").click()
+    at.sees("A click is not enough")
     at.release()
     at.sees("run-0001 (SIMULATED) is GOOD")
+    at.sees("Provisional")
     at.enter_on("Keep it")
     at.sees("Change to 10 lb")
     at.release()
@@ -68,56 +77,92 @@ def capture_three_weights(at):
     at.field("Why is it rejected?").fill(REASON)
     at.page.keyboard.press("Enter")
     expect(at.page.locator(".hold")).to_be_focused()
-    for following in ("Change to 40 lb", "Runs added: 4, of which 3 good"):
+    for following in ("Change to 40 lb", "Runs added: 3 good of 4"):
         at.release()
         at.enter_on("Keep it")
         at.sees(following)
     at.sees(f"From towels: {LOAD}")
 
 
-def test_from_an_empty_folder_to_a_drive_with_the_numbers_of_the_commands(browser, tubrig, tmp_path, monkeypatch):
+def release_a_spring(at):
+    at.choose("Experiment", "Release a spring")
+    at.fill({"Spring rate": "90 N·m/rad", "What is in the tub": "a slip"})
+    at.page.keyboard.press("Enter")
+    at.sees("Is this a new load?")
+    at.click(LOAD)
+    expect(at.field("What is in the tub").last).to_have_value(LOAD)
+    at.click("Start the capture")
+    at.release()
+    at.enter_on("Keep it")
+    at.sees("Runs added: 1 good of 1")
+
+
+def build_and_check(at):
+    at.click("Next: build it, and record it running")
+    at.click("Start the capture")
+    at.release()
+    at.enter_on("Keep it")
+    at.click("Next: check the drive")
+    return at.verdict(re.compile("PASS|FAIL"))
+
+
+def test_from_an_empty_folder_to_a_passed_drive_check_with_the_commands_numbers(browser, tubrig, tmp_path, monkeypatch):
     (lab := tmp_path / "lab").mkdir()
     monkeypatch.chdir(lab)
     with serving(lab) as served:
-        at = Technician(browser, served.url)
+        at, fit = Technician(browser, served.url), tmp_path / "fit.json"
         set_up_and_calibrate(at)
         capture_three_weights(at)
+        release_a_spring(at)
 
-        at.open("Sessions")
+        at.click("Next: the fit")
         at.sees(f"it is rejected: {REASON}")
-        before = at.rows("95 % interval")
-        at.page.get_by_role("row", name="run-0001").get_by_role("checkbox").press("Space")
-        at.click("Amend")
-        at.fill({"Weight": "20.1 lbf", "Why": "weighed again"})
-        at.page.keyboard.press("Enter")
-        at.sees("weight 9.072 kg to 9.117 kg. Why: weighed again")
+        at.verdict("Best model")
         fitted = at.rows("95 % interval")
-        assert fitted != before
-        assert printed(tubrig("fit", "towels", "--out", tmp_path / "fit.json"), fitted)
-        with at.download("Excel").open("rb") as workbook:
-            assert openpyxl.load_workbook(workbook, read_only=True).sheetnames == ["run-0001", "run-0003", "run-0004"]
+        assert printed(tubrig("fit", "towels", "--out", fit), fitted)
+        with at.download("Excel").open("rb") as file:
+            book = openpyxl.load_workbook(file, read_only=True)
+            assert book.sheetnames == ["run-0001", "run-0003", "run-0004", "run-0005", "Results"]
+            assert ("I_T", float(fitted[0][1])) in [row[:2] for row in book["Results"].values]
 
         at.click("Next: Drive")
-        at.sees("Least power within the limits")
-        assert printed(tubrig("drive", "optimize", "--fit", tmp_path / "fit.json"), at.rows("clutch loss"))
+        at.fill({"Spring K": "50 N*m/rad", "Ratio N": "16"})
+        at.page.keyboard.press("Enter")
+        at.verdict("K = 50 N·m/rad")
+        at.click("US")
+        at.verdict("K = 442.5 in·lbf/rad")
+        at.page.reload()
+        at.verdict("K = 442.5 in·lbf/rad")
+        expect(at.field("Spring K")).to_have_value("50 N*m/rad")
+        designed = at.rows("motor power")
+        point = ("--spring", "50 N*m/rad", "--ratio", "16", "--motor-rating", "auto", "--units", "us")
+        assert printed(tubrig("drive", "solve", "--fit", fit, *point), designed)
+
+        at.page.go_back()
         report = at.download("Download the report").read_text(encoding="utf-8")
-        power = next(row[1] for row in at.rows("clutch loss") if row[0] == "motor power")
-        assert [text for text in (fitted[0][1], power, "&lt;b&gt;it slipped") if text not in report] == []
-        at.page.locator(".chart.map").click(position={"x": 90, "y": 120})
-        at.sees("Not feasible")
-        point = [
-            word
-            for label in ("Spring K", "Ratio N")
-            for word in (f"--{label.split()[0].lower()}", at.field(label).input_value())
-        ]
-        verdict = at.page.locator(".verdict > div").inner_text()
-        assert verdict in tubrig("drive", "solve", "--fit", tmp_path / "fit.json", *point).text
+        assert [text for text in (*(row[1] for row in designed[:4]), "&lt;b&gt;it slipped") if text not in report] == []
+        at.page.go_forward()
+        at.click("Save the design")
+        at.sees("The latest saved design is design.json")
+        at.click("Clutch")
+        at.fill({"Engagement": "3 mm"})
+        at.page.keyboard.press("Enter")
+        at.click("Save the design with this clutch")
+        at.sees("The latest saved design is design-2.json")
+        last = "design-2"
+        if "FAIL" in build_and_check(at):
+            at.click("Save the corrected design")
+            at.sees(f"The latest saved design is {(last := 'design-3')}.json")
+            build_and_check(at)
+        assert at.verdict("PASS") in tubrig("drive", "check", f"{last}.json", f"{last}-running").text
         assert (at.complaints, at.strays) == ([], [])
-    assert [(run.state, run.reason) for run in store.list_runs(Path("towels"))] == [
-        ("complete", ""), ("rejected", REASON), ("complete", ""), ("complete", ""),
-    ]  # fmt: skip
+    assert [run.reason for run in store.list_runs(Path("towels"))] == ["", REASON, "", "", ""]
     assert "# from the tub's axis to the middle of the wire" in Path("rig.toml").read_text()
-    assert sorted(path.name for path in lab.iterdir()) == ["calibration.json", "rig.toml", "towels"]
+    assert {path.name for path in lab.iterdir() if "design" not in path.name} == {
+        "calibration.json",
+        "rig.toml",
+        "towels",
+    }
     assert "Traceback" not in served.log.read_text()
 
 
@@ -184,16 +229,23 @@ def test_closing_the_tab_and_the_terminal_during_the_pulse_leaves_the_relay_off_
     assert run.intact and run.record.channels
 
 
-def test_a_million_point_run_is_drawn_thinned_and_a_dropped_file_is_asked_about(browser, served, tubrig):
+def test_a_million_samples_are_zoomed_and_a_dropped_file_is_fitted_in_a_dragged_window(browser, served, tubrig):
     rig = served.folder / "rig.toml"
     settings = settings_from_text(edited(rig.read_text(), {"scope.points": 1_000_000}), rig)
     (run,) = procedure.capture(settings, served.folder / "long", procedure.Request(drops=1)).added
     assert len(store.load_recording(run).angle.codes) >= 1_000_000
     store.session.reject_run(run, "operator", "only to be drawn")
     at = Technician(browser, served.url, "sessions")
-    at.page.get_by_role("row", name="only to be drawn").get_by_role("checkbox").click()
-    drawn = "chart => getElement(chart).chart?.getOption()?.series?.[0]?.data.length"
-    assert 500 < until(lambda: at.page.locator(".chart").evaluate_all(f"charts => charts.map({drawn})[0]")) < 1300
+    at.fill({"Search": "lon"})
+    at.click("long")
+    at.page.get_by_role("row", name="only to be drawn").get_by_role("checkbox").press("Space")
+    assert 500 < len(whole := at.drawn()) < 1100
+    at.drag("Zoom", 0.5, 0.55)
+    assert until(lambda: len({time for time, _ in at.drawn()} - {time for time, _ in whole}) > 500)
+    at.click("Amend")
+    at.fill({"Weight": "20.1 lbf", "Why": "weighed again"})
+    at.page.keyboard.press("Enter")
+    at.sees("weight 9.072 kg to 9.117 kg. Why: weighed again")
 
     time = np.linspace(-0.1, 0.7, 200)
     angle = 40 * np.maximum(time, 0) ** 2 + np.random.default_rng(1).normal(0, 0.02, len(time))
@@ -210,17 +262,27 @@ def test_a_million_point_run_is_drawn_thinned_and_a_dropped_file_is_asked_about(
         text,
     )
     at.choose("Column of the signal", re.compile(r"\bc\b"))
-    expect(at.page.get_by_text("could be any of the columns")).to_have_count(0)
     assert temporary.stat().st_mtime_ns == untouched
-    at.fill({"Unit of the time": "s", "Weight": "50 g", "Radius": "24 mm"})
-    at.click("Fit it")
-    at.sees("Answer what the file leaves open")
-    at.fill({"Unit of the angle": "deg"})
+    at.fill({"Unit of the time": "s", "Unit of the angle": "deg", "Radius": "24"})
+    at.click("Work it out")
+    at.sees("“Radius” needs a unit")
+    expect(at.page.get_by_text("could be any of the columns")).to_have_count(0)
+    at.fill({"Weight": "50 g", "Radius": "24 mm"})
     at.page.keyboard.press("Enter")
+    at.verdict("Best model")
+    before = at.rows("95 % interval")
+    at.sees("The shaded window")
+    expect(at.page.locator(".graph")).to_have_count(2)
+    at.drag("Choose the window", 0.12, 0.7)
+    until(lambda: at.rows("95 % interval") not in (before, []))
+    window, fitted = at.field("Window").input_value().split(), at.rows("95 % interval")
     options = ("--signal", "c", "--time-unit", "s", "--angle-unit", "deg", "--weight", "50 g", "--radius", "24 mm")
-    outcome = tubrig("fit", served.folder / "uploads" / "_i_disc.csv", *options)
-    assert " ".join(at.rows("95 % interval")[0][1:]) in outcome.text
-    until(lambda: at.page.locator("img.figure").evaluate("image => image.naturalWidth"))
+    outcome = tubrig("fit", served.folder / "uploads" / "_i_disc.csv", *options, "--window", *window)
+    assert " ".join(fitted[0][1:]) in typeset(outcome.text)
+    at.click("All sessions")
+    at.fill({"Search": "disc"})
+    at.click("uploads/_i_disc.csv")
+    assert at.rows("95 % interval") == fitted
     assert (at.complaints, at.strays) == ([], [])
 
 

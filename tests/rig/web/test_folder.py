@@ -2,16 +2,18 @@
 
 from pathlib import Path
 
-import numpy as np
 import pytest
 
-from rig import procedure
+from rig import procedure, store
 from rig.errors import InputError
+from rig.inputs import inputs_of
+from rig.jobs import all_jobs
 from rig.settings import load_settings
 from rig.settings.edit import edited
 from rig.settings.template import write_settings
-from rig.web import charts, folder, results, settings_form
-from rig.web.words import sentence
+from rig.units import System
+from rig.web import folder, results, settings_form
+from rig.web.memory import Memory, Subject
 
 pytestmark = pytest.mark.usefixtures("in_lab")
 RIG = Path("rig.toml")
@@ -46,11 +48,11 @@ def test_links_out_of_the_folder_are_not_followed(tmp_path):
         Path("mixed/run-0002").symlink_to(tmp_path / "outside" / "run-0001")
     except OSError:
         pytest.skip("this user may not make links")
-    assert [one.path.name for one in results.sessions()] == ["own"]
+    assert [one.path.name for one in folder.contents().sessions] == ["own"]
     for refused in (
         lambda: folder.session_named("linked"),
         lambda: folder.keep_upload("a.csv", b""),
-        results.SessionLoad(Path("mixed"), "").fit,
+        lambda: results.fit_of(Subject(("mixed",)), Memory()),
     ):
         with pytest.raises(InputError, match="leads outside"):
             refused()
@@ -109,15 +111,35 @@ def test_an_emptied_entry_leaves_its_comment():
     assert "standard uncertainties" in RIG.read_text()
 
 
-def test_a_million_points_are_drawn_as_few_with_the_spike_kept():
-    values = np.zeros(1_000_000)
-    values[123_457] = 9.0
-    drawn = charts.points(np.arange(len(values)), values)
-    assert len(drawn) < 1300
-    assert [123_457, 9] in drawn
+def test_a_design_replaces_no_other_file_and_stays_in_the_folder():
+    assert folder.design_named(" mark 2.json") == Path("mark 2.json")
+    for name in ("", "../design", "a/b", "calibration"):
+        with pytest.raises(InputError, match=r"cannot name a design|holds something else"):
+            folder.design_named(name)
 
 
-def test_remedies_name_views_and_fields():
-    said = "it is old. Run `tubrig calibrate`, give --angle-unit or --unheard-of, or see `tubrig fit --radius`."
-    wanted = "It is old. Go to Calibrate, give “Unit of the angle” or --unheard-of, or see `tubrig fit --radius`."
-    assert (sentence(said), sentence("rig.toml is missing")) == (wanted, "rig.toml is missing")
+def test_no_input_of_any_job_can_name_a_path_outside(tmp_path):
+    outside, tried = str(tmp_path / "outside"), 0
+    for job in all_jobs().values():
+        for name, spec in inputs_of(job.request).items():
+            try:
+                is_a_path = isinstance(spec.read(outside, ""), Path) or name == "calibration"
+            except InputError:
+                continue
+            for text in (outside, "../outside", "~/outside") if is_a_path else ():
+                tried += 1
+                with pytest.raises(InputError, match="leads outside"):
+                    results.request_of(job.request, {name: text})
+    assert tried > 100
+
+
+def test_the_list_and_a_kept_fit_follow_the_session():
+    run = procedure.capture(load_settings(), Path("s"), procedure.Request(drops=2, load="towels")).added[1]
+    memory, subject = Memory(), Subject(("s",), "towels")
+    assert (folder.contents().subjects, folder.contents().sessions[0].good) == ([subject], 2)
+    assert results.fit_of(subject, memory) is results.fit_of(subject, Memory())
+    store.amend_run(run, reason="a slip", by="", load="sheets")
+    store.session.reject_run(store.open_run(run.path), "operator", "it slipped")
+    assert folder.contents().sessions[0].good == 1
+    view = results.judged_fit(subject, memory, System.SI).view
+    assert (view.verdict.startswith("Provisional"), "it slipped" in " ".join(view.warnings)) == (True, False)

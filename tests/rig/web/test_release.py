@@ -4,21 +4,22 @@ from pathlib import Path
 
 import pytest
 
-from rig import procedure, store
+from rig import store
 from rig.cli.main import main
 from rig.errors import InputError
+from rig.jobs.capture import CaptureRequest
 from rig.procedure import bench as bench_module
 from rig.procedure.operator import Answer, BenchState
 from rig.procedure.simulation import start_simulation
 from rig.settings.edit import edited
 from rig.units import System
 from rig.web import folder
+from rig.web.bench import capture as capturing
+from rig.web.bench import work as job_module
+from rig.web.bench.calibrate import CalibrationJob
+from rig.web.bench.capture import HOLD_TO_ARM, CaptureJob
+from rig.web.bench.check import LiveJob
 from rig.web.hold import LONGEST_SILENCE, Hold
-from rig.web.jobs import capturing
-from rig.web.jobs import job as job_module
-from rig.web.jobs.calibrating import CalibrationJob
-from rig.web.jobs.capturing import HOLD_TO_ARM, CaptureJob
-from rig.web.jobs.checking import LiveJob
 from rig.web.station import Station
 from tests.rig.web.serving import served_bench, until
 
@@ -59,7 +60,7 @@ class Lab:
     def releases(self):
         return sum(len(bench.releases) for bench in self.benches)
 
-    def capture(self):
+    def capture(self, **inputs):
         lab = self
 
         class Watched(CaptureJob):
@@ -75,7 +76,7 @@ class Lab:
                 lab.on.get("waiting", lambda: None)()
                 super().pause(seconds / 4)
 
-        self.job = Watched(folder.settings(), Path("s"), procedure.Request(), System.SI)
+        self.job = Watched(CaptureRequest(session=Path("s"), **inputs))
         self.station.start("first", self.job)
         return until(lambda: self.job.offer)
 
@@ -193,6 +194,16 @@ def test_a_release_by_hand_needs_the_hold_only_to_arm(lab):
     assert (lab.releases, lab.job.prompt.question.code) == (1, "review")
 
 
+def test_a_coast_is_counted_down_and_can_be_stopped_before_it_is_recorded(lab, monkeypatch):
+    monkeypatch.setattr(capturing, "_TO_REACH_THE_TUB", 1000)
+    lab.hold_on(lab.capture(coast=True))
+    until(lambda: lab.job.cue_ends)
+    assert lab.job.cue == "Get ready to spin the tub"
+    lab.job.stop()
+    until(lambda: not lab.job.running)
+    assert (store.list_runs(Path("s")), lab.job.failure) == ([], "")
+
+
 def test_one_tab_controls_and_keeps_control_while_it_works(lab):
     station, settings = lab.station, folder.settings()
     with pytest.raises(InputError, match="only watches"):
@@ -225,7 +236,7 @@ def test_it_takes_the_bench_lock_and_heeds_it(lab, capsys):
         until(lambda: not live.running)
         lab.station.arrive("first")
         with bench_module.open_bench(folder.settings(), release=False):
-            lab.station.start("first", job := CaptureJob(folder.settings(), Path("s"), procedure.Request(), System.SI))
+            lab.station.start("first", job := CaptureJob(CaptureRequest(session=Path("s"))))
             until(lambda: not job.running or job.offer)
         assert "the bench is in use" in job.failure
         assert (bench.releases, lab.station.bench_state) == ([], None)

@@ -8,7 +8,7 @@ from rig.procedure.doctor import Diagnosis, diagnose, watch
 from rig.procedure.live import LiveReading
 from rig.procedure.simulation import start_simulation
 from rig.settings import Settings
-from rig.web.jobs.job import BenchJob
+from rig.web.bench.work import BenchJob
 
 WINDOW = 30.0  # seconds of the live reading that are kept
 _PACE = 0.15

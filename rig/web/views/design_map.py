@@ -1,22 +1,63 @@
-"""The drive's map and cycle, as ECharts takes them."""
+"""The map of motor power around a design. A click on it works that point out."""
 
 import itertools
 
 import numpy as np
+from nicegui import ui
 
 from rig import units
+from rig.drive.design import DriveDesign, map_around
 from rig.drive.figures import REASONS
 from rig.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
+from rig.spelling import typeset
 from rig.units import System, label, scale, significant
 from rig.web import charts
-from sims.drive import Cycle, Cycles, DriveMotion
+from rig.web.memory import Draft
+from rig.web.tab import Tab
+from rig.web.widgets import box, hint
+from sims.drive import Cycle, Cycles
 
 _PALE = [colour + "55" for colour in (SKY, ORANGE, PURPLE, RED, GREEN, BLUE, GREY, "#000000", "#8B5A2B")]
 _REGIONS = dict(zip(REASONS, itertools.cycle(_PALE)))
 _VIRIDIS = ["#440154", "#3B528B", "#21918C", "#5EC962", "#FDE725"]
 
 
-def design_map(grid: Cycles, chosen: Cycle, system: System) -> charts.Options:
+def show(tab: Tab, design: DriveDesign, draft: Draft) -> None:
+    def work() -> Cycles:
+        """The map stays still under the pointer, for as long as only the point on it changes."""
+        basis, cycle = (design.known.basket.table, design.tuned_duty), design.cycle
+        before, grid = tab.memory.design_map or (None, None)
+        if (
+            grid is None
+            or before != basis
+            or not (_spans(grid.spring, cycle.spring) and _spans(grid.ratio, cycle.ratio))
+        ):
+            grid = map_around(design.known.basket, design.tuned_duty, cycle)
+        tab.memory.design_map = basis, grid
+        return grid
+
+    def draw(grid: Cycles) -> None:
+        def pick(row: int, column: int) -> None:
+            spring = typeset(units.show(float(grid.spring[row, column]), units.SPRING, tab.system))
+            draft.send(spring=spring, ratio=significant(float(grid.ratio[row, column])))
+
+        hint("Motor power for each spring and ratio, with this motor and these limits. Click a point to work it out.")
+        drawn = charts.chart("A map of motor power", _map(grid, design.cycle, tab.system), "map")
+        drawn.on_point_click(lambda event: pick(*event.value[:2]))
+        with box("across"):
+            for problem, colour in _REGIONS.items():
+                if (grid.problems & -grid.problems == problem).any():
+                    ui.label(REASONS[problem]).classes("swatch").style(f"background: {colour}")
+
+    tab.later("Drawing the map", work, draw)
+
+
+def _spans(values: np.ndarray, value: float) -> bool:
+    """With room for the rounding of a point on the edge."""
+    return bool(0.999 * values.min() <= value <= 1.001 * values.max())
+
+
+def _map(grid: Cycles, chosen: Cycle, system: System) -> charts.Options:
     """Each cell's value starts with its row and column in `grid`."""
     springs, ratios = grid.spring[:, 0], grid.ratio[0]
     power, reason = grid.motor_power * scale(units.POWER, system), grid.problems & -grid.problems
@@ -45,7 +86,7 @@ def design_map(grid: Cycles, chosen: Cycle, system: System) -> charts.Options:
         return charts.axis(title, type="category", data=[significant(value, 3) for value in values])
 
     plot = charts.plot(
-        categories(f"spring K ({label(units.SPRING, system)})", springs * scale(units.SPRING, system)),
+        categories(typeset(f"spring K ({label(units.SPRING, system)})"), springs * scale(units.SPRING, system)),
         categories("ratio N", ratios),
         [
             {"type": "heatmap", "data": works, "progressive": 0},
@@ -55,21 +96,3 @@ def design_map(grid: Cycles, chosen: Cycle, system: System) -> charts.Options:
         legend=False,
     )
     return plot | {"visualMap": [shades, key], "grid": plot["grid"] | {"right": 92}}
-
-
-def map_key(grid: Cycles) -> dict[str, str]:
-    """The colour of each reason that is on the map."""
-    reason = grid.problems & -grid.problems
-    return {REASONS[problem]: colour for problem, colour in _REGIONS.items() if (reason == problem).any()}
-
-
-def cycle(motion: DriveMotion) -> charts.Options:
-    engaged = charts.bands("xAxis", charts.stretches(motion.time, motion.engaged), ORANGE)
-    series = [
-        charts.line("angle", motion.time, np.degrees(motion.angle), BLUE),
-        charts.line("speed", motion.time, motion.speed, RED, yAxisIndex=1, lineStyle={"type": "dashed"}),
-        charts.line("clutch engaged", [], [], ORANGE, markArea=engaged),
-    ]
-    scales = [charts.axis("angle (deg)"), charts.axis("speed (rad/s)", splitLine={"show": False})]
-    plot = charts.plot(charts.axis("time (s)"), scales, series)
-    return plot | {"grid": plot["grid"] | {"right": 56}}

@@ -1,32 +1,33 @@
 """A capture whose release is a dead man's switch: it must be held from the first word until the relay fires."""
 
-from concurrent.futures import Future
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from drivers import InstrumentError
 from rig import procedure, store
-from rig.analysis.limits import Verdict
 from rig.analysis.record import FitRecord
+from rig.jobs.capture import CaptureRequest, record_runs
+from rig.jobs.job import Context
+from rig.jobs.shared import settings_of
 from rig.procedure.fits import RunningFits, drop_curve
 from rig.procedure.live import LiveReading
 from rig.procedure.next_drop import NextDrop
 from rig.procedure.operator import Alternative, Answer, BenchState, Question, Quit
 from rig.report.fit_plots import fitted_angle
-from rig.settings import Settings
 from rig.trace import Array
-from rig.units import System
-from rig.web.calculator import CALCULATOR
+from rig.web.bench.work import BenchJob
 from rig.web.hold import Hold
-from rig.web.jobs.job import BenchJob
 
 HOLD_TO_ARM = 1.0  # seconds; the procedure's own countdown follows
 
 _KEEP, _REJECT = Alternative("keep", "keep it"), Alternative("reject", "reject it", asks="Why is it rejected?")
 _LOOK_EVERY = 0.4
+_TO_REACH_THE_TUB = 3.0  # seconds
 
 
 @dataclass(eq=False)
@@ -52,38 +53,33 @@ class Landed:
     def of(cls, run: store.Run, fit: FitRecord | None) -> "Landed":
         if fit is None or run.record is None:
             return cls(run, None, drop_curve(run), None)
-        time, rest = np.linspace(*fit.drops[0].window, 300), run.record.calibration.angle(np.array([run.record.rest]))
-        return cls(run, fit, drop_curve(run), (time, fitted_angle(fit, fit.best, 0, time) - rest))
+        times, rest = np.linspace(*fit.drops[0].window, 300), run.record.calibration.angle(np.array([run.record.rest]))
+        return cls(run, fit, drop_curve(run), (times, fitted_angle(fit, fit.best, 0, times) - rest))
 
 
 class CaptureJob(BenchJob):
     activity, view = "the capture", "capture"
 
-    def __init__(self, settings: Settings, session: Path, request: procedure.Request, system: System) -> None:
+    def __init__(self, request: CaptureRequest, joint_fit: Callable[[], FitRecord] | None = None) -> None:
+        """`joint_fit` is called after each drop that is kept, in a thread of its own."""
         super().__init__()
-        self.settings, self.session, self._request, self._system = settings, session, request, system
+        self.request, self.settings, self.joint_fit = request, settings_of(request.rig), joint_fit
         self.drop: NextDrop | None = None  # the latest asked for
         self.offer: Offer | None = None
         self.cue = ""  # what a hand must do at once
+        self.cue_ends: float | None = None  # on the monotonic clock, if the cue is counted down
         self.landed: Landed | None = None
-        self.joint: tuple[FitRecord, ...] = ()  # of the good runs of this load, after each that was kept
-        self.conclusion: FitRecord | None = None
-        self.verdicts: list[Verdict] = []
+        self.joint: tuple[FitRecord, ...] = ()
         self.captured: procedure.Captured | None = None
         self._fits = RunningFits(operator=self)
-        self._joint_fits = RunningFits(operator=self)
-        self._pending: Future[None] | None = None
+        self._fitter = ThreadPoolExecutor(1, "joint fit")
 
     def work(self) -> None:
-        stream = procedure.session_stream(self.session)
         try:
-            captured = procedure.capture(self.settings, self.session, self._request, self, stream=stream)
+            self.captured = record_runs(self.request, self.settings, Context(operator=self))
         finally:
             self.offer = None
-            if self._pending:
-                self._pending.result()
-        self.conclusion, self.verdicts = self._joint_fits.conclude(captured.good, self.settings.limits, self._system)
-        self.captured = captured
+            self._fitter.shutdown(wait=False, cancel_futures=True)
 
     def stop(self) -> None:
         self.disarm()
@@ -116,6 +112,9 @@ class CaptureJob(BenchJob):
         self.notices = ()
         if drop.by_hand:  # the operator needs that hand now
             self.offer = None
+        if drop.acting == "coast":  # the record starts with no trigger, so there must be time to reach the tub
+            self.cue, self.cue_ends = "Get ready to spin the tub", (end := time.monotonic() + _TO_REACH_THE_TUB)
+            self.wait_for(lambda: time.monotonic() >= end)
 
     def keep_counting(self, left: float) -> bool:
         if (offer := self.offer) is None:
@@ -136,13 +135,14 @@ class CaptureJob(BenchJob):
 
     def tell(self, message: str) -> None:
         if self.drop and self.drop.by_hand and self.offer is None:
-            self.cue = message
+            untriggered = self.drop.acting in ("coast", "running")
+            self.cue, self.cue_ends = message, time.monotonic() + self.drop.duration if untriggered else None
         else:
             super().tell(message)
 
     def answer_question(self, question: Question) -> Answer:
         if name := question.facts.get("run"):  # whoever is asked about a drop should see it
-            run = store.open_run(self.session / name)
+            run = store.open_run(self.request.session / name)
             self.landed = Landed(run, None, drop_curve(run), None, judged=False)
         return super().answer_question(question)
 
@@ -156,13 +156,12 @@ class CaptureJob(BenchJob):
             answer = self.answer_question(Question("review", "Keep this drop?", (_KEEP, _REJECT), _KEEP.key))
             if answer.key == _REJECT.key:
                 return answer.text or "rejected by the operator"
-        load = run.record.load
-        good = [one for one in store.list_runs(self.session) if one.usable and one.record and one.record.load == load]
-        self._pending = CALCULATOR.submit(self._fit_together, good)
+        self._fitter.submit(self._fit_together)
         return None
 
-    def _fit_together(self, good: list[store.Run]) -> None:
-        if fit := self._joint_fits.of(good):
+    def _fit_together(self) -> None:
+        """If it fails, the end of the capture says why."""
+        if self.joint_fit and (fit := self.joint_fit()) not in self.joint:
             self.joint += (fit,)
 
 

@@ -1,14 +1,13 @@
 """What a job says and asks, for the views of the jobs."""
 
-from collections.abc import Callable
 from functools import partial
 
 from nicegui import ui
 
 from rig.procedure.operator import Alternative, Answer
-from rig.web.jobs.job import BenchJob, Notice, Prompt
+from rig.web.bench.work import BenchJob, Notice, Prompt
 from rig.web.tab import Tab
-from rig.web.widgets import Complaint, box, button, dialog, entry, notice, submits
+from rig.web.widgets import asking, box, button, entry, notice
 from rig.web.words import sentence
 
 
@@ -31,7 +30,9 @@ def question(tab: Tab, job: BenchJob, prompt: Prompt, *, worded: bool = True) ->
         for choice in asked.choices:
             usual = asked.routine and choice.key == asked.default
             pick = partial(_pick, tab, job, prompt, choice)
-            button(sentence(choice.label), pick, main=usual, focus=usual, enabled=tab.controls)
+            pressed = button(sentence(choice.label), pick, main=usual, enabled=tab.controls)
+            if usual and tab.controls:
+                ui.run_javascript(f"getHtmlElement({pressed.id})?.focus({{preventScroll: true}})")
 
 
 def stop_button(tab: Tab, job: BenchJob, label: str) -> None:
@@ -42,25 +43,13 @@ def stop_button(tab: Tab, job: BenchJob, label: str) -> None:
     button(label, stop, enabled=tab.controls, icon="stop").props("flat")
 
 
-def ask_for_text(title: str, label: str, done: Callable[[str], object]) -> None:
-    def finish() -> None:
-        done(text.value.strip())
-        window.close()
-
-    with dialog(title) as window:
-        text, complaint = entry(label).props("autofocus"), Complaint()
-        submits(finish, complaint, text)
-        with box("across end"):
-            button("Cancel", window.close)
-            button("OK", finish, complaint, main=True)
-
-
 def _pick(tab: Tab, job: BenchJob, prompt: Prompt, choice: Alternative) -> None:
     def reply(text: str = "") -> None:
         tab.require_control()
         job.reply(prompt, Answer(choice.key, text))
 
     if choice.asks:
-        ask_for_text(sentence(choice.label), choice.asks, reply)
+        with asking(sentence(choice.label), "OK", lambda: reply(typed.value.strip())):
+            typed = entry(choice.asks)
     else:
         reply()

@@ -7,7 +7,7 @@ from rig import procedure
 from rig.calibration import Calibration
 from rig.procedure.operator import Answer, Question
 from rig.settings import Settings
-from rig.web.jobs.job import BenchJob
+from rig.web.bench.work import BenchJob
 
 
 class CalibrationJob(BenchJob):
