@@ -18,6 +18,7 @@ from rig.web.words import help_of, sentence
 Choices = Mapping[Any, str]
 
 _TERM_SETS = [", ".join(some) for count in range(len(TERMS)) for some in combinations(TERMS, count + 1)]
+_MOST_OFFERED = 8
 _FOLDS = {
     "reading": "Columns and units",
     "basket": "The tub, by its figures",
@@ -60,7 +61,7 @@ def form(
 def offer(draft: Draft, name: str, texts: Sequence[str]) -> None:
     """Buttons that fill an entry in."""
     with box("across offers"):
-        for text in texts:
+        for text in texts[:_MOST_OFFERED]:
             ui.button(text, on_click=lambda text=text: draft.typed.update({name: text})).props("no-caps flat dense")
 
 

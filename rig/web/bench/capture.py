@@ -153,7 +153,7 @@ class CaptureJob(BenchJob):
         if not run.usable or run.record is None:
             return None
         with suppress(Quit):
-            answer = self.answer_question(Question("review", "Keep this drop?", (_KEEP, _REJECT), _KEEP.key))
+            answer = self.answer_question(Question("review", "Keep this record?", (_KEEP, _REJECT), _KEEP.key))
             if answer.key == _REJECT.key:
                 return answer.text or "rejected by the operator"
         self._fitter.submit(self._fit_together)

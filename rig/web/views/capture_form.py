@@ -40,7 +40,6 @@ _EXPERIMENTS = {
     "coast": ("Let it coast", ["load", "drops", "empty"]),
     "running": ("Record the running drive", ["design"]),
 }
-_MOST_OFFERED = 6
 
 
 def show(tab: Tab) -> None:
@@ -92,6 +91,8 @@ def _form(tab: Tab, subject: Subject | None) -> None:
             begin()
 
     def fields(experiment: str) -> None:
+        if experiment != "running":
+            tab.follow(lambda: loads.get(draft.typed["session"]) or every_load, partial(offer, draft, "load"))
         form(tab, CaptureRequest, draft, [one for one in _EXPERIMENTS[experiment][1] if one != "start"], _unused(draft))
         if experiment == "weight":
             usual = ", ".join(both_ways(mass, units.WEIGHT) for mass in settings.masses)
@@ -105,7 +106,6 @@ def _form(tab: Tab, subject: Subject | None) -> None:
             entry("Session", "", "A new name, or an old one to add to").set_autocomplete([*loads]),
         )
         kept(tab, draft, "experiment", choice("Experiment", {key: one[0] for key, one in _EXPERIMENTS.items()}, None))
-    tab.follow(lambda: (loads.get(draft.typed["session"]) or every_load)[:_MOST_OFFERED], partial(offer, draft, "load"))
     tab.follow(lambda: draft.typed["experiment"], fields)
     with box("across"):
         button("Start the capture", start, main=True, enabled=tab.controls)

@@ -26,7 +26,7 @@ from rig.web.graph import Curves, graph
 from rig.web.memory import Draft, Subject
 from rig.web.tab import Tab
 from rig.web.views import design_map, downloads
-from rig.web.widgets import asking, box, button, card, entry, hint, switcher
+from rig.web.widgets import asking, box, button, card, entry, hint, notice, switcher
 
 _STEPS = {"design": "Design", "clutch": "Clutch", "warmup": "Warm-up", "simulate": "Given parts", "check": "Check"}
 _MAIN = ["spring", "ratio", "fit", "motor_rating", "rated_speed", "arc", "period"]
@@ -45,6 +45,8 @@ def design_for(tab: Tab, subject: Subject) -> None:
 
 
 def _step(tab: Tab, step: str) -> None:
+    if step != "design" and not tab.contents.designs:
+        notice("This step starts from a saved design, and there is none yet. Save one under Design.")
     if step == "design":
         _designer(tab, tab.memory.drafts[SOLVE.name])
     elif step == "clutch":
@@ -101,8 +103,9 @@ def _warmed(result: WarmedDrive | DriveDesign) -> None:
 def _checked(tab: Tab, check: DriveCheck) -> None:
     def draw(shapes: Any) -> None:
         named = zip(("measured", "promised"), shapes or (), strict=False)
+        curves = [Curves(np.sort(time), {name: np.degrees(angle[np.argsort(time)])}) for name, (time, angle) in named]
         with card():
-            graph("angle (deg)", [Curves(time, {name: np.degrees(angle)}) for name, (time, angle) in named])
+            graph("angle (deg)", curves)
 
     if not check.fault:
         _save_card(tab, f"Save the {'checked' if check.passed else 'corrected'} design", lambda: check.next_design)
