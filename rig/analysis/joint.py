@@ -159,7 +159,10 @@ def _cautions(measurements: Sequence[Measurement], record: FitRecord, options: F
                 "`tubrig plan` says what to add.",
             )
     for measurement, drop in zip(measurements, record.drops, strict=True):
-        yield from (("assumed", f"{measurement.trace.name}: {note.rstrip('.')}.") for note in measurement.trace.notes)
+        if drop.event in (None, 1, options.event):  # once for a source, also where each event is fitted alone
+            yield from (
+                ("assumed", f"{measurement.trace.name}: {note.rstrip('.')}.") for note in measurement.trace.notes
+            )
         if drop.clipped:
             yield "clipped", f"{drop.name}: {drop.clipped} samples are stuck at a limit, and are left out."
         if drop.spikes:

@@ -34,7 +34,7 @@ def fitted_angle(record: FitRecord, model: str, index: int, time: Array) -> Arra
     return fitted_reading(record, record.models[model], index, time)
 
 
-class _Shown(NamedTuple):
+class _EventSamples(NamedTuple):
     """One event's samples."""
 
     place: int  # among the record's drops
@@ -118,7 +118,7 @@ def _as_drop(drop: DropUsed, time: Array, values: Array) -> fitting.Drop:
     return fitting.Drop(time, values, name=drop.name, acting=acting, seen=seen_by_the_fit(drop.seen))
 
 
-def _events(record: FitRecord, index: int, trace: Trace) -> list[_Shown]:
+def _events(record: FitRecord, index: int, trace: Trace) -> list[_EventSamples]:
     """Those of the same source as that drop."""
     events = []
     for place in next(places for places in by_source(record) if index in places):
@@ -127,28 +127,28 @@ def _events(record: FitRecord, index: int, trace: Trace) -> list[_Shown]:
         # Pulses are a fixed angle apart, so their angle says nothing; nor can one coast be told from the next in it.
         as_speed = drop.seen == "pulses" or (drop.seen == "angle" and drop.acting == "coast" and drop.event)
         stride = len(used.time) // _BINS + 1 if as_speed else 0
-        events.append(_Shown(place, used.time, used.angle, swing.period if swing else math.inf, stride))
+        events.append(_EventSamples(place, used.time, used.angle, swing.period if swing else math.inf, stride))
     return events
 
 
-def _is_long(events: Sequence[_Shown]) -> bool:
+def _is_long(events: Sequence[_EventSamples]) -> bool:
     return len(events) > 1 or bool(np.ptp(events[0].time) > _MOST_CYCLES * events[0].period)
 
 
-def _quantity(record: FitRecord, event: _Shown) -> tuple[str, str]:
+def _quantity(record: FitRecord, event: _EventSamples) -> tuple[str, str]:
     is_speed = event.stride or seen_by_the_fit(record.drops[event.place].seen) == "speed"
     return ("speed", "rad/s") if is_speed else ("angle", "rad")
 
 
-def _smooth(event: _Shown, start: float, end: float) -> Array:
+def _smooth(event: _EventSamples, start: float, end: float) -> Array:
     return np.linspace(start, end, int(300 + 30 * (end - start) / event.period))
 
 
-def _model(record: FitRecord, fit: ModelFit, event: _Shown, time: Array) -> tuple[Array, Array]:
+def _model(record: FitRecord, fit: ModelFit, event: _EventSamples, time: Array) -> tuple[Array, Array]:
     return event._replace(stride=min(event.stride, 1)).drawn(time, fitted_reading(record, fit, event.place, time))
 
 
-def _surroundings(record: FitRecord, trace: Trace, event: _Shown) -> tuple[Array, Array]:
+def _surroundings(record: FitRecord, trace: Trace, event: _EventSamples) -> tuple[Array, Array]:
     """The whole trace, as the event is drawn."""
     drop = record.drops[event.place]
     values = turning(trace, drop.radius)
@@ -158,7 +158,7 @@ def _surroundings(record: FitRecord, trace: Trace, event: _Shown) -> tuple[Array
     return event.drawn(trace.time, values)
 
 
-def _draw_whole(record: FitRecord, trace: Trace, events: Sequence[_Shown], axis: Axes) -> None:
+def _draw_whole(record: FitRecord, trace: Trace, events: Sequence[_EventSamples], axis: Axes) -> None:
     """Every event, marked, with the chosen model. Cycles that would run together are drawn as their envelope."""
     time, values = _surroundings(record, trace, events[0])
     axis.plot(*envelope(time, values, 4 * _BINS), color=_LEFT_OUT, lw=0.7, label="left out", zorder=1)
@@ -191,7 +191,7 @@ def _band(time: Array, values: Array, release: float, period: float) -> tuple[Ar
     return middles, np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
 
 
-def _draw_close(record: FitRecord, trace: Trace, event: _Shown, span: tuple[float, float], axis: Axes) -> None:
+def _draw_close(record: FitRecord, trace: Trace, event: _EventSamples, span: tuple[float, float], axis: Axes) -> None:
     """Every model, on the samples in `span` and on what is left out beside them."""
     (start, end), drop = span, record.drops[event.place]
     time, values = _surroundings(record, trace, event)
@@ -208,7 +208,7 @@ def _draw_close(record: FitRecord, trace: Trace, event: _Shown, span: tuple[floa
     axis.set(xlabel="time (s)", ylabel="{} ({})".format(*_quantity(record, event)))
 
 
-def _draw_residuals(record: FitRecord, events: Sequence[_Shown], axis: Axes) -> None:
+def _draw_residuals(record: FitRecord, events: Sequence[_EventSamples], axis: Axes) -> None:
     """Those of the chosen model; and every model's means, unless means of whole cycles would hide or invent a wave."""
     reach = 1e-12
     for event in events:
