@@ -8,9 +8,8 @@ from playwright.sync_api import expect
 
 from tests.rig.web.serving import until
 
-FOR_A_TERMINAL = re.compile(
-    r"(?<![\w-])--[a-z]|`\w+=|`tubrig|tubrig (init|doctor|calibrate|capture|plan|runs|inspect|fit|compare|drive|damper|report|sim|demo|web)\b"
-)
+COMMANDS = "init|doctor|calibrate|capture|plan|runs|inspect|fit|compare|drive|damper|report|sim|demo|web"
+FOR_A_TERMINAL = re.compile(rf"(?<![\w-])--[a-z]|`\w+=|`tubrig|tubrig ({COMMANDS})\b")
 
 
 class Technician:
