@@ -19,6 +19,7 @@ _UNSURE = 0.15  # paces: how far a release may be from where it seems
 _MIRROR_SLACK = 0.025  # of its height: how far a free half cycle may differ from the mirror image of the last
 _DRIVEN = 0.85  # a swing that follows one of this height without a pause was driven
 _HOLD_SIGMAS, _HOLD_SLACK = 5.0, 0.001  # a steady hold keeps within so much of the noise, and of the swing
+_LONGEST_HOLD = 2.0  # paces, after handling
 _HOLD_MEAN = 5  # samples
 
 
@@ -101,8 +102,8 @@ def _start(record: Swinging, run: range) -> float:
     if not moved.any():
         return float(time[0])
     held = release - float(time[len(before) - 1 - moved.argmax()])
-    # A pull eases into the hold unseen, so the first third of the hold is not trusted.
-    return release - 2 / 3 * held if held > pace else release + _UNSURE * pace
+    # A pull eases into the hold unseen, so only the end of the hold is trusted.
+    return release - min(2 / 3 * held, _LONGEST_HOLD * pace) if held > pace else release + _UNSURE * pace
 
 
 def _before_sticking(record: Swinging, run: range) -> range:

@@ -45,7 +45,7 @@ def test_only_a_steady_hold_is_kept_and_the_pull_is_reported(seen, tremor):
     body.fiddle(tremor, 2)
     body.let_go(10)
     (event,) = find_events(Drop(*sampled(body, seen), acting="spring", seen=seen))
-    assert (4.6 < event.prepared.window[0] < 5.2) if tremor else (2 < event.prepared.window[0] < 3.5)
+    assert (4.6 < event.prepared.window[0] < 5.2) if tremor else event.prepared.window[0] == pytest.approx(4, abs=0.1)
     assert event.prepared.left_out[0][0] < 1
 
 
