@@ -1,7 +1,7 @@
 """Profile intervals: how far a quantity can move, all else following, before the fit is clearly worse."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ class Quantity(NamedTuple):
     """A sum of unknowns. One of inertias is measured by its reciprocal, so that infinity is an ordinary point."""
 
     names: Sequence[str]
+    factors: Mapping[str, float] = {}  # 1 for the others
 
     @property
     def reciprocal(self) -> bool:
@@ -28,7 +29,8 @@ class Quantity(NamedTuple):
 
     def measure(self, problem: Objective, values: tub.Values) -> tuple[float, Array]:
         """With its gradient."""
-        total, slope = sum(values[name] for name in self.names), problem.slope(values, self.names)
+        total = sum(self.factors.get(name, 1.0) * values[name] for name in self.names)
+        slope = np.add.reduce([self.factors.get(name, 1.0) * problem.slope(values, name) for name in self.names])
         return (1 / total, -slope / total**2) if self.reciprocal else (total, slope)
 
     def limits(self, problem: Objective) -> tuple[float, float]:

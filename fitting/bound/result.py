@@ -101,6 +101,9 @@ class Fit:
         self.parameters: tuple[str, ...] = tuple(self.values)
         sums |= {name: (name,) for name in self.table if name not in self.held and name not in sums}
         self._quantities = {name: Quantity(sums[name]) for name in dict.fromkeys([*self.parameters, *sums])}
+        if probes := [j for j in tub.parts(everything) if f"share.{j}" in everything]:
+            rates = {f"share.{j}": everything[f"damping.{j}"] for j in probes}
+            self._quantities["C"] = Quantity((*sums["C"], *rates), rates)
         self._rows = {name: row for row, name in enumerate(self._quantities)}
 
         self._budget = Budget(self._solution, noises, unused, widening)
@@ -280,8 +283,9 @@ class Fit:
 
     @cached_property
     def _has_room_for_a_slow_layer(self) -> bool:
-        """Among several parts, a bearing that the data only bound may be one more."""
-        bounded = len(self.contents) > 1 and self.bounds.get("bearing", 0.0) > _ROOM * self.values["C"]
+        """Among several parts, a bearing that falls alone only bound may be one more."""
+        falls = all(one.drop.is_plain and not one.drop.empty for one in self._solution.problem.series)
+        bounded = falls and len(self.contents) > 1 and self.bounds.get("bearing", 0.0) > _ROOM * self.values["C"]
         return self._slow_contents or bounded
 
     def _end(self, name: str, side: int, level: float) -> tuple[float, Array]:
@@ -330,7 +334,11 @@ class Fit:
             return Estimate(value, error, low, high)
         if self._is_always_quoted(name) and value < tub.IMMOVABLE and (has_low or has_high):
             return Estimate(value, error if math.isfinite(error) else None, low, high if has_high else None)
-        note = _RIGID if self._rigid and name in tub.MODELS["two-mass"] else _ADVICE.get(name, _ADVICE["I_w"])
+        note = (
+            _RIGID
+            if self._rigid and name in tub.MODELS["two-mass"]
+            else _ADVICE.get(name, "these records cannot tell it from the rest. Add a release from a spring")
+        )
         return Estimate(None, None, low if has_low else None, high if has_high else None, note)
 
     def derived(self, function: Callable[[Mapping[str, float]], float]) -> Estimate:

@@ -32,8 +32,9 @@ class PartCandidate(NamedTuple):
 
 
 def grow(solution: Solution, terms: Collection[str]) -> Solution:
-    """Add the best part for as long as it passes the test, and no fault of the rig explains as much. Beside parts that
-    are still missing it may fail the test, so one that takes much of a misfit goes in too, to be tested later."""
+    """Add the best part for as long as it passes the test. Beside parts that are still missing it may fail, so one that
+    takes much of a misfit goes in too, to be tested later. Parts that a fault of the rig would replace are given up."""
+    suspect = None
     for _ in range(2 * sum(MOST.values())):
         candidates = list(_candidates(solution, terms))
         if not candidates:
@@ -45,10 +46,17 @@ def grow(solution: Solution, terms: Collection[str]) -> Solution:
         promising = left.size > FAINT and solution.chi2 - rich.chi2 > _MUCH * left.squares
         if not promising and p_value(solution, rich, noise_levels(rich), added=3, trials=trials) >= LEVEL:
             break
-        if (fault := best_cause(solution, rig_faults(solution))) is not None and fault.optimum.chi2 < rich.chi2:
-            break
+        if suspect is None and _with_a_fault(solution) < rich.chi2:
+            suspect = solution.values
         solution = minimise(rich.changed(tub.with_terms(rich.values, terms), rich.noises(white=True)))
+    if suspect is not None and _with_a_fault(fewer := minimise(solution.changed(suspect))) < solution.chi2:
+        return fewer
     return tidied(solution)
+
+
+def _with_a_fault(solution: Solution) -> float:
+    fault = best_cause(solution, rig_faults(solution))
+    return math.inf if fault is None else fault.optimum.chi2
 
 
 def _candidates(solution: Solution, terms: Collection[str]) -> Iterator[PartCandidate]:
@@ -86,11 +94,16 @@ def tidied(solution: Solution) -> Solution:
     rates = {j: tub.rate_of(values, j, slip) for j in tub.contents(values, "layer")}
     slowest, quickest = min(rates, key=rates.__getitem__), max(rates, key=rates.__getitem__)
     inertia = values[f"inertia.{quickest}"]
-    if len(rates) > 1 and rates[slowest] * max(spans) < _LEAST_MOVING:
+    still, prompt = rates[slowest] * max(spans) < _LEAST_MOVING, rates[quickest] * min(spans) > _MOST_PROMPT
+    if len(tub.parts(values)) > 1 and still:
         bearing = values.get("bearing", 0.0) + rates[slowest] * values[f"inertia.{slowest}"]
         values = _rest(values, slowest) | {"bearing": bearing}
-    elif len(rates) > 1 and (rates[quickest] * min(spans) > _MOST_PROMPT or values["I_T"] < _LEAST_HUB * inertia):
+    elif len(tub.parts(values)) > 1 and (prompt or values["I_T"] < _LEAST_HUB * inertia):
         values = _rest(values, quickest) | {"I_T": values["I_T"] + inertia}
+    if not tub.contents(values, "layer"):  # then the water is all slow, and has passed for the bearing
+        if not (damping := values.pop("bearing", 0.0)) or "bearing" not in solution.values:
+            return solution
+        values |= {f"inertia.{slowest}": damping * _NEXT_LAYER * max(spans), f"damping.{slowest}": damping}
     return solution if values.keys() == solution.values.keys() else tidied(minimise(solution.changed(values)))
 
 

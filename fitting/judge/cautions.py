@@ -95,10 +95,9 @@ def _on_odd_records(solution: Solution, odd: list[int]) -> Iterator[Caution]:
     if len(series) == 2 == len(names):
         yield Caution("drop-disagrees", f"{' and '.join(names)} disagree by more than their noise. Make a third drop.")
         return
+    what = "its weight and load" if any(one.drop.torque for one in series) else "that nothing touched it"
     for name in names:
-        yield Caution(
-            "drop-disagrees", f"{name} disagrees with the other drops. Check its weight and load, or leave it out."
-        )
+        yield Caution("drop-disagrees", f"{name} disagrees with the other drops. Check {what}, or leave it out.")
 
 
 def _on_missing_term(found: LikelyCause | None) -> Iterator[Caution]:

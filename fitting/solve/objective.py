@@ -112,18 +112,14 @@ class Objective:
         ]
         return np.minimum(np.maximum(x, self.lowest), self.highest)
 
-    def slope(self, values: Values, names: Collection[str]) -> Array:
-        """The gradient of the sum of some of `values`."""
-        row = np.zeros(len(self.names))
-        for name in self.names if len(names) > 1 else names:
-            if name not in names or name in self.held:
-                continue
-            place = self.names.index(name)
-            row[place] = -(values[name] ** 2) if name.startswith("inertia.") else 1.0
-            if tub.term_of(name) == "drag":
-                row[place] = self.reference ** (1 - values.get("drag_power", tub.USUAL_POWER))
-                if "drag_power" in self.names:
-                    row[self.names.index("drag_power")] -= values[name] * math.log(self.reference)
+    def slope(self, values: Values, name: str) -> Array:
+        """The gradient of one of `values`."""
+        row, place = np.zeros(len(self.names)), self.names.index(name)
+        row[place] = -(values[name] ** 2) if name.startswith("inertia.") else 1.0
+        if tub.term_of(name) == "drag":
+            row[place] = self.reference ** (1 - values.get("drag_power", tub.USUAL_POWER))
+            if "drag_power" in self.names:
+                row[self.names.index("drag_power")] = -values[name] * math.log(self.reference)
         return row
 
     def parameters(self, values: Mapping[str, float], index: int) -> Values:

@@ -172,7 +172,7 @@ def parameter_table(record: FitRecord, system: System) -> Table:
 
 def contents_notes(record: FitRecord, system: System) -> list[str]:
     """What contents of several parts do, in plain words."""
-    if len(record.contents) < 2:
+    if len(record.contents) < 2 or not all(part.inertia.value for part in record.contents):
         return []
     whole, clauses = sum(part.inertia.value or 0.0 for part in record.contents), []
     for part in record.contents:
