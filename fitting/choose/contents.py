@@ -155,11 +155,12 @@ def with_probes(values: Values, laws: Sequence[Values]) -> Values:
 
 
 def next_layers(values: Values, slip: float, falls: Sequence[float] = ()) -> tuple[Values, Values]:
-    """The laws of a layer just quicker, and of one just slower, than those that were found. Where those are all quick,
-    the slower is one that `falls` of such durations could not tell from the ground."""
+    """The laws of a layer just quicker, and of one just slower, than those that were found. Between them lies
+    what `falls` of such durations can show."""
     rates = [tub.rate_of(values, j, slip) for j in tub.contents(values, "layer")]
-    slowest = min(*rates, 1 / min(falls)) if falls else min(rates)
-    return {"damping": max(rates) * _NEXT_LAYER}, {"damping": slowest / _NEXT_LAYER}
+    if falls:
+        rates = [*(max(rate, _LEAST_MOVING / max(falls)) for rate in rates), 1 / min(falls)]
+    return {"damping": max(rates) * _NEXT_LAYER}, {"damping": min(rates) / _NEXT_LAYER}
 
 
 def probes_for(solution: Solution) -> tuple[Values, Values]:

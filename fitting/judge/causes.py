@@ -235,8 +235,8 @@ def odd_records(solution: Solution) -> tuple[list[int], Solution]:
         sizes = [
             square * noise.equivalent / noise.series.full_scale for square, noise in zip(squares, noises, strict=True)
         ]
-        if max(sizes) < (FAINT / 2) ** 2 or len(noises) - len(odd) <= max(2, len(noises) // 2):
-            return ([0, 1] if len(noises) == 2 and max(sizes) > (FAINT / 2) ** 2 else odd), solution
+        if max(sizes) < FAINT**2 or len(noises) - len(odd) <= max(2, len(noises) // 2):
+            return ([0, 1] if len(noises) == 2 and max(sizes) > FAINT**2 else odd), solution
         trials = {int(k): _without(solution, [*odd, int(k)]) for k in np.argsort(-squares)[:_MOST_SUSPECTS]}
         suspect = min(trials, key=lambda k: trials[k][1].sum())
         rest, left = trials[suspect]

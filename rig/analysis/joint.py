@@ -1,6 +1,6 @@
 """One fit of many measurements, as the record that is printed and saved."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import asdict
 from importlib.metadata import version
 
@@ -55,7 +55,7 @@ def fit_events(events: Sequence[Event], options: FitOptions, warnings: Sequence[
     found += [("spring-disagrees", message) for message in wrong_springs(record)]
     cut_short = {id(event.measurement): event.used for event in events if event.coast_unused}
     found += [("fall-only", _fall_only(drop, options)) for drop in cut_short.values()]
-    found += _cautions(measurements, record, options)
+    found += _cautions(measurements, record, options, dict(found))
     own = [FitWarning(code=code, message=message) for code, message in dict.fromkeys(found)]
     return record.model_copy(update={"warnings": [*warnings, *own], "adequate": record.adequate and not impossible})
 
@@ -146,9 +146,11 @@ def _fall_only(drop: DropUsed, options: FitOptions) -> str:
     return f"{drop.name}: only the spin-up is used, up to {drop.window[1]:.4g} s, since {why}."
 
 
-def _cautions(measurements: Sequence[Measurement], record: FitRecord, options: FitOptions) -> Iterator[tuple[str, str]]:
+def _cautions(
+    measurements: Sequence[Measurement], record: FitRecord, options: FitOptions, said: Collection[str]
+) -> Iterator[tuple[str, str]]:
     for name, estimate in record.chosen.estimates.items():
-        if estimate.value is None:
+        if estimate.value is None and not (name == "I_w" and "slow-contents" in said):
             yield "undetermined", f"{name} is not determined: {estimate.note}."
         elif (
             name in ("I_T", "I_w") and estimate.high and (estimate.budget.get("terms") or 0.0) > _VAGUE * estimate.value
