@@ -2,7 +2,14 @@
 
 from dataclasses import dataclass
 
+from rig import units
 from rig.inputs import option, path_of, text
+
+
+def _checked_sensitivity(value: object, where: str) -> str:
+    """Nonsense is refused even if no file turns out to be in volts."""
+    units.parse(str(value), units.SENSITIVITY, where)
+    return str(value)
 
 
 @dataclass(frozen=True)
@@ -21,8 +28,11 @@ class ReadOptions:
     angle_unit: str | None = text(
         'Unit of the signal: rad, deg, turn, or "2048 counts/turn".', "U", label="Unit of the angle"
     )
-    sensitivity: str | None = text(
-        'Volts per angle, for a signal in volts, such as "13.9 mV/deg".', "Q", label="Volts per angle"
+    sensitivity: str | None = option(
+        'Volts per angle, for a signal in volts, such as "13.9 mV/deg".',
+        _checked_sensitivity,
+        "Q",
+        label="Volts per angle",
     )
     calibration: str | None = option(
         "A stored calibration, for a signal in volts.", lambda place, _: str(path_of(place)), "FILE"

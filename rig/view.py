@@ -55,6 +55,11 @@ class Displayed:
 VIEWS: dict[type, Callable[[Any, System], View]] = {}
 
 
+def listed(words: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
 def shown_units() -> System:
     """Those of a notebook."""
     return System.US if os.environ.get("TUBRIG_UNITS", "").lower() == System.US else System.SI

@@ -8,6 +8,7 @@ from rig import units
 from rig.analysis.plausibility import duration_and_travel
 from rig.analysis.record import KINDS, DropUsed, FitRecord, ModelFit, SavedEstimate
 from rig.units import Kind, System, label, round_to_error, scale, significant
+from rig.view import listed
 
 Table = tuple[list[str], list[list[str]]]
 
@@ -54,7 +55,7 @@ _PART_KINDS = {
 def verdict(record: FitRecord) -> str:
     counts = Counter(("empty-tub " if drop.empty else "") + _NOUNS[drop.acting] for drop in record.drops)
     simulated = "SIMULATED " if record.simulated else ""
-    basis = _listed([f"{count} {simulated}{noun}{'s' if count > 1 else ''}" for noun, count in counts.items()])
+    basis = listed([f"{count} {simulated}{noun}{'s' if count > 1 else ''}" for noun, count in counts.items()])
     if not record.adequate:
         return f"NO MODEL FITS {basis}. The nearest is {record.best}; do not rely on it."
     how = "Model, as asked" if record.options.get("model") else "Best model"
@@ -67,12 +68,8 @@ def model_name(record: FitRecord) -> str:
         {"wave": "a wave", "cloth": "cloth"}.get(kind, f"{n} layers" if n > 1 else "a layer")
         for kind, n in kinds.items()
     ]
-    name = f"{record.best} ({_listed(parts)})" if parts else record.best
-    return f"{name} with {_listed([_TERMS[term] for term in record.terms])}" if record.terms else name
-
-
-def _listed(words: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    name = f"{record.best} ({listed(parts)})" if parts else record.best
+    return f"{name} with {listed([_TERMS[term] for term in record.terms])}" if record.terms else name
 
 
 def reading_note(record: FitRecord) -> str:
@@ -184,7 +181,7 @@ def contents_notes(record: FitRecord, system: System) -> list[str]:
             clauses.append(f"{share} sloshes every {significant(math.tau / part.frequency.value, 2)} s")
         elif part.time_constant and part.time_constant.value:
             clauses.append(f"{share} follows the wall in {significant(part.time_constant.value, 2)} s")
-    return [f"Of I_w, {_listed(clauses)}."]
+    return [f"Of I_w, {listed(clauses)}."]
 
 
 def contents_table(record: FitRecord, system: System, joint: str = "\n") -> Table:

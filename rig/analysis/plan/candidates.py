@@ -9,6 +9,7 @@ from rig.analysis.plan import bench
 from rig.analysis.plan.situation import PlannedDrop, Situation
 from rig.settings import SETTINGS_FILE
 from rig.spelling import command, reference
+from rig.view import listed
 
 _EACH = 2  # drops of each new kind: the second shows whether the first repeats
 _MOST_REPEATS = 12
@@ -216,7 +217,3 @@ def _roughly(situation: Situation, value: float, kind: units.Kind) -> str:
 
 def _percent(fraction: float) -> str:
     return f"{100 * fraction:.2g}%"
-
-
-def listed(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(items[:-1]), items[-1])))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rig import store
 from rig.analysis.plan import bench
-from rig.analysis.plan.candidates import Candidate, candidates, first_capture, listed
+from rig.analysis.plan.candidates import Candidate, candidates, first_capture
 from rig.analysis.plan.forecast import fitted_errors, forecast_errors, with_fitted_noise
 from rig.analysis.plan.result import UNKNOWN, Errors, MeasurementPlan, RankedStep, as_percent, figure_name, lowered
 from rig.analysis.plan.situation import Allowed, Situation, after_drops, before_any_drop
@@ -17,6 +17,7 @@ from rig.analysis.sources import fit_of
 from rig.errors import InputError
 from rig.settings import SETTINGS_FILE, Settings, load_settings
 from rig.units import System
+from rig.view import listed
 
 _WORTH = 1.2  # a step must shrink some error by this factor
 _LEAST_CORRECTION = 0.5

@@ -28,10 +28,22 @@ CASES = [
     "--release-angle 4rad",
 ]
 # Only nonsense is tried on these, unless TUBRIG_EVERY_OPTION is set: that takes some minutes.
-SLOW = re.compile(r"demo|report|plan|compare|fit|sim serve|drive (optimize|sweep|warmup|simulate)|.*(--fit| && )")
+SLOW = re.compile(
+    r"demo|report|plan|compare|fit|sim serve|drive (optimize|sweep|warmup|simulate|check)"
+    r"|.*(--fit|--friction|--restore| && )"
+)
 TIMES = re.compile(rb"\d\d:\d\d(:[\d.]+)?|\b[0-9a-f]{64}\b")  # and the checksums of records that hold them
 EVERY_OPTION = bool(os.environ.get("TUBRIG_EVERY_OPTION"))
 UNTRIED = {"--force", "--pool-loads", "--live"}  # two only lift a refusal, and the third never ends
+
+
+def command_of(case):
+    return re.match(r"((drive|damper|sim|shock|dashpot) )*\w+", case.split(" && ")[-1])[0]
+
+
+if not EVERY_OPTION:  # nonsense is refused alike whatever else is typed, so one slow case of each command will do
+    FIRST = {command_of(case): case for case in reversed(CASES) if SLOW.match(case)}
+    CASES = [case for case in CASES if not SLOW.match(case) or case in FIRST.values()]
 
 
 def options_of(words):
