@@ -185,9 +185,8 @@ class Fit:
 
     def covariance_of(self, names: Sequence[str]) -> Array:
         """Of any entries of `table` or `values`. What was held has none."""
-        picks = np.array([[self._rows.get(name) == row for row in self._rows.values()] for name in names], dtype=float)
-        known = picks.any(axis=0)
-        return picks[:, known] @ self._covariance[np.ix_(known, known)] @ picks[:, known].T
+        rows = [self._rows.get(name, -1) for name in names]
+        return np.pad(self._covariance, (0, 1))[np.ix_(rows, rows)]
 
     @cached_property
     def sse(self) -> float:

@@ -11,8 +11,10 @@ import numpy as np
 import fitting
 from fitting.models import tub
 from rig.analysis.record import KINDS, LaterStretch, Loss, ModelFit, PartFit, Rates, SavedEstimate, SwingFit
+from rig.trace import Array
 
 _SOURCES = ("noise", "scatter", "gain", "nonlinearity", "weight", "radius")  # the others are listed where they apply
+_SLOWEST = 100.0  # seconds
 _RATES = {"dry": "friction", "viscous": "C", "drag": "drag"}
 
 Values = Mapping[str, float]
@@ -27,8 +29,10 @@ def model_fit(fit: fitting.Fit, scaled: bool, examined: bool, steps: Sequence[Va
     known = [name for name in fit.parameters if estimates.get(name) and estimates[name].stderr is not None]
     rows = [fit.parameters.index(name) for name in known]
     parts = fit.table if len(fit.contents) > 1 else {}
-    determined = scaled and all(estimates[name].value is not None for name in tub.MODELS[fit.model])
-    covariance = fit.covariance_of(list(fit.table))
+    determined = scaled and all(
+        estimates[name].value is not None for name in (("I_T",) if parts else tub.MODELS[fit.model])
+    )
+    table, covariance = _finite_table(fit)
     return ModelFit(
         **estimates,
         release_time=_estimate(fit, "release_time", examined),
@@ -44,11 +48,22 @@ def model_fit(fit: fitting.Fit, scaled: bool, examined: bool, steps: Sequence[Va
         offsets=fit.offsets,
         gains=[abs(first.gain) for first, *_ in fit.stretches],
         stretches=[[LaterStretch(**one._asdict()) for one in later] for _, *later in fit.stretches],
-        table=fit.table if determined else None,
+        table=table if determined else None,
         table_covariance=covariance.tolist() if determined and np.isfinite(covariance).all() else None,
         lag1=fit.lag1,
         iterations=[_finite(step) for step in steps],
     )
+
+
+def _finite_table(fit: fitting.Fit) -> tuple[dict[str, float], Array]:
+    """With its covariance. A layer that the data cannot tell from the ground is held at one that is merely very slow."""
+    table, covariance = dict(fit.table), fit.covariance_of(list(fit.table))
+    for number in tub.contents(table, "layer"):
+        if len(fit.contents) > 1 and 0 < (rate := tub.rate_of(table, number)) < 1 / _SLOWEST:
+            name = f"inertia.{number}"
+            table[name] *= rate * _SLOWEST
+            covariance[list(table).index(name)] = covariance[:, list(table).index(name)] = 0.0
+    return table, covariance
 
 
 def contents_of(fit: fitting.Fit) -> list[PartFit]:
