@@ -56,7 +56,7 @@ def model_fit(fit: fitting.Fit, scaled: bool, examined: bool, steps: Sequence[Va
 
 
 def _finite_table(fit: fitting.Fit) -> tuple[dict[str, float], Array]:
-    """With its covariance. A layer that the data cannot tell from the ground is held at one that is merely very slow."""
+    """With its covariance. A layer that cannot be told from the ground is held at one that is merely very slow."""
     table, covariance = dict(fit.table), fit.covariance_of(list(fit.table))
     for number in tub.contents(table, "layer"):
         if len(fit.contents) > 1 and 0 < (rate := tub.rate_of(table, number)) < 1 / _SLOWEST:
