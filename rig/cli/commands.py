@@ -55,7 +55,13 @@ def command_of(job: Job[Any, Any], request: type | None = None, work: Callable[.
                 raise InputError(f"{flag(name)} is given twice: with its flag, and as {typed[f'bare_{name}']}.")
             typed[name] = typed[name] or typed[f"bare_{name}"]
         request = read_request(job.request, {name: _value(typed[name], spec) for name, spec in inputs.items()})
-        conclude(job.answer(request, Context(output.units, err.print, working, command_line(context))), output)
+        news: list[str] = []
+        face = Context(output.units, news.append, working, command_line(context), explain_wait=err.print)
+        try:
+            conclude(job.answer(request, face), output)
+        finally:  # a file may have been written before a failure
+            for line in news:
+                err.print(line)
 
     parameters = [_parameter(name, spec) for name, spec in (inputs | shown).items()]
     parameters += [_parameter(f"bare_{name}", spec) for name, spec in bare.items()]

@@ -21,6 +21,7 @@ _SEEN = {
     "fall-speed": "the speed of the falling weight; `fit` needs the radius",
     "pulses": "the times of pulses, a fixed angle apart",
 }
+_MOST_COLUMNS = 8  # more than this do not fit the screen
 _ACTING = {"weight": "kg", "radius": "m", "torque": "N*m", "spring": "N*m/rad"}
 
 
@@ -48,13 +49,17 @@ def view(summary: "Summary", system: System) -> View:
     columns = [column for column in reading.table.columns if column.number]
     roles = [[str(column.number), column.name or "-", column.unit or "-", summary.role(column)] for column in columns]
     title = reading.choice.signal.name or "signal"
+    table = TextTable(["column", "name", "unit", "read as"], roles)
+    folded = len(columns) > _MOST_COLUMNS and not reading.doubts  # a doubt may ask for a choice among them
+    verdict = "needs options before it can be fitted" if reading.doubts else "is read with no doubts"
     return View(
-        f"{summary.path}: {reading.table.dialect}{simulated}; {reading.table.form}",
+        f"{summary.path} {verdict}: {reading.table.dialect}{simulated}; {reading.table.form}",
         [
-            TextTable(["column", "name", "unit", "read as"], roles),
+            f"It has {len(columns)} columns." if folded else table,
             TextTable(["", ""], list(_facts(summary))),
             TracePlot(reading.time, reading.values, f"{title} ({reading.unit})" if reading.unit else title),
         ],
+        details=[table if folded else None],
         doubtful=bool(reading.doubts),
     )
 
@@ -86,4 +91,4 @@ def _time_base(summary: "Summary") -> str:
     return f"{time[0]:.8g} to {time[-1]:.8g} s{steps}, from {source}"
 
 
-JOBS = (Job("inspect", InspectRequest, run, view, lambda one: one.as_json(), has_details=False, has_units=False),)
+JOBS = (Job("inspect", InspectRequest, run, view, lambda one: one.as_json(), has_units=False),)

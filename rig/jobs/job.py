@@ -28,10 +28,11 @@ class Context:
     """All that differs between the faces while a job runs."""
 
     system: System = System.SI  # of plots, written tables and messages
-    tell: Callable[[str], None] = lambda news: None  # such as that a file was written
+    tell: Callable[[str], None] = lambda news: None  # such as that a file was written; shown after the verdict
     working: Callable[[str], AbstractContextManager[Progress]] = _quietly  # surrounds slow work
     command: str = ""  # as it was typed, for the record
     operator: "Operator | None" = None  # who is at the bench
+    explain_wait: Callable[[str], None] = lambda reason: None  # shown at once
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,7 @@ def run(request: DemoRequest, context: Context) -> Demonstration:
     with (session / "rig.toml").open("a", encoding="utf-8") as file:
         file.write(f'\n[sim.drive]\nspring_error = "{_SPRING_ERROR}%"\nclutch_error = "{_CLUTCH_ERROR}%"\n')
     settings = load_settings(session / "rig.toml")
-    with when_compiling(lambda: context.tell("Compiling, which only the first run needs to do.")):
+    with when_compiling(lambda: context.explain_wait("Compiling, which only the first run needs to do.")):
         with context.working("Calibrating, capturing and fitting"):
             calibration = procedure.calibrate(settings)
             record = _fitted(settings, session, tub).model_copy(update={"command": context.command})

@@ -1,6 +1,7 @@
 """Solve, optimise or simulate: each gives one design."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from rig.drive.as_json import design_json as as_json
 from rig.drive.design import DriveDesign, optimize_drive, solve_drive
@@ -8,6 +9,7 @@ from rig.drive.results import design_view as view
 from rig.jobs.drive.requests import OptimizeRequest, SimulateRequest, SolveRequest
 from rig.jobs.drive.specification import save, specify
 from rig.jobs.job import Context
+from rig.spelling import command
 
 __all__ = ["as_json", "run", "view"]
 
@@ -29,4 +31,12 @@ def run(request: OptimizeRequest | SimulateRequest, context: Context) -> DriveDe
 
             save_figure(design_figure(design, context.system), request.plot)
     save(design, request.out, context)
+    if design.cycle.feasible and not design.motor_fails and not isinstance(request, SimulateRequest):
+        context.tell(_next_step(request.out))
     return design
+
+
+def _next_step(saved: Path | None) -> str:
+    if saved is None:
+        return 'Next: save it with `out="design.json"`, for the clutch, the report and the check.'
+    return f"Next: `{command('drive', 'clutch', str(saved), viscosity='30000 cSt')}`, with your oil's viscosity."

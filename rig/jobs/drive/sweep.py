@@ -99,7 +99,7 @@ def run(request: SweepRequest, context: Context) -> DesignSweep | ClutchSweep | 
 
     spec = specify(request.design, request.basket, request.duty, request.limits)
     if (count := springs.size * ratios.size) >= (_LONG if spec.known.basket.linear else _LONG / 10):
-        context.tell(f"Solving {count:,} designs")
+        context.explain_wait(f"Solving {count:,} designs")
     with context.working("Sweeping") as progress:
         if request.clutch is None:
             result: DesignSweep | ClutchSweep = _sweep_designs(spec, springs, ratios, progress)
