@@ -140,7 +140,7 @@ def test_the_listed_keys_of_a_fit_exist():
 
 def test_the_tables_of_warnings_have_every_code_and_no_other():
     """A code is an argument of FitWarning or Caution, a key of `found`, or the start of a (code, message) pair."""
-    code = re.compile(r'(?:\bcode=|Caution\(\s*|found\[(?=\S+ = )|yield [a-z (]*\s*|[(\[]\(|\(0, \()"([a-z-]+)"[,\]]')
+    code = re.compile(r'(?:\bcode=|Caution\(\s*|found\[(?=\S+ = )|yield \(?\s*|[(\[]\s*\(|\(0, \()"([a-z-]+)"[,\]]')
     sources = [path.read_text(encoding="utf-8") for name in ("rig", "fitting") for path in (ROOT / name).rglob("*.py")]
     codes = {found for text in sources if re.search(r"FitWarning\(|Caution\(", text) for found in code.findall(text)}
     assert listed("Warning code") == codes | {"run-rejected", "run-aborted", "run-damaged"}

@@ -47,19 +47,21 @@ def view(summary: "Summary", system: System) -> View:
     reading = summary.reading
     simulated = " (SIMULATED)" if reading.origin.simulated else ""
     columns = [column for column in reading.table.columns if column.number]
+    hidden = 0
+    if len(columns) > _MOST_COLUMNS and not reading.doubts:  # a doubt may ask for a choice among them
+        used = [column for column in columns if summary.role(column) in ("time", "signal", "pulses")]
+        columns, hidden = used, len(columns) - len(used)
     roles = [[str(column.number), column.name or "-", column.unit or "-", summary.role(column)] for column in columns]
     title = reading.choice.signal.name or "signal"
-    table = TextTable(["column", "name", "unit", "read as"], roles)
-    folded = len(columns) > _MOST_COLUMNS and not reading.doubts  # a doubt may ask for a choice among them
     verdict = "needs options before it can be fitted" if reading.doubts else "is read with no doubts"
     return View(
         f"{summary.path} {verdict}: {reading.table.dialect}{simulated}; {reading.table.form}",
         [
-            f"It has {len(columns)} columns." if folded else table,
+            TextTable(["column", "name", "unit", "read as"], roles),
+            f"{hidden} more columns are listed in the JSON." if hidden else None,
             TextTable(["", ""], list(_facts(summary))),
             TracePlot(reading.time, reading.values, f"{title} ({reading.unit})" if reading.unit else title),
         ],
-        details=[table if folded else None],
         doubtful=bool(reading.doubts),
     )
 
@@ -91,4 +93,4 @@ def _time_base(summary: "Summary") -> str:
     return f"{time[0]:.8g} to {time[-1]:.8g} s{steps}, from {source}"
 
 
-JOBS = (Job("inspect", InspectRequest, run, view, lambda one: one.as_json(), has_units=False),)
+JOBS = (Job("inspect", InspectRequest, run, view, lambda one: one.as_json(), has_details=False, has_units=False),)

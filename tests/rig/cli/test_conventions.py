@@ -1,4 +1,6 @@
+import contextlib
 import errno
+import io
 import os
 import subprocess
 import sys
@@ -112,3 +114,11 @@ def test_wildcards_and_home_are_expanded_in_paths_only(tubrig, drops):
 def test_a_wildcard_that_cannot_be_met_is_refused(tubrig, drops, pattern, words):
     outcome = tubrig("inspect", pattern)
     assert (outcome.code, words in outcome.text) == (2, True)
+
+
+def test_the_verdict_comes_before_the_news_of_saved_files(tmp_path):
+    basket = ["--inertia", "0.5kg*m^2", "--damping", "3.25N*m*s", "--spring", "17N*m/rad", "--ratio", "16"]
+    with contextlib.redirect_stdout(screen := io.StringIO()), contextlib.redirect_stderr(screen):
+        main.main(["drive", "solve", *basket, "--motor-rating", "auto", "--out", str(tmp_path / "design.json")])
+    shown = screen.getvalue()
+    assert shown.index("Feasible") < shown.index("Saved the design") < shown.index("Next:")

@@ -53,3 +53,14 @@ def test_a_small_file_loads_no_heavy_library(file):
         "assert not {'pandas', 'pint', 'scipy', 'matplotlib'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, file], check=True, capture_output=True)
+
+
+def test_a_wide_file_lists_every_column_only_while_a_choice_is_open(tubrig, tmp_path):
+    heading = ",".join(["time (s)", *(f"wheel{k} (rad)" for k in range(12))])
+    (tmp_path / "wide.csv").write_text(
+        "\n".join([heading, *(",".join([str(k)] + [str(k * k)] * 12) for k in range(9))])
+    )
+    undecided, chosen = tubrig("inspect", "wide.csv"), tubrig("inspect", "wide.csv", "--signal", "wheel3")
+    assert undecided.out.startswith("wide.csv needs options") and "wheel11" in undecided.out
+    assert chosen.out.startswith("wide.csv is read with no doubts") and "wheel11" not in chosen.out
+    assert "11 more columns" in chosen.out
