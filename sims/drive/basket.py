@@ -15,6 +15,7 @@ from sims.drive.parts import DRAG_POWERS
 from sims.errors import DesignError
 
 TABLE_NAMES = {"inertia": "I_T", "damping": "C", "contents_inertia": "I_w"}  # other fields keep their own names
+_LIMIT = 1e7  # a ratio of inertias beyond which the motion no longer changes
 _PART_KEY = re.compile(r"(inertia|damping|drag|stiffness|grip|creep)\.([1-9]\d*)")
 
 
@@ -98,6 +99,9 @@ class Basket:
                 raise DesignError(f'"{key}" is not a parameter of a basket.')
         inertia, power = table.get("I_T", 0.0), table.get("drag_power", 2.0)
         friction, bearing = table.get("friction", 0.0), table.get("bearing", 0.0)
+        for values in numbered.values():
+            if values["inertia"] > 0 < inertia:  # a fit may take a part to the limit where it is the hub or the ground
+                values["inertia"] = min(max(values["inertia"], inertia / _LIMIT), inertia * _LIMIT)
         parts = tuple(Part(**numbered[number]) for number in sorted(numbered))
         if [part.kind for part in parts] not in ([], ["layer"]):
             return WetBasket(inertia, parts, friction, bearing, power)

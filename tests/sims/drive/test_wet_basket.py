@@ -116,6 +116,13 @@ def test_a_basket_is_made_again_from_its_table(basket):
     assert Basket.from_table(basket.table) == basket
 
 
+@pytest.mark.parametrize(("inertia", "bearing"), [(1e100, 0.3), (1e-100, 0)])
+def test_a_fitted_layer_at_its_limit_is_the_ground_or_the_hub(inertia, bearing):
+    basket = Basket.from_table(LAYERS.table | {"inertia.3": inertia, "damping.3": 0.3})
+    expected = solve(replace(LAYERS, bearing=bearing), 34, 16)
+    assert vars(solve(basket, 34, 16).hardware) == approx(vars(expected.hardware), rel=1e-4)
+
+
 def test_the_headline_sums():
     table = {"I_T": 0.2, "I_w": 99, "C": 99} | WAVE.table
     basket = Basket.from_table(table)
