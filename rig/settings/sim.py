@@ -39,16 +39,20 @@ hum = "1 mV"                    # peak, from the mains
 converter_bend = 0.5            # codes
 """
 REAL_TUB = """\
-I_T = "0.184 kg*m^2"            # without the weight
-C = "4.5 N*m*s"
-I_w = "3.425 kg*m^2"
-drag = "1.6 N*m"                # at a slip of 1 rad/s
-drag_power = 2
-friction = "0.3 N*m"
-bearing = "0.05 N*m*s"
+I_T = "0.2 kg*m^2"              # without the weight
+friction = "0.25 N*m"
+empty_friction = "0.15 N*m"     # without the weight of the contents
+load_friction = "0.2%"          # of the applied torque
+bearing = "0.03 N*m*s"
 latch_time = "3 ms"
+shear = "0.005 N*m"             # between the layers, at a slip of 1 rad/s
+contents = [
+    { kind = "layer", inertia = "0.5 kg*m^2", damping = "2.2 N*m*s" },
+    { kind = "layer", inertia = "2.3 kg*m^2", damping = "2.6 N*m*s" },
+    { kind = "wave", inertia = "0.2 kg*m^2", frequency = "9 rad/s", damping_ratio = "15%", hardening = "0.5%" },
+    { kind = "cloth", inertia = "0.3 kg*m^2", grip = "2 N*m" },
+]
 # wire_stiffness = "8 kN/m"     # a cord that stretches
-# layers = [[0.15, 0.5], [0.85, 0.6]]  # each one's share of I_w, and of C and drag
 # landing = "0.2 m"             # the weight lands after this fall, and the tub coasts
 """
 

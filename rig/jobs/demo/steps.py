@@ -40,8 +40,8 @@ from sims.drive.parts import INCH_POUND
 from tubrig_jit import when_compiling
 
 _RATIO = 16.0
-# For the drive, and for the release that takes the tub to the drive's speeds. A real tub needs stiffer ones.
-_SPRINGS = {"thesis": (250 * INCH_POUND, 75.0), "real": (50.0, 90.0)}
+# For the drive, and for the release that takes the tub to the drive's speeds.
+_SPRINGS = {"thesis": (250 * INCH_POUND, 75.0), "real": (26.0, 90.0)}
 _STRONGEST_CLUTCH = {"thesis": None, "real": 45.0}
 _DROPS = {"thesis": 1, "real": 2}  # of each weight
 _ENGAGEMENT = 0.003  # m: about half the grooves' depth, which leaves room to tune either way

@@ -33,9 +33,15 @@ def test_every_line_of_the_real_tub_reaches_the_bench(tmp_path):
         setup, tub = bench.setup, bench.setup.tub
     assert (setup.hum, setup.converter_bend) == (0.001, 0.5)
     assert (tub.latch_time, tub.wire_stiffness, tub.landing) == approx((0.003, 8000, 0.2))
-    assert tub.layers == ((0.15, 0.5), (0.85, 0.6))
-    terms = {"friction": 0.3, "bearing": 0.05, "drag": 1.1 * 1.6, "drag_power": 2}
-    assert simulated_truth(settings) == approx({"I_T": 0.184, "C": 1.1 * 4.5, "I_w": 3.425, **terms})
+    assert (tub.shear, tub.load_friction, tub.emptied().friction) == approx((0.005, 0.002, 0.15))
+    assert (tub.contents[2].hardening, tub.contents[3].grip) == approx((0.005, 2))
+    assert simulated_truth(settings) == approx({"I_T": 0.2, "C": 4.8, "I_w": 3.3, "friction": 0.25, "bearing": 0.03})
+
+
+def test_the_truth_sums_the_shares_of_the_layers(tmp_path):
+    settings = settings_of(tmp_path, '[sim.tub]\nC = "4 N*m*s"\ndrag = "2 N*m"\nlayers = [[0.15, 0.5], [0.85, 0.6]]')
+    expected = {"I_T": 0.18405, "C": 4.4, "I_w": 3.42547, "drag": 2.2, "drag_power": 2}
+    assert simulated_truth(settings) == approx(expected, rel=1e-4)
 
 
 @pytest.mark.parametrize(
