@@ -10,7 +10,8 @@ from scipy.special import stdtrit
 
 from rig.analysis.limits import Verdict
 from rig.analysis.record import SavedEstimate
-from rig.drive.build import PastCheck
+from rig.drive.build import FilledClutch, PastCheck
+from rig.drive.clutch_sizing import refilled
 from rig.drive.design import DriveDesign
 from rig.drive.figures import degrees, percent
 from rig.drive.measure import CycleSeries, MeasuredSwing, Stalled, angle_from_speed, measure_swing
@@ -19,12 +20,21 @@ from rig.errors import InputError
 from rig.trace import Trace
 from rig.view import Displayed
 from sims.drive import Basket, Hardware, Swing, simulate
-from sims.drive.tuning import Explanation, Shape, Tuning, explain, shape_miss, shape_of, tune, with_another_part
+from sims.drive.tuning import (
+    EXPLAINED,
+    Explanation,
+    Shape,
+    Tuning,
+    explain,
+    shape_miss,
+    shape_of,
+    tune,
+    with_another_part,
+)
 
 DEFAULT_BAND = 0.01
 _UNSETTLED = (0.005, 0.02)  # a drift or a scatter counts as unsettled beyond the band, taken within these bounds
 _REACHED = 0.8  # of the band: new settings must be expected to come this near
-_EXPLAINED = 2.0  # the misfit, in standard errors, up to which a tub explains the record
 _IMPLAUSIBLE = 3.0  # times the wanted arc
 
 
@@ -105,17 +115,18 @@ class DriveCheck(Displayed):
             return explain(basket, design.motor, design.hardware, first.swing, first.shapes, design.build.factors)
 
         own = by(known.basket)
-        others = [by(law.basket) for law in known.laws] if own.misfit > _EXPLAINED / 2 else []
+        others = [by(law.basket) for law in known.laws] if own.misfit > EXPLAINED / 2 else []
         return min([own, *(one for one in others if one.misfit < own.misfit / 2)], key=lambda one: one.misfit)
 
     @property
     def explained(self) -> bool:
-        return self.explanation.misfit < _EXPLAINED
+        return self.explanation.misfit < EXPLAINED
 
     @cached_property
     def tuning(self) -> Tuning | None:
-        design = self.design
-        return None if self.fault else tune(self.explanation, design.motor, design.hardware, self.measured, design.aim)
+        if self.fault:
+            return None
+        return tune(self.explanation, self.design.motor, self.design.hardware, self.measured, self.design.aim)
 
     @property
     def correction(self) -> Hardware | None:
@@ -148,8 +159,12 @@ class DriveCheck(Displayed):
         tuning = change or Tuning(design.hardware, self.explanation.factors, self.measured)
         names = ", ".join(trace.name for trace in self.traces)
         checks = (*design.build.checks, PastCheck(names, design.hardware, self.measured, self.passed, self.simulated))
-        build = replace(design.build, factors=tuning.factors, checks=checks)
+        build = replace(design.build, clutch=self.clutch_for(tuning.hardware), factors=tuning.factors, checks=checks)
         return design.model_copy(update={"hardware": tuning.hardware, "build": build, "tub": self._learnt_tub()})
+
+    def clutch_for(self, hardware: Hardware) -> FilledClutch | None:
+        clutch = self.design.build.clutch
+        return clutch and refilled(clutch, self.design.hardware.clutch_constant, hardware.clutch_constant)
 
     def _learnt_tub(self) -> SavedTub:
         """A tub that explains the record has been measured at the drive's own speed, which rules out the other laws."""
@@ -191,8 +206,9 @@ def check_drive(design: SavedDesign, traces: Sequence[Trace], band: float | None
 def _measured(trace: Trace, wanted: Swing) -> MeasuredSwing:
     if trace.seen not in ("angle", "speed"):
         raise InputError("it does not give the tub's angle or speed, and a running drive needs one of those.")
-    angle = trace.angle if trace.seen == "angle" else angle_from_speed(trace.time, trace.angle)
-    swing = measure_swing(trace.time, angle, wanted)
+    time = trace.time - trace.time[:1]
+    angle = trace.angle if trace.seen == "angle" else angle_from_speed(time, trace.angle)
+    swing = measure_swing(time, angle, wanted)
     if swing.arc.mean > _IMPLAUSIBLE * wanted.arc:
         raise InputError(
             f"it swings through {degrees(swing.arc.mean)}, against a design of {degrees(wanted.arc)}. "

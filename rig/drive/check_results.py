@@ -9,8 +9,7 @@ from rig.analysis.record import FitWarning, SavedEstimate
 from rig.drive import wording
 from rig.drive.as_json import context_json, misses_json
 from rig.drive.check import DriveCheck
-from rig.drive.clutch_sizing import faces_too_close
-from rig.drive.figures import FIGURES, degrees, label, number, percent, scale, sentence, show
+from rig.drive.figures import FIGURES, degrees, label, number, percent, scale, show
 from rig.drive.heat_units import KINEMATIC_VISCOSITY
 from rig.drive.results import learnt_line, motor_line
 from rig.units import System, round_to_error
@@ -81,29 +80,18 @@ def _next_steps(check: DriveCheck, system: System) -> list[Block]:
         f"({100 * (then.clutch_constant / now.clutch_constant - 1):+z.1f} %), and the release angle to "
         f"{degrees(then.release_angle)} ({math.degrees(then.release_angle - now.release_angle):+z.1f} deg)."
     )
-    if clutch:
-        engagement, viscosity = _clutch_settings(check, then.clutch_constant)
-        fluid = f"a fluid of {show((viscosity or 0) / clutch.density, KINEMATIC_VISCOSITY, system, 3)}"
+    if clutch and (new := check.clutch_for(then)):
         before = show(clutch.engagement(now.clutch_constant), units.LENGTH, system)
-        if engagement is None or engagement < 0 or faces_too_close(clutch.shape, engagement):
-            steps.append(f"The engagement cannot give that V. Leave it at {before}, and use {fluid}.")
-        else:
-            steps.append(
-                f"For that V, change the engagement from {before} to {show(engagement, units.LENGTH, system)}."
-            )
+        after = show(new.engagement(then.clutch_constant), units.LENGTH, system)
+        fluid = show(new.viscosity / new.density, KINEMATIC_VISCOSITY, system, 3)
+        change = f"change the engagement from {before} to {after}" if new == clutch else f"change the fluid to {fluid}"
+        steps.append(f"For that V, {change}.")
     return steps
-
-
-def _clutch_settings(check: DriveCheck, constant: float) -> tuple[float | None, float | None]:
-    """Either gives this V: the engagement with the same fluid, or the viscosity at the same engagement."""
-    if not (clutch := check.design.build.clutch):
-        return None, None
-    return clutch.engagement(constant), clutch.viscosity * constant / check.design.hardware.clutch_constant
 
 
 def _change_of_part(check: DriveCheck, system: System) -> str:
     if not (check.replacement and check.tuning):
-        return "A lower ratio needs a weaker one."
+        return "Use a lower ratio."
     now, new = check.tuning.factors.applied_to(check.design.hardware), check.replacement.hardware
     if new.ratio != now.ratio:
         return f"Change the ratio from {now.ratio:.3g} to {new.ratio:.3g}."
@@ -137,7 +125,7 @@ def warnings(check: DriveCheck, system: System) -> list[FitWarning]:
             over_limit = drive.hardware.clutch_constant > (limit or math.inf)
             if over_limit or change > _LARGE_CHANGE:
                 size = "is over the design's limit" if over_limit else "is a large change"
-                found["strong-clutch"] = f"that V {size}. To avoid it: {sentence(_change_of_part(check, system))}"
+                found["strong-clutch"] = f"that V {size}. The alternative: {_change_of_part(check, system)}"
     return [FitWarning(code=code, message=message) for code, message in found.items()]
 
 
@@ -149,7 +137,7 @@ def check_json(check: DriveCheck) -> dict[str, Any]:
         return SavedEstimate(value=series.drift, stderr=series.drift_stderr, low=low, high=high).model_dump()
 
     period, arc, correction = check.estimate("period"), check.estimate("arc"), check.correction
-    engagement, viscosity = _clutch_settings(check, correction.clutch_constant) if correction else (None, None)
+    clutch = check.clutch_for(correction) if correction else None
     replacement = None if correction else check.replacement
     return {
         "passed": check.passed,
@@ -165,12 +153,12 @@ def check_json(check: DriveCheck) -> dict[str, Any]:
         "correction": {
             "clutch_constant": correction and correction.clutch_constant,
             "release_angle": correction and correction.release_angle,
-            "engagement": engagement,
-            "viscosity": viscosity,
+            "engagement": clutch.engagement(correction.clutch_constant) if clutch and correction else None,
+            "viscosity": clutch and clutch.viscosity,
         },
         "replacement": replacement and asdict(replacement.hardware),
         "advice": check_view(check, System.SI).advice,
-        "part_factors": check.tuning and asdict(check.tuning.factors),
+        "part_factors": None if check.fault else asdict(check.explanation.factors),
         "motor": check.tuning and context_json(check.next_drive)["motor"],
         "sources": [trace.name for trace in check.traces],
         "simulated": check.simulated,

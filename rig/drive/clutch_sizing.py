@@ -1,6 +1,6 @@
 """Of V, the viscosity and the engagement, any two give the third."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rig import units
 from rig.analysis.record import FitWarning
@@ -93,6 +93,14 @@ def usual_engagement(shape: Clutch) -> float:
 
 def faces_too_close(shape: Clutch, engagement: float) -> bool:
     return shape.depth - engagement < shape.clearance / 2
+
+
+def refilled(clutch: FilledClutch, old: float, new: float) -> FilledClutch:
+    """For a new V. Where the engagement cannot give it, the fluid is changed and the engagement stays."""
+    engagement = clutch.engagement(new)
+    if engagement > 0 and not faces_too_close(clutch.shape, engagement):
+        return clutch
+    return replace(clutch, viscosity=clutch.viscosity * new / old)
 
 
 def size_clutch(

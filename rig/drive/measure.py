@@ -102,15 +102,14 @@ def measure_swing(time: Array, angle: Array, expected: Swing) -> MeasuredSwing:
 
 def angle_from_speed(time: Array, speed: Array) -> Array:
     """Over whole cycles the tub gets nowhere, so the mean speed over them is the sensor's offset."""
-    if speed.min() > -0.2 * speed.max() and speed.max() > 0:
-        raise InputError("its speed has no sign, so the swing cannot be followed. Record the angle.")
-    angle = np.concatenate([[0.0], np.cumsum(np.diff(time) * (speed[1:] + speed[:-1]) / 2)])
-    crossings = _crossings(time, angle - np.polyval(np.polyfit(time, angle, 1), time))[0]
-    if len(crossings) < 3:
+    steps = np.diff(time) * (speed[1:] + speed[:-1]) / 2
+    angle = np.cumsum([0.0, *steps])[: len(time)]
+    turns = _crossings(time, speed)[0][::-2] if len(time) and np.ptp(speed) else time[:0]
+    if len(turns) < 2:
         return angle
-    # The last cycles are the most settled. Their speeds repeat, whatever the offset.
-    turns = _crossings(time, speed)[0][::-2]
-    whole = turns[[0, max(len(turns) // 2, 1)]] if len(turns) > 1 else crossings[[-1, -3]]
+    if speed.min() > -0.2 * speed.max() and np.std(np.diff(speed)) < np.std(speed):
+        raise InputError("its speed has no sign, so the swing cannot be followed. Record the angle.")
+    whole = turns[[0, len(turns) // 2]]  # the last cycles, which are the most settled
     return angle - time * float(np.subtract(*np.interp(whole, time, angle)) / np.subtract(*whole))
 
 
@@ -207,7 +206,8 @@ def _peak(x: Array, shape: Array, weights: Array) -> tuple[float, float]:
         # The clutch engages at rest, which leaves that end one unknown fewer. Which end it is, the data must say.
         squares, peak, error = moving if moving[0] < at_rest[0] * (1 - 16 / max(len(x), 32)) else at_rest
         first, last = np.flatnonzero(shape > shape.max() - np.ptp(shape) / 3)[[0, -1]]
-        if squares < 1.5 * len(x) * noise**2 + (_CURVE_ERROR * weights) @ (_CURVE_ERROR * weights) or last - first < 16:
+        allowed = 1.5 * len(x) * noise**2 + np.sum((_CURVE_ERROR * weights) ** 2)
+        if squares < allowed or not 16 <= last - first < 0.9 * len(x):
             return peak, error
         x, shape, weights = (values[first : last + 1] for values in (x, shape, weights))
         x = (x - x[0]) / np.ptp(x)

@@ -21,6 +21,7 @@ from sims.drive.solver import sweep
 # Standard errors, as shares: of a spring and a clutch as built; and of the model's period and arc, and its shape.
 _PART_ERRORS, _SWING_ERROR, _SHAPE_ERROR = (0.04, 0.15), 0.003, 0.005
 _SHAPE_POINTS = 16
+EXPLAINED = 2.0  # the misfit, in standard errors, up to which a basket explains a record
 # The least and the greatest factors in one round. Parts that seem further off than this mean that the model is wrong.
 _PARTS = ((0.75, 0.6), (1.3, 1.6))  # on K and on V
 # A much weaker clutch may stall, and a much stronger one is all but locked.
@@ -94,13 +95,17 @@ def explain(
     def factors_at(change: Array) -> PartFactors:
         return PartFactors(before.spring * math.exp(change[0]), before.clutch * math.exp(change[1]))
 
-    def residuals(change: Array) -> Array:
+    def residuals(change: Array, slack: float = 1.0) -> Array:
         run = simulate(basket, factors_at(change).applied_to(nominal), motor)
         shape = min((shape_miss(run, measured, shape) for shape in shapes), key=lambda miss: float(miss @ miss))
-        return np.concatenate([_misses(run, measured) / _SWING_ERROR, shape / _SHAPE_ERROR, change / _PART_ERRORS])
+        misses = np.concatenate([_misses(run, measured) / _SWING_ERROR, shape / _SHAPE_ERROR])
+        return np.concatenate([misses / slack, change / _PART_ERRORS])
 
     change, left = _least_squares(residuals, _PARTS)
-    return Explanation(basket, factors_at(change), float(np.sqrt(np.mean(left**2))))
+    misfit = float(np.sqrt(np.mean(left**2)))
+    if misfit > EXPLAINED:  # the basket is wrong, and its errors must not be blamed on the parts
+        change = _least_squares(lambda change: residuals(change, 3 * misfit), _PARTS)[0]
+    return Explanation(basket, factors_at(change), misfit)
 
 
 def tune(explained: Explanation, motor: Motor, nominal: Hardware, measured: Swing, wanted: Swing) -> Tuning:

@@ -1,6 +1,7 @@
 """The period and arc of a record, against the simulated bench's own integration."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -134,3 +135,14 @@ def test_a_stall(motion, angle, words):
 def test_too_little(motion, time, words):
     with pytest.raises(InputError, match=words):
         measure_swing(time, noisy(motion(time + 8)) if len(time) else time, Swing())
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_any_record_is_measured_or_refused(seed):
+    random = np.random.default_rng(seed)
+    time = np.sort(random.uniform(0, 12, random.choice([0, 3, 200, 1500])))
+    noise, wave = random.normal(0, 0.3, len(time)), 2 * np.sin(4 * time)
+    signal = (np.cumsum(noise), noise, np.round(wave), wave + noise, 0 * time)[seed % 5]
+    with suppress(InputError, Stalled):
+        found = measure_swing(time, signal if seed % 3 else angle_from_speed(time, signal), Swing())
+        assert 0 < found.period.mean < 6 and 0 < found.arc.stderr < math.inf
