@@ -27,10 +27,9 @@ _LARGE_CHANGE = 2.0  # a factor on V at which another spring is the better cure
 
 def check_view(check: DriveCheck, system: System) -> View:
     messages = [warning.message for warning in warnings(check, system)]
-    notes = [f"{trace.name}: {note}." for trace in check.traces for note in trace.notes]
     if check.fault:
         advice = [_REMEDIES[check.fault]]
-        return View(f"FAIL: {check.why}.", [_table(check)], advice, notes, messages, passed=False)
+        return View(f"FAIL: {check.why}.", [_table(check)], advice, (), messages, passed=False)
     measured, drive = check.measured, check.next_drive
     swing = wording.swing_against(measured.period, measured.arc, check.design.swing)
     start = "FAIL, outside" if not check.passed else "PASS, within"
@@ -46,7 +45,7 @@ def check_view(check: DriveCheck, system: System) -> View:
         f"{start} {percent(check.band)}{overload}: it runs at {swing}.",
         [_table(check)],
         [_MARGINAL if marginal else "It needs no change."] if check.passed else _next_steps(check, system),
-        [*counted, *notes, learnt_line(drive.build.factors), motor_line(drive, system)],
+        [*counted, learnt_line(drive.build.factors), motor_line(drive, system)],
         messages,
         passed=check.passed,
         doubtful=bool(overload),
@@ -126,7 +125,8 @@ def warnings(check: DriveCheck, system: System) -> list[FitWarning]:
             if over_limit or change > _LARGE_CHANGE:
                 size = "is over the design's limit" if over_limit else "is a large change"
                 found["strong-clutch"] = f"that V {size}. The alternative: {_change_of_part(check, system)}"
-    return [FitWarning(code=code, message=message) for code, message in found.items()]
+    notes = [("assumed", f"{trace.name}: {note.rstrip('.')}.") for trace in check.traces for note in trace.notes]
+    return [FitWarning(code=code, message=message) for code, message in (*notes, *found.items())]
 
 
 def check_json(check: DriveCheck) -> dict[str, Any]:
