@@ -152,7 +152,7 @@ def with_another_part(explained: Explanation, motor: Motor, nominal: Hardware, w
 
 
 def _misses(run: Simulation | Steady, swing: Swing) -> Array:
-    return np.nan_to_num(np.log([run.period / swing.period, run.arc / swing.arc]), nan=_STOPPED)
+    return np.nan_to_num(np.log(np.array([run.period / swing.period, run.arc / swing.arc])), nan=_STOPPED)
 
 
 def _least_squares(residuals: Callable[[Array], Array], limits: ArrayLike) -> tuple[Array, Array]:

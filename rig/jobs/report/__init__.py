@@ -2,16 +2,12 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from rig.errors import InputError
-from rig.inputs import given, group, path, switch, text
+from rig.inputs import group, path, switch, text
 from rig.jobs.drive.inputs import DutyInputs, LimitInputs, MarginInputs, ratio_input, spring_input
 from rig.jobs.job import job_in
 from rig.jobs.shared import load_input
-from rig.spelling import reference
-from rig.units import System
-from rig.view import View
 
 
 @dataclass(frozen=True, kw_only=True)
