@@ -77,7 +77,8 @@ def compare_drops(
     verdict = judge(
         full if best == richest else reweighted(optima[richest]), examined, by_evidence and "drag" in examined
     )
-    answer, p_values = prune(full, () if by_evidence else examined)
+    only_loss = ("friction",) if best == "undamped" and all(drop.acting == "coast" for drop in drops) else ()
+    answer, p_values = prune(full, only_loss if by_evidence else examined)
     if with_parts:
         answer = tidied(answer)
     evidence += _on_parts(answer.values, p_values)

@@ -150,8 +150,9 @@ def _cautions(
     measurements: Sequence[Measurement], record: FitRecord, options: FitOptions, said: Collection[str]
 ) -> Iterator[tuple[str, str]]:
     for name, estimate in record.chosen.estimates.items():
-        if estimate.value is None and not (name == "I_w" and "slow-contents" in said):
-            yield "undetermined", f"{name} is not determined: {estimate.note}."
+        if estimate.value is None:
+            if not (name == "I_w" and "slow-contents" in said):
+                yield "undetermined", f"{name} is not determined: {estimate.note}."
         elif (
             name in ("I_T", "I_w") and estimate.high and (estimate.budget.get("terms") or 0.0) > _VAGUE * estimate.value
         ):

@@ -134,3 +134,10 @@ def test_a_wrong_weight_among_three_is_named(hung):
     drops[4] = replace(drops[4], angle=drops_of(REAL, falls=[(hung, 0.7)])[0].angle)
     messages = [one.message for one in fitting.compare_drops(drops).warnings if one.code == "drop-disagrees"]
     assert [message[:6] for message in messages] == ["drop 5"]
+
+
+def test_a_coast_of_four_samples_still_loses_speed():
+    time = np.array([0.0, 0.23, 0.51, 0.88])
+    found = fitting.compare_drops([fitting.Drop(time, 38 * (1 - np.exp(-0.78 * time)), acting="coast")])
+    fit = found.fits[found.best]
+    assert fit.values["friction"] / fit.values["I_T"] == pytest.approx(16.5, rel=0.1)  # the mean deceleration

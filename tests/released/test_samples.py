@@ -22,7 +22,7 @@ def lost(stored, opened, path=""):
     return [] if stored == opened else [path]
 
 
-@pytest.mark.parametrize("name", ["fit-1", "fit-2", "fit-2-coast", "fit-2-step"])
+@pytest.mark.parametrize("name", ["fit-1", "fit-2", "fit-2-coast", "fit-2-step", "fit-3"])
 def test_a_fit(name):
     path = SAMPLES / f"{name}.json"
     changed = set(lost(json.loads(path.read_text(encoding="utf-8")), load_fit(path).model_dump(mode="json")))

@@ -29,7 +29,9 @@ def test_each_change_of_the_tub_is_covered_or_named(row):
 
 def test_random_tubs_reach_the_optimum():
     trials = [trial(random_tub(np.random.default_rng(seed)), seed) for seed in range(3)]
-    assert all({"I_T", "I_w", "optimum"} <= found and max(errors) < 0.02 for found, errors in trials)
+    for found, (of_tub, of_contents) in trials:
+        assert {"I_T", "I_w", "optimum"} <= found and of_tub < 0.02
+        assert of_contents < 0.02 or "slow-contents" in found  # then I_w has no upper bound
 
 
 def test_through_the_bench():

@@ -9,6 +9,7 @@ from pytest import approx
 
 from rig.analysis.record import load_fit
 from rig.calibration.history import UnfinishedMarks
+from rig.drive.baskets import basket_of_fit
 from rig.readers import read_trace
 from rig.records import read_record
 from rig.store import list_runs, load_recording, load_trace
@@ -48,6 +49,12 @@ def test_the_fit_of_that_session_opens_whole():
     assert (stored["format"], [drop.acting for drop in fit.drops]) == (2, ["torque", "spring", "coast"])
     assert fit.chosen.I_T.value == stored["models"][fit.best]["I_T"]["value"] == approx(0.184, rel=0.02)
     assert fit.terms == stored["terms"] and Path(fit.drops[1].source) == SESSION / "run-0002"
+
+
+def test_a_fit_with_parts_opens_and_gives_its_basket():
+    fit = load_fit(SAMPLES / "fit-3.json")
+    assert (fit.format, [part.kind for part in fit.contents]) == (3, ["layer", "wave"])
+    assert [part.inertia for part in basket_of_fit(fit).basket.parts] == approx([2.9, 0.35], rel=0.01)
 
 
 def test_the_other_samples():
