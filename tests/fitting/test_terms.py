@@ -140,4 +140,4 @@ def test_a_coast_of_four_samples_still_loses_speed():
     time = np.array([0.0, 0.23, 0.51, 0.88])
     found = fitting.compare_drops([fitting.Drop(time, 38 * (1 - np.exp(-0.78 * time)), acting="coast")])
     fit = found.fits[found.best]
-    assert fit.values["friction"] / fit.values["I_T"] == pytest.approx(16.5, rel=0.1)  # the mean deceleration
+    assert fit.values["friction"] == pytest.approx(16.5, rel=0.1)  # the mean deceleration, since I_T is taken as 1
