@@ -17,5 +17,6 @@ _MEANINGS = {
 
 
 def explained(cell: str) -> str:
-    """A table's cell, with its meaning if it is a symbol."""
-    return f"{cell}: {_MEANINGS[cell]}" if cell in _MEANINGS else cell
+    """A table's cell, with its meaning if it is a symbol, or a symbol and its unit."""
+    meaning = _MEANINGS.get(cell.partition(" (")[0])
+    return f"{cell}: {meaning}" if meaning else cell

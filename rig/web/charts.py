@@ -1,5 +1,6 @@
 """Line charts, as ECharts takes them."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -45,7 +46,7 @@ def plot(
 def points(x: ArrayLike, y: ArrayLike) -> list[list[float | None]]:
     """What is unknown leaves a gap."""
     pairs = np.column_stack([x, y]).astype(float).tolist()
-    return [[float(f"{value:.10g}") if np.isfinite(value) else None for value in pair] for pair in pairs]
+    return [[float(f"{value:.10g}") if math.isfinite(value) else None for value in pair] for pair in pairs]
 
 
 def line(name: str, x: ArrayLike, y: ArrayLike, colour: str | None = None, width: float = 2, **more: Any) -> Options:

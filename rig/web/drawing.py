@@ -42,8 +42,8 @@ def draw_blocks(blocks: Iterable[Block], request: type | None = None) -> None:
         elif isinstance(block, TextTable):
             if block.title:
                 ui.label(typeset(block.title)).classes("subheading")
-            rows = [[sentence(c, request) if "`" in c else typeset(c) for c in row] for row in block.rows]
-            table([*map(typeset, block.headers)], [[explained(first), *rest] for first, *rest in rows])
+            rows = [[sentence(cell, request) if "`" in cell else cell for cell in row] for row in block.rows]
+            table(block.headers, [[explained(first), *rest] for first, *rest in rows])
         elif isinstance(block, Line) and block.style == "heading":
             ui.label(typeset(block.text)).classes("subheading")
         elif isinstance(block, Line) and block.style != "code":

@@ -30,7 +30,7 @@ def card(title: str = "", classes: str = "") -> Iterator[None]:
 
 
 def heading(text: str, classes: str = "heading") -> ui.label:
-    return ui.label(text).classes(classes).props("role=heading aria-level=2")
+    return ui.label(typeset(text)).classes(classes).props("role=heading aria-level=2")
 
 
 def hint(text: str) -> ui.label:
@@ -55,10 +55,10 @@ def steps(sentences: Iterable[str]) -> None:
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> ui.table:
     columns = [
-        {"name": str(at), "field": str(at), "label": " ".join(header.split()), "align": "left"}
+        {"name": str(at), "field": str(at), "label": typeset(" ".join(header.split())), "align": "left"}
         for at, header in enumerate(headers)
     ]
-    cells = [{"id": number} | {str(at): cell for at, cell in enumerate(row)} for number, row in enumerate(rows)]
+    cells = [{"id": place} | {str(at): typeset(cell) for at, cell in enumerate(row)} for place, row in enumerate(rows)]
     return ui.table(columns=columns, rows=cells).props("flat dense wrap-cells hide-no-data")
 
 

@@ -35,6 +35,8 @@ _PHRASES = {
     "`running=True`": "the running drive",
     "`amend=`": "“Amend”",
     "`fit` needs": "the fit needs",
+    "; with `until=`, the most": "",
+    "Sessions, runs, saved fits or files.": "Each load of each session is fitted apart.",
     "Repeatable": "Several may be given",
     "Repeat it": "Choose several",
     "a FIT.json or a session": "a fit",
@@ -73,7 +75,7 @@ def sentence(message: str, request: type | None = None) -> str:
 def help_of(spec: Input, system: units.System) -> str:
     """With its examples and its default in the units that are shown."""
     kind = spec.kind
-    if kind is None or kind is units.POWER or kind.si == units.label(kind, units.System.US):
+    if kind is None or kind is units.POWER or kind.si == units.label(kind, units.System.US) or '" or "' in spec.help:
         return spec.described
 
     def converted(found: re.Match[str]) -> str:

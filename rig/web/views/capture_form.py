@@ -99,13 +99,11 @@ def _form(tab: Tab, subject: Subject | None) -> None:
             hint(f"With no weights given, those of Set up: {usual}.")
 
     with box("fields"):
-        kept(
-            tab,
-            draft,
-            "session",
-            entry("Session", "", "A new name, or an old one to add to").set_autocomplete([*loads]),
-        )
-        kept(tab, draft, "experiment", choice("Experiment", {key: one[0] for key, one in _EXPERIMENTS.items()}, None))
+        named = entry("Session", "", "A new name, or an old one to add to").set_autocomplete([*loads])
+        experiments = choice("Experiment", {key: title for key, (title, _) in _EXPERIMENTS.items()}, None)
+    kept(tab, draft, "session", named)
+    # A spring's length of record could outlast a weight's fall.
+    kept(tab, draft, "experiment", experiments).on("update:model-value", lambda: draft.typed.update(duration=""))
     tab.follow(lambda: draft.typed["experiment"], fields)
     with box("across"):
         button("Start the capture", start, main=True, enabled=tab.controls)

@@ -43,6 +43,7 @@ def show(tab: Tab, design: DriveDesign, draft: Draft) -> None:
 
         hint("Motor power for each spring and ratio, with this motor and these limits. Click a point to work it out.")
         drawn = charts.chart("A map of motor power", _map(grid, design.cycle, tab.system), "map")
+        drawn.props("renderer=svg")  # a canvas is painted in slices, and fails if the map goes meanwhile
         drawn.on_point_click(lambda event: pick(*event.value[:2]))
         with box("across"):
             for problem, colour in _REGIONS.items():

@@ -61,10 +61,10 @@ def _step(tab: Tab, step: str) -> None:
 
 def _designer(tab: Tab, draft: Draft) -> None:
     def more(design: DriveDesign) -> None:
-        _designed(tab, design)
         if design.cycle.spring > 0:
             with card():
                 design_map.show(tab, design, draft)
+        _designed(tab, design)
         for subject in draft.sent.get("fit", [])[:1]:
             with card():
                 downloads.report(tab, subject)

@@ -12,7 +12,6 @@ from rig.jobs.runs import JOBS, RunsRequest
 from rig.procedure.fits import drop_curve
 from rig.report.session_tables import run_table
 from rig.settings import SETTINGS_FILE
-from rig.spelling import typeset
 from rig.web import folder, results
 from rig.web.forms import form, offer
 from rig.web.graph import Curves, graph
@@ -42,8 +41,7 @@ def show(tab: Tab, session: store.SessionSummary, load: str | None) -> None:
 
         own = [run for run in runs if run.record and load in (None, run.record.load)]
         hint("Tick runs to draw, correct or export only those.")
-        headers, rows = run_table(runs, tab.system)
-        grid = table(headers, [[*map(typeset, row[:-1]), row[-1]] for row in rows]).props("selection=multiple")
+        grid = table(*run_table(runs, tab.system)).props("selection=multiple")
         for run in own:
             for said in store.trail_of(run, tab.system):
                 notice(f"{run.id} was amended on {said}")

@@ -11,7 +11,6 @@ from rig.errors import InputError
 from rig.jobs.compare import COMPARE
 from rig.report.compare_view import OverlayPanel, overlay
 from rig.report.session_tables import session_table
-from rig.spelling import typeset
 from rig.web.drawing import panel
 from rig.web.forms import form, kept
 from rig.web.graph import Curves, graph
@@ -75,7 +74,7 @@ def _compare(tab: Tab) -> None:
         for shown in found[0]:
             factor = np.degrees(1) if "(rad)" in shown.quantity else 1
             curves = [Curves(one.time, {names[one.fit]: one.values * factor}) for one in shown.traces]
-            with card(typeset(shown.title)):
+            with card(shown.title):
                 graph(shown.quantity.replace("(rad)", "(deg)"), curves)
         for reason in found[1]:
             notice(reason, "warn")

@@ -31,7 +31,7 @@ def receive(tab: Tab) -> None:
             files = [(file.name, await file.read()) for file in event.files]
             paths = await calculate(lambda: tuple(folder.keep_upload(*file).as_posix() for file in files))
             tab.station.changes += 1
-            if tab.address.step and tab.view != "sessions":  # it is for the form that is open
+            if tab.address.step == "check" or tab.view == "dampers":  # it is for the form that is open
                 ui.notify(f"You can now choose {', '.join(paths)} in the form.")
             else:
                 tab.go("sessions", subject=Subject(paths))
