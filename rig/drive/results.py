@@ -39,7 +39,7 @@ def design_view(design: DriveDesign, system: System) -> View:
         motor_line(design, system),
         learnt_line(design.build.factors),
         wording.binding_limits(design, system) if design.optimised and design.cycle.feasible else None,
-        _worst_case(design.straying, design) if design.straying and design.margins != NO_MARGINS else None,
+        _worst_case(design),
     ]
     return View(
         wording.verdict(design, system),
@@ -150,8 +150,11 @@ def _speeds(design: DriveDesign, system: System) -> Iterator[Block]:
         yield TextTable(["drag law", "period (s)", "arc (deg)", f"power ({label(units.POWER, system)})", ""], rows)
 
 
-def _worst_case(straying: Straying, design: DriveDesign) -> str:
-    band = straying.worst.band(design.duty.swing)
+def _worst_case(design: DriveDesign) -> str | None:
+    """Unless nothing was asked about it, and the fit alone leaves less than a check would pass."""
+    band = design.straying.worst.band(design.duty.swing) if design.straying else 0
+    if not band or (design.margins == NO_MARGINS and band < 0.01):
+        return None
     worst = f"is at worst {percent(band)} off the wanted swing" if band < math.inf else "may not run at all"
     return f"As built, with nothing retuned, it {worst}."
 
