@@ -95,7 +95,7 @@ def _pinned(
 
     tied = Solution(replace(problem, pin=tie), pinned(point, tie))
     if exact:
-        x = minimise(tied, max(1e-3, 2e-3 * rise * problem.samples / (point.chi2 + problem.rounding))).point.x
+        x = minimise(tied, max(1e-3, 2e-3 * rise * problem.samples / (point.chi2 + rise))).point.x
         found = Solution(problem, problem.at(x))
         return found, target + slack * tie(x)[0], found.chi2
     step = newton_step(*tied)

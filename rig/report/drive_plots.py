@@ -72,7 +72,8 @@ def cycle_figure(design: DriveDesign, system: System) -> Figure:
 
 def design_map_figure(design: DriveDesign, system: System) -> Figure:
     """The K-N map around a design, with the design marked."""
-    cycles = map_around(design.known.basket, design.tuned_duty, design.cycle)
+    basket = design.known.basket
+    cycles = map_around(basket, design.tuned_duty, design.cycle, 40 if basket.linear else 24)
     return map_figure(cycles, design.duty.motor, system, design.cycle, "optimum" if design.optimised else "design")
 
 
