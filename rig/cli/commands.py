@@ -58,7 +58,7 @@ def command_of(job: Job[Any, Any], request: type | None = None, work: Callable[.
         news: list[str] = []
         face = Context(output.units, news.append, working, command_line(context), explain_wait=err.print)
         try:
-            conclude(job.answer(request, face), output)
+            conclude(job.answer(request, face), output, repeatable=work is None)
         finally:  # a file may have been written before a failure
             for line in news:
                 err.print(line)
@@ -72,15 +72,15 @@ def command_of(job: Job[Any, Any], request: type | None = None, work: Callable[.
     return run
 
 
-def conclude(answer: JobResult[Any], output: Output) -> None:
-    """Warnings go to stderr, with JSON too."""
+def conclude(answer: JobResult[Any], output: Output, *, repeatable: bool) -> None:
+    """Warnings go to stderr, with JSON too. Nobody is invited to repeat work at the bench just to see its details."""
     if output.json:
         print_json(answer.json)
     else:
         print_view(answer.view, verbose=output.verbose)
     for warning in answer.warnings:
         warn(warning)
-    if err.is_terminal and any(answer.view.details) and not (output.json or output.verbose):
+    if repeatable and err.is_terminal and any(answer.view.details) and not (output.json or output.verbose):
         err.print("--verbose shows more.", style="dim")
     if not answer.passed:
         raise typer.Exit(ExitCode.NO)

@@ -148,7 +148,7 @@ def _telling_progress(context: Context) -> Iterator[None]:
     def tell(step: logging.LogRecord) -> bool:
         nonlocal told
         if time.monotonic() - told > _PATIENCE:
-            context.tell(f"Still fitting: {step.getMessage()}")
+            context.explain_wait(f"Still fitting: {step.getMessage()}")
             told = time.monotonic()
         return False
 

@@ -8,6 +8,7 @@ from rig.view import Block, Displayed, Line, TextTable, View
 Errors = dict[str, float]  # relative standard errors of I_T, C, I_w and WORKING_DRAG; infinite where unknown
 WORKING_DRAG = "working_drag"  # the torque between the tub and its contents at the working slip
 UNKNOWN = 1.0  # a relative error beyond this says nothing
+_STEPS_SHOWN = 4  # the others are details
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class MeasurementPlan(Displayed):
 
     def view(self) -> View:
         """Only the first step is spelled out, since the plan should be made again after it."""
-        (headers, rows), shown = self.table(), 1 + len(self.steps)
+        (headers, rows), shown = self.table(), 1 + min(len(self.steps), _STEPS_SHOWN)
         first, *later = [_instructions(place, step) for place, step in enumerate(self.steps, 1)] or [[]]
         return View(
             f"SIMULATED. {self.headline}" if self.simulated else self.headline,
@@ -60,7 +61,7 @@ class MeasurementPlan(Displayed):
             [*first, " ".join(self.notes)],
             [
                 *(block for step in later for block in step),
-                TextTable(headers, rows[shown:]) if self.passed_over else None,
+                TextTable(headers, rows[shown:]) if rows[shown:] else None,
             ],
         )
 

@@ -48,6 +48,8 @@ def run(request: ClutchRequest, context: Context) -> SizedClutch | DriveDesign:
     if drive and not sizing.problems:
         drive = replace(drive, build=replace(drive.build, clutch=sizing.filled))
         save(drive, request.out, context)
+        if request.out:
+            context.tell("Next: build it, capture it with `running=True`, and run `tubrig drive check`.")
     elif request.out:
         context.tell(f"{request.out} was not written, because this clutch does not work.")
     return SizedClutch(sizing, drive)

@@ -39,4 +39,4 @@ def run(request: OptimizeRequest | SimulateRequest, context: Context) -> DriveDe
 def _next_step(saved: Path | None) -> str:
     if saved is None:
         return 'Next: save it with `out="design.json"`, for the clutch, the report and the check.'
-    return f"Next: `{command('drive', 'clutch', str(saved), viscosity='30000 cSt')}`, with your oil's viscosity."
+    return f"Next: `{command('drive', 'clutch', str(saved), viscosity='15000 cSt')}`, with your oil's viscosity."
