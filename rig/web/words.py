@@ -24,6 +24,7 @@ _PLACES = {
     "drive simulate": "“Given parts”",
     "drive clutch": "“Clutch”",
     "drive check": "“Check” under Drive",
+    "drive": "Drive",
     "damper": "Dampers",
     "compare": "“Compare loads” under Sessions",
     "report": "“Download the report”",

@@ -291,7 +291,8 @@ def test_a_tab_keeps_control_when_only_its_old_socket_is_dropped(browser, served
     expect(first.page.get_by_role("button", name="Start the capture")).to_be_visible()
     first.page.evaluate("""async () => {
         const pause = () => new Promise(done => setTimeout(done, 500));
-        const other = io(socket.io.uri, {...socket.io.opts, forceNew: true});
+        const query = {...socket.io.opts.query, next_message_id: nextMessageId};  // or old messages are asked for
+        const other = io(socket.io.uri, {...socket.io.opts, query, forceNew: true});
         await new Promise(done => other.on("connect", done));
         await pause();
         other.disconnect();
