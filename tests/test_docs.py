@@ -19,8 +19,7 @@ BLOCK = re.compile(r"^```(\w*)(?: title=\"(.+)\")?\n((?s:.*?))^```", re.MULTILIN
 
 
 def commands(text):
-    lines = text.replace("\\\n", " ").replace("make demo", "tubrig demo").splitlines()
-    return [line for line in lines if line.startswith("tubrig ")]
+    return [line for line in text.replace("\\\n", " ").splitlines() if line.startswith("tubrig ")]
 
 
 def wording(text):

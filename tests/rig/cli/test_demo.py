@@ -8,6 +8,7 @@ from rig.jobs.demo import steps
 from rig.jobs.shared import BenchKind
 from rig.settings import load_settings
 from rig.store import list_runs
+from tests.test_docs import BLOCK, PAGES, ROOT, wording
 
 TRUTH = {"I_T": 0.18405, "C": 6.2406, "I_w": 3.4255}
 
@@ -41,6 +42,8 @@ def test_a_real_tub_on_another_scope_fits_sixty_lines_with_one_warning(tubrig):
     assert (outcome.code, outcome.err.count("warning:")) == (0, 1)
     assert len((outcome.out + outcome.err).splitlines()) <= 60
     assert outcome.out.splitlines()[0].endswith("passes its check.")
+    excerpt = next(text for kind, _, text in BLOCK.findall(PAGES[ROOT / "README.md"]) if kind == "text")
+    assert [line for line in excerpt.splitlines() if wording(line) not in wording(outcome.out)] == [], outcome.out
 
 
 def test_a_coarse_scope_recovers_it_too(tmp_path):
