@@ -34,8 +34,8 @@ def set_up_and_calibrate(at):
     at.sees("Go to Calibrate first")
     at.page.get_by_text("More settings").click()
     at.fill({"Drops of each weight": "1", "Countdown": "1 s", "Pulley radius": "3.31"})
-    at.open("Dampers")
-    at.sees("What to size")
+    at.open("Drive")
+    at.fill({"Spring K": "50 N*m/rad", "Ratio N": "16"})  # for later, which spares the search for the least power
     at.page.go_back()
     expect(at.field("Pulley radius")).to_have_value("3.31")
     at.click("Save and check")
@@ -125,9 +125,7 @@ def test_from_an_empty_folder_to_a_passed_drive_check_with_the_commands_numbers(
             assert book.sheetnames == ["run-0001", "run-0003", "run-0004", "run-0005", "Results"]
             assert ("I_T", float(fitted[0][1])) in [row[:2] for row in book["Results"].values]
 
-        at.click("Next: Drive")
-        at.fill({"Spring K": "50 N*m/rad", "Ratio N": "16"})
-        at.page.keyboard.press("Enter")
+        at.open("Drive")
         at.verdict("K = 50 N·m/rad")
         at.click("US")
         at.verdict("K = 442.5 in·lbf/rad")
