@@ -55,7 +55,7 @@ def lagged_square(q: float, elapsed: Array) -> Array:
     x = elapsed * -q
     if q * elapsed.max(initial=0.0) < _SERIES_BELOW:
         return elapsed * elapsed * polynomial.polyval(-x, _SERIES)
-    h = np.expm1(x)
+    h = np.exp(x) - 1 if x.max() < -1 else np.expm1(x)  # exp is twice as quick, and loses no digits this far on
     h -= x
     h *= 1 / (q * q)
     return h
