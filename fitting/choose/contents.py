@@ -13,7 +13,7 @@ from fitting.judge.misfit import FAINT, misfit
 from fitting.models import tub
 from fitting.models.tub import Values
 from fitting.solve.newton import along_the_parabola, minimise
-from fitting.solve.objective import Solution
+from fitting.solve.objective import Solution, own, start
 
 MOST = {"layer": 3, "wave": 1, "cloth": 1}
 _TRIALS = {"layer": 2.0, "wave": 10.0, "cloth": 3.0}  # about how many independent ones of each kind the probes hold
@@ -23,6 +23,7 @@ _WAVE_DAMPING = 0.15  # a probe's damping ratio: wide enough for the probes to o
 _ROUGH = 0.3  # of one sample's variance: near enough to rank candidates by
 _NEXT_LAYER = 3.0  # how much quicker, or slower, a layer that the data do not show is allowed to be than those they do
 _MOST_PROMPT = 100.0  # a layer's time constants in the shortest record
+_ASTRAY = 0.03  # of a spring's stated rate
 _LEAST_HUB = 0.01  # of the quickest layer's inertia
 
 
@@ -32,6 +33,19 @@ class PartCandidate(NamedTuple):
 
 
 def grow(solution: Solution, terms: Collection[str]) -> Solution:
+    """A spring's fitted rate can stand in for missing parts, and lead the search astray. So where it ends far from the
+    stated rate and a misfit is left, the search is made again with that rate held."""
+    grown, problem = _grown(solution, terms), solution.problem
+    rates = {own("spring", k): one.drop.spring for k, one in enumerate(problem.series) if one.drop.spring}
+    rates = {name: rate for name, rate in rates.items() if name in problem.names}
+    if misfit(grown).size < FAINT or all(abs(grown.values[name] / rates[name] - 1) < _ASTRAY for name in rates):
+        return grown
+    held = start(problem.series, solution.values | rates, problem.noises, [*problem.held, *rates])
+    again = minimise(grown.changed(_grown(minimise(held), terms).values))
+    return tidied(minimise(again.changed(noises=again.noises(white=True)))) if again.chi2 < grown.chi2 else grown
+
+
+def _grown(solution: Solution, terms: Collection[str]) -> Solution:
     """Add the best part for as long as it passes the test. Beside parts that are still missing it may fail, so one that
     takes much of a misfit goes in too, to be tested later. Parts that a fault of the rig would replace are given up."""
     suspect = None
@@ -76,7 +90,7 @@ def _candidates(solution: Solution, terms: Collection[str]) -> Iterator[PartCand
             for k in sorted(np.flatnonzero(peaks), key=lambda k: -gains[k])[:2]
             if p_value(together, screened[k], white, added=1, trials=_TRIALS[kind]) < SUGGESTIVE
         ]
-        real = [tub.with_terms(tub.made_real(start.values), terms) for start in starts]
+        real = [tub.with_terms(tub.made_real(one.values), terms) for one in starts]
         optima = [minimise(solution.changed(found), _ROUGH) for found in real if tub.parts(found) != tub.parts(values)]
         if optima:
             yield PartCandidate(tidied(minimise(min(optima, key=lambda optimum: optimum.chi2))), _TRIALS[kind])

@@ -222,7 +222,7 @@ class Solution(NamedTuple):
         self, values: Values | None = None, noises: Sequence[Noise] | None = None, shapes: Shapes | None = None
     ) -> "Solution":
         """The same records, at other values or under other noises, as a start for a descent."""
-        held = self.problem.held.keys() & {"I_T"}
+        held = [name for name in self.problem.held if not tub.part_of(name)]
         return start(self.problem.series, values or self.values, noises or self.problem.noises, held, shapes)
 
     def noises(self, white: bool = False) -> list[Noise]:
@@ -271,7 +271,7 @@ def start(
     probes = {tub.part_of(name) for name in table if name.startswith("share.")}
     fixed = {
         name: value
-        for name, value in table.items()
+        for name, value in values.items()
         if name in held or (tub.part_of(name) in probes and not name.startswith("share."))
     }
     places = {name: place for place, name in enumerate(name for name in table if name not in fixed)}
@@ -301,7 +301,7 @@ def _links(series: Sequence[Series], index: int, table: Values, fixed: Values) -
         if "bearing" in table or not tub.parts(table):
             links.append(("bearing" if "bearing" in table else "C#empty", "C", 1.0))
     else:
-        known |= fixed
+        known |= {name: fixed[name] for name in table if name in fixed}
         links += [(name, name, 1.0) for name in table if name not in fixed]
         if drop.acting == "coast":
             links += [(own(f"slip.{j}", index), f"slip.{j}", 1.0) for j in tub.contents(table, "layer")]
@@ -314,7 +314,10 @@ def _links(series: Sequence[Series], index: int, table: Values, fixed: Values) -
             links += [(own("spring", k), "spring", -1.0) for k in alike[:-1]]
         else:
             shared = index in alike and _is_weighed(series) and len({series[k].event for k in alike}) == len(alike)
-            links.append((own("spring", alike[0] if shared else index), "spring", 1.0))
+            if (rate := own("spring", alike[0] if shared else index)) in fixed:
+                known["spring"] = fixed[rate]
+            else:
+                links.append((rate, "spring", 1.0))
     return known, links
 
 
