@@ -23,6 +23,7 @@ _WAVE_DAMPING = 0.15  # a probe's damping ratio: wide enough for the probes to o
 _ROUGH = 0.3  # of one sample's variance: near enough to rank candidates by
 _NEXT_LAYER = 3.0  # how much quicker, or slower, a layer that the data do not show is allowed to be than those they do
 _MOST_PROMPT = 100.0  # a layer's time constants in the shortest record
+_SPOILT = 1.01  # times the objective without the part
 _ASTRAY = 0.03  # of a spring's stated rate
 _LEAST_HUB = 0.01  # of the quickest layer's inertia
 
@@ -93,7 +94,9 @@ def _candidates(solution: Solution, terms: Collection[str]) -> Iterator[PartCand
         real = [tub.with_terms(tub.made_real(one.values), terms) for one in starts]
         optima = [minimise(solution.changed(found), _ROUGH) for found in real if tub.parts(found) != tub.parts(values)]
         if optima:
-            yield PartCandidate(tidied(minimise(min(optima, key=lambda optimum: optimum.chi2))), _TRIALS[kind])
+            best = minimise(min(optima, key=lambda optimum: optimum.chi2))
+            tidy = tidied(best)  # which may misread a tub that still lacks parts, and spoil it
+            yield PartCandidate(tidy if tidy.chi2 < _SPOILT * solution.chi2 else best, _TRIALS[kind])
 
 
 def tidied(solution: Solution) -> Solution:
