@@ -19,6 +19,7 @@ from fitting.solve.objective import Solution
 from fitting.solve.records import recondensed, reweighted, with_power
 
 _DISTINCT_TORQUES = 1.05
+_STRAINED = 4.0  # standard errors
 _NOTABLE = 0.02  # a relative change of an inertia
 _WORDS = {"friction": "dry friction", "bearing": "bearing drag", "drag": "drag", "drag_power": "a power other than 2"}
 _PARTS = {"layer": "a separate layer", "wave": "a wave", "cloth": "slipping cloth"}
@@ -162,6 +163,8 @@ def _beside(optimum: Solution, terms: Collection[str]) -> Fit:
         values = with_power(values, tub.USUAL_POWER if "drag" in terms else 1.0, optimum.problem.reference)
     values = tub.with_terms(values, terms)
     solution = optimum if values.keys() == optimum.values.keys() else minimise(optimum.changed(values))
+    if abs(solution.point.x[solution.problem.errors]).max(initial=0.0) > _STRAINED:
+        solution = reweighted(solution)  # under a better model's weights, its misfit has been put on the rig's errors
     integrated = any(block.wanted is not None for block in solution.problem.blocks)
     return Fit(*solution, solution.noises(), quick=integrated)
 

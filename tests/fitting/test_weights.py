@@ -95,3 +95,10 @@ def test_nor_does_it_where_the_terms_are_chosen(seed):
     before, after = (fitting.compare_drops(some).fits["two-mass"] for some in (drops[:3], drops))
     assert after.terms == before.terms
     assert all(after.stderr[name] < 1.05 * before.stderr[name] for name in NAMES)
+
+
+def test_a_rejected_model_does_not_put_its_misfit_on_the_stated_errors():
+    drops = flawed_drops(np.random.default_rng(0), time=np.linspace(TIME[0], TIME[-1], 20_000))
+    fit = fitting.compare_drops(drops).fits["one-mass"]
+    drawn = sum(float(np.sum((drop.angle - fit.predict(drop.time, k)) ** 2)) for k, drop in enumerate(drops))
+    assert fit.sse == pytest.approx(drawn, rel=0.1)
