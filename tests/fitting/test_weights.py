@@ -99,6 +99,6 @@ def test_nor_does_it_where_the_terms_are_chosen(seed):
 
 def test_a_rejected_model_does_not_put_its_misfit_on_the_stated_errors():
     drops = flawed_drops(np.random.default_rng(0), time=np.linspace(TIME[0], TIME[-1], 20_000))
-    fit = fitting.compare_drops(drops).fits["one-mass"]
-    drawn = sum(float(np.sum((drop.angle - fit.predict(drop.time, k)) ** 2)) for k, drop in enumerate(drops))
-    assert fit.sse == pytest.approx(drawn, rel=0.1)
+    beside = fitting.compare_drops(drops).fits["undamped"]
+    alone = fitting.fit_drops([replace(drop, errors=()) for drop in drops], "undamped")
+    assert (beside.values["I_T"], beside.sse) == pytest.approx((alone.values["I_T"], alone.sse), rel=0.02)
