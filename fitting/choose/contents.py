@@ -100,14 +100,17 @@ def _candidates(solution: Solution, terms: Collection[str]) -> Iterator[PartCand
 
 
 def tidied(solution: Solution) -> Solution:
-    """With each part called what it has become: a wave that does not slosh within the records is a layer, a layer that
-    never moves is the bearing, and one that never lags is the hub."""
+    """With each part called what it has become: a wave that does not slosh within the records is a layer, cloth that
+    never moves is friction, a layer that never moves is the bearing, and one that never lags is the hub."""
     values, spans, slip = solution.values, _spans(solution), solution.problem.reference
     for j in tub.contents(values, "wave"):
         frequency = math.sqrt(values[f"stiffness.{j}"] / values[f"inertia.{j}"])
         if frequency * max(spans) < _LEAST_SLOSHING or tub.rate_of(values, j) > 2 * frequency:
             del values[f"stiffness.{j}"]
             values = without_part(values, j, slip) if len(tub.contents(values, "layer")) > MOST["layer"] else values
+    for j in tub.contents(values, "cloth"):
+        if values[f"grip.{j}"] / values[f"inertia.{j}"] * max(spans) < _LEAST_MOVING * slip:
+            values = _rest(values, j) | {"friction": values.get("friction", 0.0) + values[f"grip.{j}"]}
     rates = {j: tub.rate_of(values, j, slip) for j in tub.contents(values, "layer")}
     slowest, quickest = min(rates, key=rates.__getitem__), max(rates, key=rates.__getitem__)
     inertia = values[f"inertia.{quickest}"]

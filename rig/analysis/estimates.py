@@ -184,7 +184,7 @@ def _reciprocal(rate: SavedEstimate) -> SavedEstimate:
 
 def _estimate(fit: fitting.Fit, name: str, examined: bool) -> SavedEstimate:
     estimate = fit.estimate(name)
-    budget: dict[str, float | None] = dict.fromkeys((*_SOURCES, "terms")) if estimate.value is None else {}
+    budget: dict[str, float | None] = dict.fromkeys((*_SOURCES, *fit.budget, "terms")) if estimate.value is None else {}
     if estimate.stderr:
         budget = dict.fromkeys(_SOURCES) | {source: errors[name] for source, errors in fit.budget.items()}
         budget.setdefault("terms", 0.0 if examined else None)

@@ -1,8 +1,9 @@
 """One fit of many measurements, as the record that is printed and saved."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.metadata import version
+from statistics import fmean
 
 import fitting
 from rig.analysis.estimates import as_a_rigid_tub, contents_of, model_fit
@@ -40,10 +41,23 @@ def fit_measurements(
     return fit_events([event for one in measurements for event in events_of(one, options)], options, warnings)
 
 
+def _with_shared_clocks(drops: Sequence[fitting.Drop]) -> list[fitting.Drop]:
+    """A clock's rate is known better with each run. Were its one error given those sizes, the runs' differences would
+    seem to measure it, so all get the mean."""
+    errors = [error for drop in drops for error in drop.errors if error.clock]
+
+    def shared(error: fitting.SystematicError) -> fitting.SystematicError:
+        return (
+            replace(error, clock=fmean(one.clock for one in errors if one.name == error.name)) if error.clock else error
+        )
+
+    return [replace(drop, errors=tuple(map(shared, drop.errors))) if errors else drop for drop in drops]
+
+
 def fit_events(events: Sequence[Event], options: FitOptions, warnings: Sequence[FitWarning] = ()) -> FitRecord:
     """The joint fit of events that have been found already."""
     measurements = [event.measurement for event in events]
-    drops = [event.drop for event in events]
+    drops = _with_shared_clocks([event.drop for event in events])
     comparison = fitting.compare_drops(drops, model=options.model, terms=options.named_terms, inertia=options.inertia)
     record = _record(comparison, drops, [event.used for event in events], options)
 

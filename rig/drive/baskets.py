@@ -114,7 +114,10 @@ def _best_values(fit: ModelFit) -> dict[str, float] | None:
 
 
 def _with_some_loss(values: Mapping[str, float]) -> Basket:
-    lossless = not any(values.get(name) for name in ("C", "drag", "inertia.1"))
+    """At the edge of its interval, a coupling may have vanished. A part that nothing moves is then left out."""
+    joined = {name.partition(".")[2] for name, value in values.items() if value and not name.startswith("inertia.")}
+    values = {name: value for name, value in values.items() if name.partition(".")[2] in joined}
+    lossless = not any(values.get(name) for name in ("C", "drag")) and joined == {""}
     return Basket.from_table({**values, "C": _SLIGHT * values["I_T"]} if lossless else values)
 
 

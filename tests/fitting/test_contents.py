@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import fitting
+from fitting.choose.contents import tidied
+from fitting.solve.records import prepared
 from sims.bench import Layer
 from tests import wet_tubs
 from tests.wet_tubs import MASSES, RADIUS, SPRINGS, TUBS, truth
@@ -92,3 +94,11 @@ def test_a_tub_outside_the_parts_gets_the_nearest_with_wider_intervals():
     assert found.adequate and found.misfit > 1e-4
     assert covers(fit, "I_T", tub) and covers(fit, "I_w", tub)
     assert fit.stderr["I_T"] > 3 * fit.budget["noise"]["I_T"]
+
+
+def test_cloth_that_never_moves_is_friction():
+    drops = falls(TUBS["two layers"], MASSES[:2])[:2]
+    values = {"I_T": 0.2, "inertia.1": 3.0, "damping.1": 6.0, "inertia.2": 1e6, "grip.2": 0.2}
+    lumped = prepared(drops, "two-mass").fit("two-mass", ())
+    tidy = tidied(lumped.changed({name: value for name, value in lumped.values.items() if "#" in name} | values))
+    assert "friction" in tidy.values and "grip.2" not in tidy.values

@@ -71,3 +71,12 @@ def test_the_empty_tub_and_a_running_drive_open_and_export_as_format_3(tubrig):
         assert [(one.empty, one.running, one.weight is None) for one in traces] == [(1, 0, 0), (0, 1, 1)]
     assert [run.record.format for run in runs] == [3, 3] and b"format,3" in Path(files[1]["path"]).read_bytes()
     assert read_trace(SAMPLES / "export-3.csv").empty
+
+
+def test_a_rival_whose_part_has_come_loose_still_gives_a_basket():
+    fit = load_fit(SAMPLES / "fit-3.json")
+    loose = fit.rivals[0].model_copy(
+        update={"values": {"I_T": 0.2, "inertia.1": 3.0, "damping.1": 6.0, "inertia.2": 9.0}}
+    )
+    (law,) = basket_of_fit(fit.model_copy(update={"rivals": [loose]})).laws
+    assert (law.basket.contents_inertia, law.basket.damping) == (3.0, 6.0)

@@ -208,6 +208,7 @@ def test_only_the_held_button_of_the_tab_in_control_releases(browser, served):
 
 
 @pytest.mark.posix
+@pytest.mark.skipif(signal.getsignal(getattr(signal, "SIGHUP", signal.SIGTERM)) == signal.SIG_IGN, reason="under nohup")
 @pytest.mark.usefixtures("in_lab")
 def test_closing_the_tab_and_the_terminal_during_the_pulse_leaves_the_relay_off_and_the_drop_saved(browser):
     rig = Path("rig.toml")
