@@ -1,7 +1,7 @@
 """The input of a fit: one record of the tub's motion, and the errors that it shares with other records."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -102,6 +102,16 @@ class Drop:
 
     def fault(self, message: str) -> FitError:
         return FitError(f"{self.name}: {message}" if self.name else message)
+
+
+def loaded(drops: Sequence[Drop]) -> Sequence[Drop]:
+    """Those of the tub that is fitted. That is the empty one only if there is no other."""
+    return [drop for drop in drops if not drop.empty] or drops
+
+
+def has_scale(drops: Sequence[Drop]) -> bool:
+    """Whether a known torque or spring acts on that tub."""
+    return any(drop.sets_scale for drop in loaded(drops))
 
 
 def checked_samples(time: ArrayLike, angle: ArrayLike) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from fitting.choose.contents import bearing_may_be_contents, grow, probes_for, t
 from fitting.choose.models import choose_model, fit_models, shows_contents
 from fitting.choose.pruning import prune
 from fitting.choose.significance import SUGGESTIVE, in_words
-from fitting.drop import Drop
+from fitting.drop import Drop, loaded
 from fitting.errors import FrictionUnmeasured
 from fitting.judge.cautions import Caution, judge
 from fitting.models import tub
@@ -117,9 +117,8 @@ def compare_drops(
 
 def _reveals_terms(drops: Sequence[Drop]) -> bool:
     """Under one torque, friction looks like inertia, and one law of drag like another."""
-    loaded = [drop for drop in drops if not drop.empty] or drops
-    torques = [drop.torque for drop in loaded if drop.acting == "torque"]
-    others = any(drop.acting in ("spring", "coast") or drop.landing is not None for drop in loaded)
+    torques = [drop.torque for drop in loaded(drops) if drop.acting == "torque"]
+    others = any(drop.acting in ("spring", "coast") or drop.landing is not None for drop in loaded(drops))
     return others or (bool(torques) and max(torques) > _DISTINCT_TORQUES * min(torques))
 
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from fitting.choose.significance import LEVEL, SUGGESTIVE, in_words, noise_levels, p_value
-from fitting.drop import Drop
+from fitting.drop import Drop, has_scale
 from fitting.errors import FitError
 from fitting.judge.cautions import Caution
 from fitting.judge.misfit import FAINT, misfit
@@ -49,7 +49,7 @@ def affordable_terms(
 def require(drops: Sequence[Drop], model: str, terms: Collection[str], inertia: float | None) -> None:
     if not drops:
         raise FitError("there are no drops to fit.")
-    if tub.checked_model(model) == "two-mass" and not _can_show_contents(drops):
+    if tub.checked_model(model) == "two-mass" and not has_scale(drops):
         raise FitError("the two-mass model needs a drop under a known torque, or a release from a spring. Add one.")
     if (left := spare(drops, model, terms, inertia is not None)) <= 0:
         samples = sum(len(drop.time) for drop in drops)
@@ -59,17 +59,13 @@ def require(drops: Sequence[Drop], model: str, terms: Collection[str], inertia: 
         )
 
 
-def _can_show_contents(drops: Sequence[Drop]) -> bool:
-    return any(drop.sets_scale for drop in [drop for drop in drops if not drop.empty] or drops)
-
-
 def fit_models(
     drops: Sequence[Drop], terms: Collection[str], optional: bool, inertia: float | None
 ) -> dict[str, Solution]:
     """Those that the samples suffice for, each of which contains the one before, all under the same weights."""
     require(drops, "undamped", () if optional else terms, inertia)
     wanted: dict[str, list[str]] = {}
-    for model in list(tub.MODELS)[: 3 if _can_show_contents(drops) else 2]:
+    for model in list(tub.MODELS)[: 3 if has_scale(drops) else 2]:
         own = affordable_terms(drops, model, terms, optional, inertia)
         simpler = (tub.with_terms(dict.fromkeys(tub.MODELS[name], 1.0), found) for name, found in wanted.items())
         contains = all(term in own for table in simpler for term in table.keys() & tub.TERMS)

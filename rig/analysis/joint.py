@@ -6,6 +6,7 @@ from importlib.metadata import version
 from statistics import fmean
 
 import fitting
+from fitting.drop import has_scale
 from rig.analysis.estimates import as_a_rigid_tub, contents_of, model_fit
 from rig.analysis.inputs import Event, FitOptions, Measurement, events_of
 from rig.analysis.plausibility import absurdities, slow_latch, too_fast, wrong_springs
@@ -78,7 +79,7 @@ def _record(
     comparison: fitting.Comparison, drops: Sequence[fitting.Drop], used: Sequence[DropUsed], options: FitOptions
 ) -> FitRecord:
     best = comparison.fits[comparison.best]
-    scaled = options.inertia is not None or any(drop.sets_scale for drop in [d for d in drops if not d.empty] or drops)
+    scaled = options.inertia is not None or has_scale(drops)
     examined = {"friction", "drag"} <= {*best.terms, *best.bounds}
     models = {
         name: model_fit(
