@@ -12,7 +12,7 @@ from fitting.weights import precision, shows_rest
 
 RAW_LIMIT = 1000  # up to here, condensing would save nothing
 GROUPS = 128
-BLOCK = 16384  # samples handled at once: the temporaries stay in the processor's cache
+BLOCK = 8192  # samples handled at once: the temporaries stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,10 @@ class Series:
     @property
     def samples(self) -> int:
         return len(self.drop.time)
+
+    @cached_property
+    def rising(self) -> Array:
+        return self.direction * self.angle
 
     @cached_property
     def reach(self) -> float:
@@ -137,7 +141,7 @@ def condense(rough: Series, curve: Callable[[Array], Array], detail: Array) -> t
         residual = angle[block : block + BLOCK] - angle[0]
         residual -= curve(elapsed)
         weighted = residual if worth is None else residual * worth[block : block + BLOCK]
-        total += float(np.einsum("i,i", weighted, residual))
+        total += float(weighted @ residual)
         pivots[first:last] = pivot = elapsed[len(elapsed) // 2]
         elapsed -= pivot
         for row, terms in zip(sums, (elapsed, elapsed * elapsed, residual, residual * elapsed), strict=True):

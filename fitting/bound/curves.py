@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fitting.drop import Array
-from fitting.models import motion, tub
+from fitting.models import tub
 from fitting.solve.objective import Solution
 
 
@@ -34,7 +34,7 @@ def stretches_of(solution: Solution) -> list[list[FittedStretch]]:
             conditions["contents_speed"] = conditions["speed"] - conditions.pop("slip.1")
         offset, gain = record.offset + float(series.drop.angle[0]), 1.0
         if block.shapes is not None:
-            curve, errors = problem.curve(solution.point.x, index, series.time), _errors(solution, index)
+            curve, errors = solution.curve(index, series.time), _errors(solution, index)
             root = np.sqrt(series.weight)
             slope, level = np.linalg.lstsq(np.transpose([curve * root, root]), errors * root)[0].tolist()
             offset, gain = offset + series.direction * level, 1 + slope
@@ -48,7 +48,7 @@ def stretches_of(solution: Solution) -> list[list[FittedStretch]]:
 def _errors(solution: Solution, index: int) -> Array:
     block = solution.problem.blocks[index]
     assert block.shapes is not None
-    x, curve = solution.point.x[block.columns], solution.problem.curve(solution.point.x, index, block.series.time)
+    x, curve = solution.point.x[block.columns], solution.curve(index, block.series.time)
     return x @ block.shapes + x @ block.gains * curve
 
 
@@ -68,16 +68,6 @@ def predicted(solution: Solution, event: int, time: Array) -> Array:
 
 
 def greatest_slip(solution: Solution) -> float:
-    problem, values, slips = solution.problem, tub.made_real(solution.values), []
-    table = {name: value for name, value in values.items() if tub.is_of_the_tub(name)}
-    for index, series in enumerate(problem.series):
-        if series.drop.empty:
-            continue
-        seen = problem.parameters(solution.values, index)
-        own = {name: value for name, value in seen.items() if name.startswith("slip.")}
-        acting = {
-            name: seen[name] for name in ("torque", "added_inertia", "spring", "landing", "speed") if name in seen
-        }
-        found = motion(tub.model_of(table), table | own, elapsed=series.time - seen["release"], **acting)
-        slips.append(float(np.abs(found.speed - found.contents_speed).max()))
-    return max(slips)
+    blocks = (block for block in solution.problem.blocks if not block.series.drop.empty)
+    motions = (block.equations.motion(solution.point.x[block.columns], block.series.time) for block in blocks)
+    return max(float(np.abs(motion.speed - motion.contents_speed).max()) for motion in motions)

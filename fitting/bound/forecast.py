@@ -11,8 +11,9 @@ from fitting.errors import FitError
 from fitting.models import tub
 from fitting.series import raw_series
 from fitting.solve.noise import Noise
-from fitting.solve.objective import own, start
+from fitting.solve.objective import start
 from fitting.solve.records import with_errors
+from fitting.solve.unknowns import own
 
 
 @dataclass(frozen=True)

@@ -72,7 +72,7 @@ class Fit:
         slow_contents: bool = False,
     ) -> None:
         self._solution, self._noises, self._unused = Solution(problem, point), noises, set(unused)
-        self._quick, self._slow_contents = quick, slow_contents
+        self._quick, self._slow_contents, self._closed = quick, slow_contents, problem.closed
         self._intervals: dict[tuple[str, float], tuple[float, float]] = {}
         self._edges: dict[tuple[str, int, float], tuple[float, Array]] = {}
         self._all = everything = self._solution.values
@@ -135,10 +135,6 @@ class Fit:
         if name in ("I_T", "I_w"):
             return len(self.contents) > 1 or (self._slow_contents and name == "I_w")
         return name not in ("torque", "release_time") and not (self._closed and name in _ADVICE)
-
-    @cached_property
-    def _closed(self) -> bool:
-        return all(block.wanted is None for block in self._solution.problem.blocks)
 
     def _named(self, numbers: Array) -> dict[str, float]:
         pairs = zip(self.parameters, numbers.tolist(), strict=False)

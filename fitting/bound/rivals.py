@@ -11,7 +11,8 @@ from fitting.drop import Drop
 from fitting.judge.misfit import FAINT
 from fitting.models import tub
 from fitting.series import raw_series
-from fitting.solve.objective import own, start
+from fitting.solve.objective import start
+from fitting.solve.unknowns import own
 
 _AT_MOST = {"friction": "dry friction", "bearing": "bearing drag", "drag": "drag of power 2"}
 

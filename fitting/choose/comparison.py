@@ -16,7 +16,7 @@ from fitting.models import tub
 from fitting.models.tub import Values
 from fitting.solve.newton import minimise
 from fitting.solve.objective import Solution
-from fitting.solve.records import recondensed, reweighted, with_power
+from fitting.solve.records import recondensed, reweighted
 
 _DISTINCT_TORQUES = 1.05
 _STRAINED = 4.0  # standard errors
@@ -159,13 +159,12 @@ def _beside(optimum: Solution, terms: Collection[str]) -> Fit:
     """A model that was not chosen, with just these terms."""
     values = optimum.values
     if "drag_power" not in terms:
-        values = with_power(values, tub.USUAL_POWER if "drag" in terms else 1.0, optimum.problem.reference)
+        values = tub.with_power(values, tub.USUAL_POWER if "drag" in terms else 1.0, optimum.problem.reference)
     values = tub.with_terms(values, terms)
     solution = optimum if values.keys() == optimum.values.keys() else minimise(optimum.changed(values))
     if abs(solution.point.x[solution.problem.errors]).max(initial=0.0) > _STRAINED:
         solution = reweighted(solution)  # under a better model's weights, its misfit has been put on the rig's errors
-    integrated = any(block.wanted is not None for block in solution.problem.blocks)
-    return Fit(*solution, solution.noises(), quick=integrated)
+    return Fit(*solution, solution.noises(), quick=not solution.problem.closed)
 
 
 def _by_term(p_values: Mapping[str, float]) -> dict[str, float]:

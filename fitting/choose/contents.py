@@ -13,7 +13,8 @@ from fitting.judge.misfit import FAINT, misfit
 from fitting.models import tub
 from fitting.models.tub import Values
 from fitting.solve.newton import along_the_parabola, minimise
-from fitting.solve.objective import Solution, own, start
+from fitting.solve.objective import Solution, start
+from fitting.solve.unknowns import own
 
 MOST = {"layer": 3, "wave": 1, "cloth": 1}
 _TRIALS = {"layer": 2.0, "wave": 10.0, "cloth": 3.0}  # about how many independent ones of each kind the probes hold

@@ -10,7 +10,6 @@ from fitting.models import tub
 from fitting.models.tub import Values
 from fitting.solve.newton import minimise
 from fitting.solve.objective import Solution
-from fitting.solve.records import with_power
 
 # Beyond these p-values, there is no need to look for a weaker one, or to test this one again.
 _PLAINLY_IDLE, _PLAINLY_NEEDED = 0.5, 1e-9
@@ -50,12 +49,12 @@ def _simpler(solution: Solution, keep: Collection[str]) -> Iterator[tuple[str, V
     drags = [name for name in values if tub.term_of(name) == "drag"]
     if "drag_power" in values:  # it goes before the last drag can, without which it means nothing
         terms = [name for name in terms if [name] != drags]
-        yield "drag_power", with_power(values, tub.USUAL_POWER, slip)
+        yield "drag_power", tub.with_power(values, tub.USUAL_POWER, slip)
     for term in sorted(terms, key=lambda name: values[name] > 0):
         damping = {term: values[term]}
         if term in drags:
             alone = {name: value for name, value in values.items() if name == term or name not in drags}
-            damping = with_power(alone, 1.0, slip)
+            damping = tub.with_power(alone, 1.0, slip)
         yield term, {name: value for name, value in (values | damping).items() if name != term}
     layers = tub.contents(values, "layer")
     if len(layers) < MOST["layer"]:

@@ -9,7 +9,7 @@ import numpy as np
 from fitting.drop import Array, Drop
 from fitting.judge.causes import best_cause, rig_faults
 from fitting.judge.misfit import misfit
-from fitting.models import coupled, tub
+from fitting.models import tub
 from fitting.solve.records import fit_alone
 from fitting.weights import relative_precision
 
@@ -31,15 +31,13 @@ class TrialFit:
 def trial_fit(drop: Drop) -> TrialFit:
     """With the richest model that the record allows, or a FitError. A plain fall loads no compiler."""
     best = fit_alone(replace(drop, errors=(), empty=False), "two-mass", (*tub.TERMS, "drag_power")).optimum
-    (block,), start, seen = best.problem.blocks, float(drop.time[0]), best.problem.parameters(best.values, 0)
+    (block,), start, seen = best.problem.blocks, float(drop.time[0]), best.parameters(0)
 
     def curve(time: Array) -> Array:
         return drop.angle[0] + best.reading(0, time - start)
 
     def jacobian(time: Array) -> Array:
-        *shared, release = block.base + block.mapping @ best.point.x[block.columns]
-        elapsed = np.maximum(time - start - release, 0.0)
-        return block.mapping.T @ coupled.expand(np.array(shared), 0.0, 0.0, elapsed, drop.seen == "speed").jacobian
+        return block.equations.expand(best.point.x[block.columns], time - start, drop.seen == "speed").jacobian
 
     def misfits() -> bool:
         weighted = best.changed(noises=best.noises())

@@ -161,7 +161,7 @@ def _blur(solution: Solution, index: int, width: float) -> Array:
     """What a torque that takes `width` to come on adds to the curve: it averages the curve over that time."""
     shifts = np.append(width * (np.arange(6) - 2.5) / 6, 0.0)
     times = solution.problem.series[index].time[:, None] + shifts
-    curves = solution.problem.curve(solution.point.x, index, times.ravel()).reshape(times.shape)
+    curves = solution.curve(index, times.ravel()).reshape(times.shape)
     return curves[:, :-1].mean(axis=1) - curves[:, -1]
 
 
@@ -206,7 +206,7 @@ def left_out(solution: Solution, examined: Collection[str]) -> Iterator[Cause]:
     torques = np.array([one.drop.torque for one in problem.series])
     if not (torques.min() > 0 and np.ptp(torques) > 0.05 * torques.min()):
         return
-    curves = [problem.curve(solution.point.x, k, one.time) for k, one in enumerate(problem.series)]
+    curves = [solution.curve(k, one.time) for k, one in enumerate(problem.series)]
     friction = {k: -curve / torques[k] for k, curve in enumerate(curves)}
     if "friction" not in examined:
         yield Cause("friction", [friction], positive=True)

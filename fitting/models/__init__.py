@@ -1,31 +1,15 @@
 """Predict: a tub's curve and its derivatives. The closed forms are a fast way to the curve that the kernel gives."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fitting.errors import FitError
-from fitting.models import coupled, integrated, tub
+from fitting.models import tub
 from fitting.models.coupled import Motion
-
-# Where each parameter stands among the closed forms' coordinates, and with what sign.
-CLOSED_SLOTS = {
-    "I_T": (0, 1.0),
-    "added_inertia": (0, 1.0),
-    "C": (1, 1.0),
-    "damping.1": (1, 1.0),
-    "inertia.1": (2, 1.0),
-    "friction": (3, 1.0),
-    "torque": (3, -1.0),
-    "release": (4, 1.0),
-}
-
-
-def has_closed_form(names: Collection[str]) -> bool:
-    """Whether a tub and what acts on it, by the names of their parameters, need no integration."""
-    return all(name in CLOSED_SLOTS for name in names)
+from fitting.models.equations import equations_of
 
 
 def motion(
@@ -55,17 +39,10 @@ def motion(
     acting = {"torque": torque - spring * start_angle, "added_inertia": added_inertia, "spring": spring, "speed": speed}
     acting |= {f"slip.{j}": speed - contents_speed for j in tub.contents(table, "layer")}
     given = {name: value for name, value in (acting | table).items() if value}
-    if landing < math.inf:
+    if "drag" not in tub.totals(given):
+        given.pop("drag_power", None)
+    if landing < math.inf or torque < given.get("friction", -math.inf):  # no closed form sticks
         given["landing"] = landing
     times = np.maximum(np.asarray(elapsed, dtype=float), 0.0)
-    if has_closed_form(given.keys() - {"drag_power"}) and torque >= given.get("friction", -math.inf):
-        damping, mobility = table.get("C", table.get("damping.1", 0.0)), 1 / table.get("inertia.1", math.inf)
-        shared = np.array([table["I_T"], damping, mobility, table.get("friction", 0.0)])
-        flat = coupled.motion(shared, torque, added_inertia, times.ravel())
-    else:
-        found = integrated.states(tub.coordinates(given), times.ravel())
-        inertias = np.minimum([given[f"inertia.{j}"] for j in tub.parts(given)], tub.IMMOVABLE)
-        slip = inertias @ found[2:] / inertias.sum() if len(inertias) else found[1]
-        flat = Motion(found[0], found[1], found[1] - slip)
-    angle, *speeds = (part.reshape(times.shape) for part in flat)
+    angle, *speeds = (part.reshape(times.shape) for part in equations_of(given).motion(np.empty(0), times.ravel()))
     return Motion(angle + start_angle, *speeds)

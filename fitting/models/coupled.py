@@ -1,6 +1,6 @@
 """The closed forms: a tub coupled by a linear damper to its contents, under a constant torque.
 
-The coordinates are I_T, C, 1/I_w and friction.
+The coordinates are I_T, C, 1/I_w and friction. Where no torque is given, it is a negative friction.
 
 With s the time since release, I = I_T + m r^2 and h = (exp(-q s) - 1 + q s) / q^2,
 
@@ -19,8 +19,9 @@ from numpy.polynomial import polynomial
 
 from fitting.drop import Array
 
-PRECISION = 2e-15  # of a curve, as a share of its size
 _SERIES_BELOW = 0.1  # under this q s, the closed forms lose their digits to cancellation
+_MANY = 2000  # samples
+_EACH = np.eye(5)  # of the coordinates, and the release time
 _SERIES = np.array([(-1) ** power / math.factorial(power + 2) for power in range(11)])
 _SERIES_DERIVATIVES = polynomial.polyder(_SERIES), polynomial.polyder(_SERIES, 2)
 
@@ -32,62 +33,58 @@ class Motion(NamedTuple):
 
 
 class Expansion(NamedTuple):
-    """A curve with its exact derivatives by the coordinates, and then by the release time."""
+    """A curve with its exact derivatives."""
 
     angle: Array
     jacobian: Array
     curvature: Callable[[Array], Array] | None = None  # weights of the points -> their sum of second derivatives
 
 
-def _gains(shared: Array, added_inertia: float) -> tuple[float, float, float]:
-    tub, damping, per_contents, _ = shared.tolist()
-    inertia = tub + added_inertia
+def _gains(inertia: float, damping: float, per_contents: float) -> tuple[float, float, float]:
     share = 1 / (1 + inertia * per_contents)
     return per_contents * share, share / inertia, damping * (1 / inertia + per_contents)
 
 
-def rate(shared: Array, added_inertia: float) -> float:
-    return _gains(shared, added_inertia)[2]
-
-
-def lagged_square(q: float, elapsed: Array) -> Array:
+def _lagged_square(q: float, elapsed: Array, longest: float) -> Array:
     """h: s^2/2 at first, then s/q."""
     x = elapsed * -q
-    if q * elapsed.max(initial=0.0) < _SERIES_BELOW:
+    if q * longest < _SERIES_BELOW:
         return elapsed * elapsed * polynomial.polyval(-x, _SERIES)
-    h = np.exp(x) - 1 if x.max() < -1 else np.expm1(x)  # exp is twice as quick, and loses no digits this far on
+    # Long records spend most of their time here. exp2 is twice as quick as expm1, and loses no digits this far on.
+    h = np.exp2(x * math.log2(math.e)) - 1 if len(x) > _MANY and x.max() < -0.3 else np.expm1(x)
     h -= x
     h *= 1 / (q * q)
     return h
 
 
-def angle(shared: Array, torque: float, added_inertia: float, elapsed: Array) -> Array:
-    steady, transient, q = _gains(shared, added_inertia)
-    net = torque - shared[3]
-    result = lagged_square(q, elapsed)
-    result *= net * transient
+def angle(shared: Array, elapsed: Array) -> Array:
+    steady, transient, q = _gains(*shared[:3].tolist())
+    result = _lagged_square(q, elapsed, elapsed.max(initial=0.0))
+    result *= -shared[3] * transient
     square = elapsed * elapsed
-    square *= net * steady / 2
+    square *= -shared[3] * steady / 2
     result += square
     return result
 
 
-def motion(shared: Array, torque: float, added_inertia: float, elapsed: Array) -> Motion:
-    steady, transient, q = _gains(shared, added_inertia)
-    net = torque - shared[3]
-    lag = q * lagged_square(q, elapsed)
-    speed = net * (steady * elapsed + transient * (elapsed - lag))
-    return Motion(angle(shared, torque, added_inertia, elapsed), speed, net * steady * lag)
+def motion(shared: Array, elapsed: Array) -> Motion:
+    steady, transient, q = _gains(*shared[:3].tolist())
+    lag = q * _lagged_square(q, elapsed, elapsed.max(initial=0.0))
+    speed = steady * elapsed + transient * (elapsed - lag)
+    return Motion(angle(shared, elapsed), -shared[3] * speed, -shared[3] * steady * lag)
 
 
-def expand(shared: Array, torque: float, added_inertia: float, elapsed: Array, speed: bool = False) -> Expansion:
-    steady, transient, q = _gains(shared, added_inertia)
+def expand(
+    shared: Array, torque: float, added_inertia: float, elapsed: Array, speed: bool = False, by: Array = _EACH
+) -> Expansion:
+    """At rising times. The derivatives are along the rows of `by`."""
     tub, damping, per_contents, friction = shared.tolist()
     inertia, net = tub + added_inertia, torque - friction
+    steady, transient, q = _gains(inertia, damping, per_contents)
     a, b = net * steady, net * transient  # angle = a s^2/2 + b h
 
     s = elapsed
-    h = lagged_square(q, s)
+    h = _lagged_square(q, s, s[-1])
     h_s = s - q * h
     series = q * s[-1] < _SERIES_BELOW
     h_q = s**3 * polynomial.polyval(q * s, _SERIES_DERIVATIVES[0]) if series else (s * h_s - 2 * h) / q
@@ -97,7 +94,7 @@ def expand(shared: Array, torque: float, added_inertia: float, elapsed: Array, s
     share = transient * inertia
     steady_i, steady_w = -steady * steady, share * share
     transient_i = -transient * (1 / inertia + steady)
-    chain = np.array([
+    chain = by @ np.array([
         [net * steady_i, net * transient_i, -damping / inertia**2, 0.0],
         [0.0, 0.0, 1 / inertia + per_contents, 0.0],
         [net * steady_w, -net * steady_w, damping, 0.0],
@@ -135,6 +132,6 @@ def expand(shared: Array, torque: float, added_inertia: float, elapsed: Array, s
             [fi, 0.0, fw, 0.0, 0.0],
             [0.0, 0.0, 0.0, 0.0, 0.0],
         ])  # fmt: skip
-        return chain @ direct @ chain.T + chained
+        return chain @ direct @ chain.T + by @ chained @ by.T
 
     return Expansion(a * basis[0] + b * h, chain @ by_basis @ basis, curvature)

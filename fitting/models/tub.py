@@ -10,14 +10,12 @@ it enters linearly, and can be absent.
 import math
 import re
 from collections.abc import Collection, Mapping
-from functools import lru_cache
+from functools import cache
 
-import numpy as np
-
-from fitting.drop import Array
 from fitting.errors import FitError
 
 Values = dict[str, float]
+Slots = Mapping[str, tuple[int, float]]  # where each parameter stands among some coordinates, and with what sign
 
 # Simplest first: each is a limit of the next.
 MODELS = {"undamped": ("I_T",), "one-mass": ("I_T", "C"), "two-mass": ("I_T", "C", "I_w")}
@@ -52,15 +50,21 @@ def checked_terms(terms: Collection[str]) -> tuple[str, ...]:
     return tuple(name for name in TERMS if name in names)
 
 
-@lru_cache(4096)
+@cache
 def part_of(name: str) -> int:
     """The number of the part that a name belongs to; zero for any other name."""
     match = _PART.fullmatch(name)
     return int(match[2]) if match else 0
 
 
+@cache
 def is_of_the_tub(name: str) -> bool:
     return name in HEADLINE or (part_of(name) > 0 and "#" not in name)
+
+
+def table(values: Mapping[str, float]) -> Values:
+    """Without the unknowns of the records."""
+    return {name: value for name, value in values.items() if is_of_the_tub(name)}
 
 
 def parts(values: Collection[str]) -> list[int]:
@@ -81,6 +85,7 @@ def model_of(values: Collection[str]) -> str:
     return "two-mass" if parts(values) else "one-mass" if "C" in values else "undamped"
 
 
+@cache
 def term_of(name: str) -> str | None:
     """Which of TERMS a name is, whatever part it belongs to."""
     stem = name.partition(".")[0] if is_of_the_tub(name) else None
@@ -118,7 +123,7 @@ def headline(values: Mapping[str, float]) -> Values:
 def table_of(values: Mapping[str, float]) -> Values:
     """From a table, or from headline figures, in which I_w, C and drag are those of one layer."""
     layer = {"I_w": "inertia.1", "C": "damping.1", "drag": "drag.1"}
-    known = {name: value for name, value in values.items() if value is not None and is_of_the_tub(name)}
+    known = {name: value for name, value in table(values).items() if value is not None}
     if parts(known):
         return {name: value for name, value in known.items() if name not in layer}
     return {layer.get(name, name) if "I_w" in known else name: value for name, value in known.items()}
@@ -151,25 +156,39 @@ def scaled(values: Mapping[str, float], factor: float) -> Values:
     return {name: value if name.startswith(alike) else value * factor for name, value in values.items()}
 
 
-def slot(name: str, numbers: list[int]) -> int:
-    """The place of a parameter among the integrator's coordinates. `numbers` are those of the tub's parts."""
-    if part := part_of(name):
-        return GROUND + WIDTH * (1 + numbers.index(part)) + _OF_A_PART.index(name.partition(".")[0])
-    return GROUND + _OF_THE_GROUND[name] if name in _OF_THE_GROUND else _OF_THE_HUB.index(name)
+def as_model(values: Values, model: str) -> Values:
+    """A rigid tub as the point of `model` that moves like it, or as near as a simpler model can."""
+    if parts(values):
+        return values
+    rest = {name: value for name, value in values.items() if name not in ("C", "drag")}
+    if model != "two-mass":
+        return rest if model == "undamped" else {**values, "C": values.get("C", 0.0)}
+    slips = {name.replace("speed", "slip.1"): value for name, value in values.items() if name.startswith("speed#")}
+    layer = {"inertia.1": IMMOVABLE, "damping.1": values.get("C", 0.0), "drag.1": values.get("drag", 0.0)}
+    return rest | slips | layer
+
+
+def with_power(values: Values, power: float, slip: float) -> Values:
+    """The tub whose drag has this power, held, and whose coupling is as strong at this slip and, if it can be, as
+    steep. At a power of 1, all its drag has become damping."""
+    found, old = dict(values), values.get("drag_power", USUAL_POWER)
+    for name in (name for name in values if term_of(name) == "drag"):
+        damping, as_damping = name.replace("drag.", "damping.").replace("drag", "C"), values[name] * slip ** (old - 1)
+        kept = as_damping * min((old - 1) / (power - 1), 1.0) if power > 1 else 0.0
+        found[damping], found[name] = values[damping] + as_damping - kept, kept / slip ** (power - 1)
+    found.pop("drag_power", None)
+    return found
+
+
+@cache
+def slots(numbers: tuple[int, ...]) -> Slots:
+    """Among the integrator's coordinates, for parts of these numbers. The first is 0, the ground."""
+    places = {name: place for place, name in enumerate(_OF_THE_HUB)}
+    places |= {name: GROUND + place for name, place in _OF_THE_GROUND.items()}
+    for order, j in enumerate(numbers):
+        places |= {f"{name}.{j}": GROUND + WIDTH * order + place for place, name in enumerate(_OF_A_PART)}
+    return {name: (place, 1.0) for name, place in places.items()}
 
 
 def coordinate(name: str, value: float) -> float:
     return 1 / value if name.startswith("inertia.") else value
-
-
-def coordinates(values: Mapping[str, float]) -> Array:
-    """Of a tub and what acts on it. What `values` leaves out is absent."""
-    numbers = parts(values)
-    found = np.zeros(GROUND + WIDTH * (1 + len(numbers)))
-    for name, value in values.items():
-        found[slot(name, numbers)] += coordinate(name, value)
-    usual = {"drag_power": USUAL_POWER, "reference": 1.0, "landing": math.inf} | {f"share.{j}": 1.0 for j in numbers}
-    for name in usual.keys() - values.keys():
-        found[slot(name, numbers)] = usual[name]
-    found[GROUND + SHARE] = 1.0
-    return found

@@ -15,8 +15,9 @@ from fitting.solve.objective import Objective, Point, Solution
 EXACT, CLOSE = 1e-7, 2e-3  # the second is a twentieth of a standard error, and an integrator allows no better
 _OF_A_MISFIT = 5e-4  # nor is a gain of this share of a misfit worth an integration
 _LEAST_DAMPING = 1e-13
-_MOST_STEPS = 100
+_MOST_STEPS, _MOST_EXCHANGES = 100, 20
 _MOST_DESCENTS = 3
+_RIGID = 1e250  # on the diagonal, it holds an unknown still
 _FAR = 1e60  # no unknown means anything out here
 
 
@@ -31,7 +32,7 @@ def minimise(
 ) -> Solution:
     """Descend to the optimum, or until `to_beat` is out of reach. `path` gains every point on the way."""
     problem, point = solution
-    closed = all(block.wanted is None for block in problem.blocks)
+    closed = problem.closed
     tolerance, damping, history = tolerance or (EXACT if closed else CLOSE), _LEAST_DAMPING, list[float]()
     while point.chi2 < math.inf and len(history) < _MOST_STEPS:
         history.append(point.chi2)
@@ -102,36 +103,35 @@ def newton_step(
     problem: Objective, point: Point, damping: float = _LEAST_DAMPING, held: Mask | None = None
 ) -> Step | None:
     """To the bottom of the parabola within the bounds, by an active-set method. None if it has no bottom."""
-    diagonal = point.hessian.diagonal()
-    fixed = ~(diagonal > 0) if held is None else held | ~(diagonal > 0)
-    scale = np.sqrt(np.where(fixed, 1.0, diagonal))
-    matrix, slope = point.hessian / scale / scale[:, None], point.gradient / scale
-    low, high = (problem.lowest - point.x) * scale, (problem.highest - point.x) * scale
+    hessian, slope, diagonal = point.hessian, point.gradient, point.hessian.diagonal()
+    low, high = problem.lowest - point.x, problem.highest - point.x
     if problem.names[0] == "I_T":  # a divisor, so it nears its bound by stages
-        low[0] = max(low[0], -(0.75 * point.x[0] + problem.blocks[0].series.drop.added_inertia / 2) * scale[0])
-    step, active = np.zeros(len(scale)), fixed | ((low >= 0) & (slope <= 0)) | ((high <= 0) & (slope >= 0))
-    downhill = slope
-    for _ in range(20):
-        free = ~active
-        reduced = matrix * (free * free[:, None]) if active.any() else matrix.copy()
-        reduced.flat[:: len(scale) + 1] += damping + active
-        _, move, failed = dposv(reduced, downhill * free, overwrite_a=True)
-        if failed or not np.abs(move / scale).sum() < _FAR:
+        low[0] = max(low[0], -0.75 * point.x[0] - problem.blocks[0].series.drop.added_inertia / 2)
+    fixed = ~(diagonal > 0) if held is None else held | ~(diagonal > 0)
+    active = fixed | (np.where(slope > 0, high, low) == 0)
+    step, downhill, matrix, extra = np.zeros(len(slope)), slope, hessian.copy(), damping * diagonal
+    for _ in range(_MOST_EXCHANGES):
+        matrix.flat[:: len(slope) + 1] = np.where(active, _RIGID, diagonal + extra)
+        _, move, failed = dposv(matrix, downhill)
+        move[active] = 0.0
+        if failed or not move @ move < _FAR**2:
             return None
         wanted = step + move
-        if (crossing := np.flatnonzero((wanted < low) | (wanted > high))).size:
+        if len(crossing := ((wanted < low) | (wanted > high)).nonzero()[0]):
             bounds = np.where(move < 0, low, high)[crossing]
-            first = int(np.argmin(shares := (bounds - step[crossing]) / move[crossing]))
-            wanted = np.clip(step + shares[first] * move, low, high)
+            first = (shares := (bounds - step[crossing]) / move[crossing]).argmin()
+            wanted = np.minimum(np.maximum(step + shares[first] * move, low), high)
             wanted[crossing[first]], active[crossing[first]] = bounds[first], True
         step = wanted
-        downhill = slope - matrix @ step - damping * step
-        if not crossing.size:
-            inward = np.where(step <= low, downhill, -downhill) * (active & ~fixed)
-            if not inward.max() > 1e-10 * np.abs(slope).max():
+        downhill = slope - hessian @ step - extra * step
+        if not len(crossing):
+            if not len(bound := (active ^ fixed).nonzero()[0]):
                 break
-            active[inward.argmax()] = False
-    return Step(step / scale, float(step @ (slope + downhill + damping * step)))
+            inward = np.where(step <= low, downhill, -downhill)[bound] / np.sqrt(diagonal[bound])
+            if not inward.max() > 1e-10 * math.sqrt(point.chi2):
+                break
+            active[bound[inward.argmax()]] = False
+    return Step(step, float(step @ (slope + downhill + extra * step)))
 
 
 def _moved(problem: Objective, point: Point, step: Step) -> Array:
@@ -160,8 +160,8 @@ def _with_curvature(problem: Objective, point: Point, step: Step) -> Point:
     for block, record in zip(problem.blocks, point.records, strict=True):
         if record.curvature is not None:
             remaining = record.residual - step.change[block.columns] @ record.jacobian
-            curvature = record.curvature(block.precision * block.series.weight * remaining)
-            hessian[block.columns[:, None], block.columns] -= block.mapping.T @ curvature @ block.mapping
+            curvature = record.curvature(block.series.weight * remaining)
+            hessian[block.columns[:, None], block.columns] -= block.precision * curvature
     return point._replace(hessian=hessian)
 
 

@@ -15,9 +15,10 @@ from fitting.models.tub import Values
 from fitting.series import RAW_LIMIT, Series, binned_series, condense, fixed_offset, raw_series
 from fitting.solve.newton import best_of, minimise
 from fitting.solve.noise import Noise, pooled
-from fitting.solve.objective import Solution, own, own_names, start
+from fitting.solve.objective import Solution, start
 from fitting.solve.search import ROUGH_BINS, detail, from_scan, refined, search
 from fitting.solve.starts import guesses
+from fitting.solve.unknowns import own, own_names
 from fitting.swings import stretches
 
 _CLEAR_MOTION = 25  # the sum of squares that a fit must explain, in variances
@@ -139,14 +140,14 @@ def descend(
 ) -> Solution:
     """The power of the drag is freed last, if `terms` has it: at 2 the search is surer."""
     slip = math.exp(fmean(math.log(one.speed) for one in series))
-    squares = [tub.with_terms(as_model(with_power(values, 2.0, slip), model), terms) for values in starts]
+    squares = [tub.with_terms(tub.as_model(tub.with_power(values, 2.0, slip), model), terms) for values in starts]
     best = best_of([start(series, values, noises, held) for values in squares])
     if best.chi2 == math.inf:
         raise series[0].drop.fault("no tub moves like this. Check the signal, and what is said to act on it.")
     if "drag_power" in terms and "drag" in tub.totals(best.values):
         best = minimise(best.changed(best.values | {"drag_power": tub.USUAL_POWER}))
     if simpler is not None and simpler.chi2 < best.chi2:
-        values = tub.with_terms(as_model(simpler.values, model), terms)
+        values = tub.with_terms(tub.as_model(simpler.values, model), terms)
         best = minimise(best.changed(dict.fromkeys(best.values.keys() & {"drag_power"}, 2.0) | values))
     return best
 
@@ -176,33 +177,9 @@ def recondensed(solution: Solution) -> Solution:
     return minimise(start(series, solution.values, noises, solution.problem.held))
 
 
-def as_model(values: Values, model: str) -> Values:
-    """A rigid tub as the point of `model` that moves like it, or as near as a simpler model can."""
-    if tub.parts(values):
-        return values
-    rest = {name: value for name, value in values.items() if name not in ("C", "drag")}
-    if model != "two-mass":
-        return rest if model == "undamped" else {**values, "C": values.get("C", 0.0)}
-    slips = {name.replace("speed", "slip.1"): value for name, value in values.items() if name.startswith("speed#")}
-    layer = {"inertia.1": tub.IMMOVABLE, "damping.1": values.get("C", 0.0), "drag.1": values.get("drag", 0.0)}
-    return rest | slips | layer
-
-
-def with_power(values: Values, power: float, slip: float) -> Values:
-    """The tub whose drag has this power, held, and whose coupling is as strong at this slip and, if it can be, as
-    steep. At a power of 1, all its drag has become damping."""
-    found, old = dict(values), values.get("drag_power", tub.USUAL_POWER)
-    for name in (name for name in values if tub.term_of(name) == "drag"):
-        damping, as_damping = name.replace("drag.", "damping.").replace("drag", "C"), values[name] * slip ** (old - 1)
-        kept = as_damping * min((old - 1) / (power - 1), 1.0) if power > 1 else 0.0
-        found[damping], found[name] = values[damping] + as_damping - kept, kept / slip ** (power - 1)
-    found.pop("drag_power", None)
-    return found
-
-
 def spare(drops: Sequence[Drop], model: str, terms: Collection[str], inertia_known: bool = False) -> int:
     """How many more samples there are than unknowns."""
-    table = tub.with_terms(as_model({"I_T": 1.0}, model), terms)
+    table = tub.with_terms(tub.as_model({"I_T": 1.0}, model), terms)
     count = len(table) + ("drag_power" in terms and "drag" in tub.totals(table))
     count += sum(len(own_names(drop)) + (fixed_offset(drop) is None) for drop in drops)
     count += sum(drop.acting == "spring" and not drop.spring for drop in drops)
@@ -213,7 +190,7 @@ def spare(drops: Sequence[Drop], model: str, terms: Collection[str], inertia_kno
 def with_errors(optimum: Solution, index: int = 0) -> Series:
     """The series of a record that has been fitted, with the shapes of its systematic errors and its typical speed."""
     series, record = optimum.problem.series[index], optimum.point.records[index]
-    speed = optimum.problem.curve(optimum.point.x, index, series.time, speed=True)
+    speed = optimum.curve(index, series.time, speed=True)
     size = np.abs(np.nan_to_num(speed)) + 1e-300
     readings = series.drop.angle[0] + series.angle - series.direction * record.residual
     rest, errors = series.drop.angle[0] + record.offset, dict[str, Array]()
@@ -223,7 +200,7 @@ def with_errors(optimum: Solution, index: int = 0) -> Series:
             found = error.angle(np.append(readings, rest))
             shape = found[:-1] - found[-1]
         if error.clock:
-            elapsed = series.time - optimum.problem.parameters(optimum.values, index)["release"]
+            elapsed = series.time - optimum.parameters(index)["release"]
             later = optimum.reading(index, series.time + 1e-4 * elapsed) - optimum.reading(index, series.time)
             shape = shape - error.clock * later / 1e-4
         if isinstance(shape, np.ndarray):
@@ -240,7 +217,7 @@ def require_motion(optimum: Solution) -> None:
     drop = series.drop
     if drop.acting == "coast" and drop.seen == "speed":
         return  # it may have slowed by less than its noise
-    if drop.is_plain and drop.seen != "speed" and optimum.problem.parameters(optimum.values, 0)["release"] < 0:
+    if drop.is_plain and drop.seen != "speed" and optimum.parameters(0)["release"] < 0:
         marks = np.interp(series.time[-1] * np.array([0, 0.1, 0.5, 1]), series.time, series.angle)
         early, middle, late = np.abs(np.diff(marks)) / (0.1, 0.4, 0.5)
         if early > middle > 1.05 * late:

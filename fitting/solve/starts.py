@@ -35,7 +35,7 @@ def _of_spin_up(drop: Drop) -> Guesses:
     found = []
     for model in ("one-mass", "two-mass") if drop.sets_scale else ("one-mass",):
         optimum = search(fall, model)
-        release = float(time[0]) + optimum.problem.parameters(optimum.values, 0)["release"]
+        release = float(time[0]) + optimum.parameters(0)["release"]
         values = optimum.values | {"release#0": release - drop.time[0], "torque#0": fall.torque}
         if drop.landing is not None:
             values["landing#0"] = drop.landing - release

@@ -9,7 +9,8 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import fitting
-from fitting.models import coupled, integrated, tub
+from fitting.models import coupled, tub
+from fitting.models.equations import Integrated, equations_of
 
 REAL = {"I_T": 0.18, "C": 1.0, "I_w": 3.4, "friction": 0.4, "bearing": 0.1, "drag": 5.0, "drag_power": 1.5}
 CASES = {
@@ -82,17 +83,18 @@ def test_sensitivities_agree_with_differences(case, speed):
     time, acting = np.linspace(0.013, 1.001, 83) * seconds, dict(acting)
     if "contents_speed" in acting:
         acting["slip.1"] = acting["speed"] - acting.pop("contents_speed")
-    place = tub.coordinates(tub.table_of(values) | acting | {"release": 0.01 * seconds, "reference": 2.0})
-    wanted = np.setdiff1d(np.flatnonzero((place != 0) & (place < 1e20)), [tub.REFERENCE, tub.GROUND + tub.SHARE])
-    curve = integrated.states(place, time)[int(speed)]
-    for row, exact in zip(wanted, integrated.expand(place, wanted, time, speed)[1], strict=True):
-        nudge = 1e-3 * place[row] * (np.arange(len(place)) == row)
-        above, below = (integrated.states(at, time)[int(speed)] for at in (place + nudge, place - nudge))
+    known = tub.table_of(values) | acting | {"release": 0.01 * seconds}
+    # Each unknown adds to one parameter's coordinate.
+    equations = equations_of(known, [(name, name, 1.0) for name in known], list(known), reference=2.0)
+    curve, jacobian, _ = equations.expand(np.zeros(len(known)), time, speed)
+    for row, (name, exact) in enumerate(zip(known, jacobian, strict=True)):
+        nudge = 1e-3 * tub.coordinate(name, known[name]) * (np.arange(len(known)) == row)
+        above, below = (equations.curve(at, time, speed) for at in (nudge, -nudge))
         slope = (above - below) / (2 * nudge[row])
-        roughness = integrated.PRECISION * np.linalg.norm(above) / nudge[row]  # of the difference itself
+        roughness = equations.precision * np.linalg.norm(above) / nudge[row]  # of the difference itself
         smooth = np.abs(above + below - 2 * curve) < 0.01 * np.abs(above - below).max() + roughness * nudge[row]
         assert smooth.mean() > 0.9  # a difference across a stop, where the speed has a corner, is no derivative
-        assert np.linalg.norm((exact - slope)[smooth]) < 2e-3 * np.linalg.norm(slope) + roughness, row
+        assert np.linalg.norm((exact - slope)[smooth]) < 2e-3 * np.linalg.norm(slope) + roughness, name
 
 
 @pytest.mark.parametrize("speed", [False, True])
@@ -100,10 +102,11 @@ def test_without_its_terms_it_is_the_closed_form(speed):
     time = np.linspace(-0.1, 0.7, 50)
     closed = coupled.expand(np.array([0.18, 6.2, 1 / 3.4, 0.3]), 7.5, 0.06, (time - 0.01).clip(0), speed)
     values = {"I_T": 0.18, "damping.1": 6.2, "inertia.1": 3.4, "friction": 0.3, "release": 0.01}
-    wanted = np.array([tub.slot(name, [1]) for name in values])
-    place = tub.coordinates(values | {"torque": 7.5, "added_inertia": 0.06})
-    states, jacobian = integrated.expand(place, wanted, time, speed)
-    np.testing.assert_allclose(states[int(speed)], closed.angle, atol=1e-6)
+    known = values | {"torque": 7.5, "added_inertia": 0.06, "landing": math.inf}
+    equations = equations_of(known, [(name, name, 1.0) for name in values], list(values))
+    curve, jacobian, _ = equations.expand(np.zeros(len(values)), time, speed)
+    assert isinstance(equations, Integrated)
+    np.testing.assert_allclose(curve, closed.angle, atol=1e-6)
     np.testing.assert_allclose(jacobian, closed.jacobian, atol=1e-3, rtol=1e-4)
 
 
