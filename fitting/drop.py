@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 import numpy as np
@@ -68,7 +68,7 @@ class Drop:
             if self.offset is not None and not math.isfinite(self.offset):
                 raise FitError("the offset is not finite. Give the angle at rest, or None to fit it.")
         except FitError as error:
-            raise self.fault(str(error)) from None
+            raise self.fault(error) from None
         object.__setattr__(self, "time", time)
         object.__setattr__(self, "angle", angle)
         object.__setattr__(self, "torque", abs(float(self.torque)))
@@ -100,8 +100,13 @@ class Drop:
         """Whether a known torque acts from the release to the end, which the closed forms need."""
         return self.acting == "torque" and self.landing is None
 
-    def fault(self, message: str) -> FitError:
-        return FitError(f"{self.name}: {message}" if self.name else message)
+    def part(self, samples: slice | Mask) -> "Drop":
+        return replace(self, time=self.time[samples], angle=self.angle[samples])
+
+    def fault(self, message: str | FitError) -> FitError:
+        """The error, under this drop's name."""
+        kind = FitError if isinstance(message, str) else type(message)
+        return kind(f"{self.name}: {message}" if self.name else str(message))
 
 
 def loaded(drops: Sequence[Drop]) -> Sequence[Drop]:

@@ -100,6 +100,11 @@ def integral(time: Array, values: Array) -> Array:
     return np.append(0.0, np.cumsum((values[1:] + values[:-1]) * np.diff(time) / 2))
 
 
+def turned(drop: Drop) -> Array:
+    """The angle since the first sample."""
+    return integral(drop.time, drop.angle) if drop.seen == "speed" else drop.angle - drop.angle[0]
+
+
 def binned_series(drop: Drop, bins: int) -> Series:
     """Plain bin means, finest where the tub moves. They are slightly biased, so they serve only for a start."""
     count = len(drop.time)

@@ -18,11 +18,6 @@ def precision(drop: Drop) -> Array | None:
     return _of_speeds(drop.angle) if drop.seen == "speed" else None
 
 
-def relative_precision(drop: Drop) -> Array | float:
-    found = precision(drop)
-    return 1.0 if found is None else found / float(np.median(found))
-
-
 def _of_speeds(speed: Array) -> Array | None:
     """A tachometer's noise often grows with the speed: the variance is then a floor, and a part in its square."""
     if len(speed) < 60:

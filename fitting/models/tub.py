@@ -20,7 +20,8 @@ Slots = Mapping[str, tuple[int, float]]  # where each parameter stands among som
 # Simplest first: each is a limit of the next.
 MODELS = {"undamped": ("I_T",), "one-mass": ("I_T", "C"), "two-mass": ("I_T", "C", "I_w")}
 TERMS = ("friction", "bearing", "drag")
-HEADLINE = ("I_T", "C", "I_w", *TERMS, "drag_power")
+ALL_TERMS = (*TERMS, "drag_power")
+HEADLINE = ("I_T", "C", "I_w", *ALL_TERMS)
 USUAL_POWER = 2.0
 POWERS = (1.02, 2.5)  # at a power of 1, drag and damping would be one thing
 IMMOVABLE = 1e100  # stands for an infinite inertia in arithmetic

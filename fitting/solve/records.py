@@ -221,7 +221,7 @@ def require_motion(optimum: Solution) -> None:
         marks = np.interp(series.time[-1] * np.array([0, 0.1, 0.5, 1]), series.time, series.angle)
         early, middle, late = np.abs(np.diff(marks)) / (0.1, 0.4, 0.5)
         if early > middle > 1.05 * late:
-            raise NotASpinUp(str(drop.fault(str(NotASpinUp()))))
+            raise drop.fault(NotASpinUp())
     centred = series.angle - series.angle @ series.weight / series.total_weight
     explained = series.within + float(series.weight @ np.square(centred)) - optimum.chi2
     if explained < _CLEAR_MOTION * optimum.chi2 / max(optimum.freedom, 3):
