@@ -27,7 +27,7 @@ class Rise(NamedTuple):
     peak: float
     slowed: float  # when it is clearly slower again; infinite if it never is
     speed: float  # at the peak, with its sign
-    travel: float
+    travel: float  # until it has slowed
 
 
 def find_falls(drop: Drop) -> list[tuple[float, float]]:
@@ -54,25 +54,26 @@ def main_rise(drop: Drop) -> Rise:
 
 def _main(rises: list[Rise]) -> Rise:
     """Winding the weight up goes as far, but slowly. A rebound may be as fast, but it comes later."""
-    sizes = [abs(one.speed * one.travel) for one in rises]
+    sizes = [abs(one.speed) * one.travel for one in rises]
     first = next(one for one, size in zip(rises, sizes, strict=True) if size >= _LARGE * max(sizes))
-    return max(rises, key=lambda one: abs(one.speed * one.travel) * (one.speed * first.speed >= 0))
+    return max(rises, key=lambda one: one.speed * first.speed * one.travel)
 
 
 def _rises(course: Course) -> list[Rise]:
     """The first is from the start of the record, whatever the speed is then."""
     size = np.abs(course.speed)
     least = min(max(_LEAST_FALL * size.max(), LEG_SIGMAS * course.noise), _NEARLY * size.max())
-    turns = [*(turns_of(np.append(0.0, size), least) - 1).clip(0), len(size) - 1]
-    return [_rise(course, *turns[k : k + 3]) for k in range(0, max(len(turns) - 2, 1), 2)]
+    turns = (turns_of(np.append(0.0, size), least) - 1).clip(0)
+    return [_rise(course, *pair) for pair in zip(turns[::2], turns[1::2], strict=False)] or [_rise(course, 0, 0)]
 
 
-def _rise(course: Course, trough: int, peak: int, end: int = -2) -> Rise:
+def _rise(course: Course, trough: int, peak: int) -> Rise:
     time, size, top = course.time, np.abs(course.speed), abs(course.speed[peak])
     still = _STILL * top + 2 * course.noise
     leaves = int(np.flatnonzero(size[:peak] < still).max(initial=trough))
     arrives = int(np.flatnonzero(size[:leaves] > 2 * still).max(initial=0))
     rising, slower = np.maximum.accumulate(size[leaves : peak + 1]), size[peak:] < _SLOWED * top - 3 * course.noise
+    end = peak + int(slower.argmax()) if slower.any() else len(size) - 1
     rise_time = max(np.interp(top / 2, rising, time[leaves : peak + 1]) - time[leaves], 1e-9 * np.ptp(time))
     rested, rest = time[leaves] - time[arrives], None
     if not arrives and size[trough] < top / 2:
@@ -85,9 +86,9 @@ def _rise(course: Course, trough: int, peak: int, end: int = -2) -> Rise:
         rise_time,
         fast=time[leaves + np.argmax(rising >= max(_NEARLY * top - 3 * course.noise, top / 2))],
         peak=time[peak],
-        slowed=course.ends[peak + slower.argmax()] if slower.any() else np.inf,
+        slowed=course.ends[end] if slower.any() else np.inf,
         speed=course.speed[peak],
-        travel=integral(time[trough : end + 1], course.speed[trough : end + 1])[-1],
+        travel=integral(time[leaves : end + 1], size[leaves : end + 1])[-1],
     )
 
 

@@ -16,9 +16,9 @@ _POINTS = 250
 _GROWTH, _NEAR, _REACH = 1.15, 1.25, 1.45  # in lengths of the trusted stretch: the next, a sure landing, and the view
 _LEAST_LOSS = 0.4  # of the torque
 _SPOILT = 1.6  # times the rms
-_TAIL, _MARGIN = 0.12, 0.015  # of the fall's time. A wire goes slack over a moment, so that much goes too
+_MARGIN = 0.015  # of the fall's time. A wire goes slack over a moment, so that much goes too
 _UNSURE = 0.06  # of it: how far the release may be from where it seems
-_SIGMAS = 5.0
+_SIGMAS, _CREEP_SIGMAS = 5.0, 4.0  # to lose some of the rest costs little
 
 
 def find_fall(drop: Drop) -> slice:
@@ -48,11 +48,13 @@ def _landing(record: Drop, rise: Rise, first: int, trusted: int) -> int:
         reach = min(max(_until(record, time[first] + _REACH * length), trusted + 3), last)
         landed = _torque_ends(record, first, trusted, reach, rise.fast)
         if landed is not None and (reach == last or landed < time[first] + _NEAR * length):
-            # A short tail places it better, since less rests on the shape of what follows.
-            tail = min(_until(record, landed + _TAIL * length) + 1, reach)
-            landed = _torque_ends(record, first, min(trusted, tail - 1), tail, rise.fast) or landed
-            end = max(_until(record, landed - _MARGIN * length), first + _FEWEST)
-            if reach == last or _spoils_the_fit(record, first, end):
+            end = reach
+            # A torque may fade, and a short tail places its end better. So what is left is searched again.
+            while landed is not None and first + _FEWEST < (earlier := _until(record, landed)) < end:
+                end = earlier
+                landed = _torque_ends(record, first, min(trusted, end - 1), end, rise.fast)
+            end = max(_until(record, min(time[end - 1], landed or math.inf) - _MARGIN * length), first + _FEWEST)
+            if reach == last or _spoils_the_fit(record, first, end, last):
                 return end
         trusted = max(_until(record, time[first] + _GROWTH * length), trusted + 1)
     return len(time) if math.isinf(rise.slowed) else max(_until(record, rise.peak), first + _FEWEST)
@@ -79,9 +81,9 @@ def _torque_ends(record: Drop, first: int, trusted: int, reach: int, earliest: f
     return float(moments[best]) if sure and overlap[best] > _LEAST_LOSS * sizes[best] else None
 
 
-def _spoils_the_fit(record: Drop, first: int, end: int) -> bool:
+def _spoils_the_fit(record: Drop, first: int, end: int, last: int) -> bool:
     """Damping can mimic a landing over a short stretch. A true one cannot be fitted over a long stretch."""
-    reach = _until(record, record.time[first] + _REACH**2 * (record.time[end - 1] - record.time[first]))
+    reach = min(_until(record, record.time[first] + 2 * (record.time[end - 1] - record.time[first])), last)
     with_tail, without = (_noise(_trial(record, first, until, reach)[0])[0] for until in (reach, end))
     return with_tail > _SPOILT * without
 
@@ -106,5 +108,5 @@ def _start_of_rest(record: Drop, first: int, end: int) -> int:
     width = np.maximum(far // 3, 1)
     near = far - width
     shifts = np.abs((sums[far] - sums[near]) / width - sums[near] / near)
-    moved = shifts > _SIGMAS * np.minimum(wide * np.sqrt(1 / width + 1 / near), 1.5 * rms) + step / 2
+    moved = shifts > _CREEP_SIGMAS * np.minimum(wide * np.sqrt(1 / width + 1 / near), 1.5 * rms) + step / 2
     return max(min(release - int(near[moved.argmax()]) // 2, end - _FEWEST), 0) if moved.any() else 0
