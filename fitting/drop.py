@@ -130,11 +130,9 @@ def checked_samples(time: ArrayLike, angle: ArrayLike) -> tuple[Array, Array]:
     if len(times) < FEWEST_SAMPLES:
         raise FitError(f"the record is too short: {len(times)} samples. A fit needs at least {FEWEST_SAMPLES}.")
     for name, values in (("time", times), ("angle", angles)):
-        finite = np.isfinite(values)
-        if not finite.all():
+        if not (finite := np.isfinite(values)).all():
             raise FitError(f"{name} is not finite (NaN or inf) at sample {finite.argmin() + 1}. Remove such samples.")
-    backwards = times[1:] < times[:-1]
-    if backwards.any():
+    if (backwards := times[1:] < times[:-1]).any():
         at = int(backwards.argmax()) + 1
         raise FitError(
             f"time is not in increasing order: sample {at + 1} is at {times[at]:g} s, after {times[at - 1]:g} s. "

@@ -12,7 +12,8 @@ from fitting.weights import precision, shows_rest
 
 RAW_LIMIT = 1000  # up to here, condensing would save nothing
 GROUPS = 128
-BLOCK = 8192  # samples handled at once: the temporaries stay in the processor's cache
+_MOST_BINNED = 50_000  # samples: a start needs no more
+BLOCK = 16384  # samples handled at once: the temporaries stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Series:
     time: Array
     angle: Array
     weight: Array  # how many samples each point stands for, times their precision
+    samples: int  # how many independent readings its sum of squares is of
     groups: Indices  # the first points of about GROUPS even stretches, in which the noise is studied
     within: float = 0.0  # the part of the sum of squares that no smooth curve can change
     direction: int = 1
@@ -33,8 +35,9 @@ class Series:
     errors: dict[str, tuple[float, Array]] = field(default_factory=dict)
 
     @property
-    def samples(self) -> int:
-        return len(self.drop.time)
+    def is_rough(self) -> bool:
+        """Whether its points are plain means of bins."""
+        return self.samples < len(self.drop.time)
 
     @cached_property
     def rising(self) -> Array:
@@ -79,7 +82,7 @@ def raw_series(drop: Drop, direction: int) -> Series:
     count = len(drop.time)
     groups = np.arange(0, count, -(-count // GROUPS))
     weight = np.ones(count) if (own := precision(drop)) is None else own
-    return Series(drop, drop.time - drop.time[0], drop.angle - drop.angle[0], weight, groups, 0.0, direction)
+    return Series(drop, drop.time - drop.time[0], drop.angle - drop.angle[0], weight, count, groups, 0.0, direction)
 
 
 def bin_means(time: Array, angle: Array, starts: Indices) -> tuple[Array, Array, Array]:
@@ -107,22 +110,26 @@ def turned(drop: Drop) -> Array:
 
 def binned_series(drop: Drop, bins: int) -> Series:
     """Plain bin means, finest where the tub moves. They are slightly biased, so they serve only for a start."""
-    count = len(drop.time)
-    starts = np.arange(min(bins, count)) * count // min(bins, count)
-    time, angle, weight = bin_means(drop.time, drop.angle, starts)
-    direction = 1 if (angle.sum() if drop.seen == "speed" else (time - time.mean()) @ (angle - angle[0])) >= 0 else -1
-    first_moving = onset(direction * angle)
-    if count > bins and first_moving > 0.6 * bins and drop.is_plain:
+    every = len(drop.time) // _MOST_BINNED or 1
+    times, angles = drop.time[::every], drop.angle[::every]
+    count, bins = len(times), min(bins, len(times))
+    starts = np.arange(0, bins * count, count) // bins
+    time, angle, weight = bin_means(times, angles, starts)
+    direction = (
+        1 if (angle.sum() if drop.seen == "speed" else (time - time.sum() / bins) @ (angle - angle[0])) >= 0 else -1
+    )
+    if count > bins and drop.is_plain and (first_moving := onset(direction * angle)) > 0.6 * bins:
         knee = starts[max(2 * first_moving - bins - 2, 0)]
         starts = np.unique(np.concatenate([np.arange(8) * knee // 8, knee + np.arange(bins) * (count - knee) // bins]))
-        time, angle, weight = bin_means(drop.time, drop.angle, starts)
-    return Series(drop, time - drop.time[0], angle - drop.angle[0], weight, np.arange(len(time)), 0.0, direction)
+        time, angle, weight = bin_means(times, angles, starts)
+    time, angle = time - drop.time[0], angle - drop.angle[0]
+    return Series(drop, time, angle, weight * every, len(time), np.arange(len(time)), 0.0, direction)
 
 
 def onset(rising: Array) -> int:
     """The last point that has covered less than a tenth of the travel."""
     low = rising[: max(len(rising) // 4, 1)].min()
-    below = np.flatnonzero(rising[:-1] <= low + 0.1 * (rising.max() - low))
+    below = (rising[:-1] <= low + 0.1 * (rising.max() - low)).nonzero()[0]
     return int(below[-1]) if len(below) else 0
 
 
@@ -146,7 +153,7 @@ def condense(rough: Series, curve: Callable[[Array], Array], detail: Array) -> t
         residual = angle[block : block + BLOCK] - angle[0]
         residual -= curve(elapsed)
         weighted = residual if worth is None else residual * worth[block : block + BLOCK]
-        total += float(weighted @ residual)
+        total += float(np.einsum("i,i", weighted, residual))
         pivots[first:last] = pivot = elapsed[len(elapsed) // 2]
         elapsed -= pivot
         for row, terms in zip(sums, (elapsed, elapsed * elapsed, residual, residual * elapsed), strict=True):
@@ -165,6 +172,7 @@ def condense(rough: Series, curve: Callable[[Array], Array], detail: Array) -> t
         time=times,
         angle=curve(times) + residuals,
         weight=weight,
+        samples=count,
         groups=2 * np.searchsorted(starts, np.unique(even)),
         within=max(total - float(weight @ residuals**2), 0.0),
     )

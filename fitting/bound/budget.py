@@ -1,9 +1,11 @@
 """The uncertainty budget: each source of error, carried to the estimates through the objective's matrix."""
 
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property, reduce
 
 import numpy as np
+from scipy.linalg.lapack import dsyevd
 
 from fitting.choose.significance import disagreement, disagrees
 from fitting.drop import Array, Mask
@@ -14,18 +16,32 @@ _NO_INFORMATION = 1e-14  # an eigenvalue of the scaled matrix
 _ONE_SIDED = 0.5  # a coefficient that cannot be negative strays from zero half as much, in the mean square
 
 
-class Errors(NamedTuple):
+@dataclass(frozen=True)
+class Errors:
     """Of some functions of the unknowns."""
 
     lines: dict[str, Array]  # a covariance for each source
     shifts: dict[str, Array]  # what each systematic error would add at one sigma
-    inflation: Array  # their variances over those that the objective's own curvature gives
-    freedom: Array
     blind: Mask  # where the data say nothing that the arithmetic can see
+    variance: Array  # from all but the unknowns that were held
+    curvature: Array  # the variance that the objective's own curvature gives
+    estimated: list[tuple[Array, float]]  # the parts of the variance that the data gave, with their degrees of freedom
 
     @property
     def covariance(self) -> Array:
-        return sum(self.lines.values(), np.zeros(()))
+        return reduce(np.add, self.lines.values())
+
+    @cached_property
+    def inflation(self) -> Array:
+        shown = self.curvature > 0
+        ratios = (self.variance + 1e-300) / np.where(shown, self.curvature, 1.0)
+        return np.where(shown, ratios, np.median(ratios[shown]) if shown.any() else 1.0)
+
+    @cached_property
+    def freedom(self) -> Array:
+        """By Satterthwaite's rule."""
+        doubts = [(part / (self.variance + 1e-300)) ** 2 / count for part, count in self.estimated]
+        return 1 / (np.add.reduce(doubts) + 1e-9)
 
 
 class Budget:
@@ -38,11 +54,13 @@ class Budget:
         self._solution, self._noises, self._widening = solution, noises, widening
         self._used = used = np.array([name not in unused for name in solution.problem.names])
         diagonal = solution.point.hessian.diagonal()
-        scale = used / np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
-        sizes, directions = np.linalg.eigh(solution.point.hessian * scale * scale[:, None] + np.diag(~used))
+        self._scale = scale = used / np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
+        matrix = solution.point.hessian * scale * scale[:, None]
+        matrix.flat[:: len(used) + 1] += ~used
+        sizes, directions, _ = dsyevd(matrix)
         directions *= scale[:, None]
         self._inverse = directions / np.maximum(sizes, _NO_INFORMATION) @ directions.T
-        self._scale, self._unseen = scale, directions[:, sizes < _NO_INFORMATION]
+        self._unseen = directions[:, sizes < _NO_INFORMATION]
         squares, count = disagreement(solution, noises)
         self._scattered = disagrees(float(squares.sum()), count, noises)
 
@@ -54,7 +72,7 @@ class Budget:
             for block, record in zip(problem.blocks, point.records, strict=True)
         ]
         parts = [noise.covariance(rows) for noise, rows in zip(self._noises, influences, strict=True)]
-        lines = {"noise": sum(parts[1:], parts[0])}
+        lines = {"noise": reduce(np.add, parts)}
         estimated = [(part.diagonal(), noise.freedom) for part, noise in zip(parts, self._noises, strict=True)]
         if len(parts) > 1:
             lines["scatter"] = self._scatter(follows, influences, parts) if self._scattered else 0 * parts[0]
@@ -65,20 +83,13 @@ class Budget:
             lines[source] = lines.get(source, 0.0) + shift * shift[:, None]
         if self._widening:
             lines["misfit"] = self._widening * lines["noise"]
-        total = np.add.reduce(list(lines.values())).diagonal() + 1e-300
-        freedom = 1 / (
-            np.add.reduce([(part / total) ** 2 / count for part, count in estimated]) + 1e-9
-        )  # Satterthwaite
-        curvature = np.einsum("ij,ij->i", follows, slopes)
-        shown = curvature > 0
-        inflation = total / np.where(shown, curvature, 1.0)
-        if not shown.all():
-            inflation[~shown] = np.median(inflation[shown]) if shown.any() else 1.0
+        blind = np.abs(slopes @ self._unseen).sum(axis=1) > 1e-3 * np.abs(slopes) @ self._scale
+        variance, curvature = reduce(np.add, lines.values()).diagonal(), (follows * slopes).sum(axis=1)
+        errors = Errors(lines, shifts, blind, variance, curvature, estimated)
         if not self._used.all():
-            spread = self._unused(slopes) * np.sqrt(inflation)
+            spread = self._unused(slopes) * np.sqrt(errors.inflation)
             lines["terms"] = spread.T @ spread
-        blind = np.abs(slopes @ self._unseen).sum(axis=1) > 1e-3 * np.abs(slopes * self._scale).sum(axis=1)
-        return Errors(lines, shifts, inflation, freedom, blind)
+        return errors
 
     def _scatter(self, follows: Array, influences: Sequence[Array], parts: Sequence[Array]) -> Array:
         """What the records' pulls on the estimates show beyond their noise."""

@@ -58,9 +58,7 @@ def forecast(
         Noise(one, variance, 1e9, variance, 1 / variance) for one, variance in zip(series, variances, strict=True)
     ]
     solution, sums = start(series, everything, noises), tub.totals(table)
-    slopes = [
-        np.add.reduce([solution.problem.slope(solution.values, name) for name in names]) for names in sums.values()
-    ]
+    slopes = [solution.problem.gradient(solution.values, dict.fromkeys(names, 1.0)) for names in sums.values()]
     errors = Budget(solution, noises).of(np.array(slopes))
     known = np.where(errors.blind, np.nan, 1.0)
     return Forecast(tuple(sums), {source: line * known * known[:, None] for source, line in errors.lines.items()})

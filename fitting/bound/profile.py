@@ -18,26 +18,28 @@ _SLACK = 0.03  # of the distance: how loosely the quantity is held. Held harder,
 
 
 class Quantity(NamedTuple):
-    """A sum of unknowns. One of inertias is measured by its reciprocal, so that infinity is an ordinary point."""
+    """A weighted sum of the values. One of inertias is measured by its reciprocal, as each of them is."""
 
-    names: Sequence[str]
-    factors: Mapping[str, float] = {}  # 1 for the others
-
-    @property
-    def reciprocal(self) -> bool:
-        return self.names[0].startswith("inertia.")
+    weights: Mapping[str, float]
+    reciprocal: bool
+    lowest: float  # of its measure
+    highest: float
 
     def measure(self, problem: Objective, values: tub.Values) -> tuple[float, Array]:
         """With its gradient."""
-        total = sum(self.factors.get(name, 1.0) * values[name] for name in self.names)
-        slope = np.add.reduce([self.factors.get(name, 1.0) * problem.slope(values, name) for name in self.names])
-        return (1 / total, -slope / total**2) if self.reciprocal else (total, slope)
+        total = sum(weight * values[name] for name, weight in self.weights.items())
+        slope = problem.gradient(values, self.weights)
+        return (1 / total, slope / -(total**2)) if self.reciprocal else (total, slope)
 
-    def limits(self, problem: Objective) -> tuple[float, float]:
-        if self.reciprocal or len(self.names) > 1:
-            return 0.0, math.inf
-        place = problem.names.index(self.names[0])
-        return float(problem.lowest[place]), float(problem.highest[place])
+
+def sum_of(problem: Objective, names: Sequence[str], weighted: Mapping[str, float] | None = None) -> Quantity:
+    """Of `names`, and of others with their weights."""
+    weights = {**dict.fromkeys(names, 1.0), **(weighted or {})}
+    reciprocal = any(name.startswith("inertia.") for name in names)
+    if reciprocal or len(weights) != 1:
+        return Quantity(weights, reciprocal, 0.0, math.inf)
+    place = problem.names.index(names[0])
+    return Quantity(weights, False, problem.lowest.item(place), problem.highest.item(place))
 
 
 @np.errstate(all="ignore")  # a wild trial may overflow, and then counts as far outside
@@ -46,7 +48,7 @@ def edge(best: Solution, quantity: Quantity, step: float, rise: float, exact: bo
     the unknowns there. `step` is a first estimate of the distance. Unless `exact`, the objective is taken as its
     parabola, within its bounds."""
     origin, side = quantity.measure(best.problem, best.values)[0], math.copysign(1.0, step)
-    limit = quantity.limits(best.problem)[side > 0]
+    limit = quantity.highest if side > 0 else quantity.lowest
     room = side * (limit - origin)
     if not room > 1e-12 * abs(step):
         return limit, best.point.x
@@ -78,9 +80,9 @@ def edge(best: Solution, quantity: Quantity, step: float, rise: float, exact: bo
 
 def _cap(best: Solution, quantity: Quantity, origin: float, step: float) -> float:
     """In a flat valley the first estimate can be wildly long. A quantity that is on its limit gives no scale."""
-    if quantity.names[0].startswith("release"):
+    if "release#0" in quantity.weights:
         return float(best.problem.series[0].time[-1])
-    return origin if origin > 100 * quantity.limits(best.problem)[0] and origin > 1e-3 * abs(step) else math.inf
+    return origin if origin > 100 * quantity.lowest and origin > 1e-3 * abs(step) else math.inf
 
 
 def _pinned(

@@ -12,7 +12,7 @@ from scipy.special import stdtrit
 
 from fitting.bound.budget import Budget
 from fitting.bound.curves import FittedStretch, greatest_slip, predicted, stretches_of
-from fitting.bound.profile import Quantity, edge
+from fitting.bound.profile import edge, sum_of
 from fitting.drop import Array
 from fitting.errors import FitError
 from fitting.models import tub
@@ -73,64 +73,55 @@ class Fit:
     ) -> None:
         self._solution, self._noises, self._unused = Solution(problem, point), noises, set(unused)
         self._quick, self._slow_contents, self._closed = quick, slow_contents, problem.closed
-        self._intervals: dict[tuple[str, float], tuple[float, float]] = {}
         self._edges: dict[tuple[str, int, float], tuple[float, Array]] = {}
         self._all = everything = self._solution.values
-        first = problem.series[0].drop
-        self.table = {
-            name: value for name, value in everything.items() if tub.is_of_the_tub(name) and name not in unused
-        }
+        self.table = {name: value for name, value in tub.table(everything).items() if name not in unused}
         self.model: str = tub.model_of(self.table)
         self.samples: int = problem.samples
-        self.terms: tuple[str, ...] = tuple(name for name in tub.TERMS if name in tub.totals(self.table))
+        self.values: dict[str, float] = tub.headline(self.table)
+        self.terms: tuple[str, ...] = tuple(name for name in tub.TERMS if name in self.values)
         #: The kind of each part of the contents, by its number in `table`.
         self.contents = {j: tub.kind_of(self.table, j) for j in tub.contents(self.table)}
         #: What the tub has but the fit held: a given I_T (1 where nothing sets the scale), or the drag's power.
-        self.held: dict[str, float] = {name: problem.held[name] for name in problem.held.keys() & {"I_T"}}
-        if "drag" in self.terms and "drag_power" not in everything:
-            self.held["drag_power"] = tub.USUAL_POWER
+        self.held: dict[str, float] = {"I_T": self.values.pop("I_T")} if "I_T" in problem.held else {}
+        if "drag" in self.terms:
+            (self.values if "drag_power" in everything else self.held).setdefault("drag_power", tub.USUAL_POWER)
 
-        sums = {name: names for name, names in tub.totals(everything).items() if name not in self.held}
-        in_use = tub.headline(self.table | {name: everything[name] for name in sums.keys() & {"drag_power"}})
-        self.values: dict[str, float] = {name: in_use[name] for name in sums if name in in_use}
+        first, sums = problem.series[0].drop, {name: (name,) for name in self.table} | dict(tub.totals(everything))
         if first.acting == "step":
             self.values["torque"], sums["torque"] = everything["torque#0"], ("torque#0",)
-        release = first.time[0] + problem.parameters(everything, 0)["release"]
-        self.values["release_time"] = float(release if first.release_time is None else first.release_time)
-        sums["release_time"] = ("release#0",) if "release#0" in everything else ()
+        if "release#0" in everything:
+            self.values["release_time"], sums["release_time"] = (
+                first.time.item(0) + everything["release#0"],
+                ("release#0",),
+            )
+        else:
+            self.values["release_time"] = float(first.time[0] if first.release_time is None else first.release_time)
         self.parameters: tuple[str, ...] = tuple(self.values)
-        sums |= {name: (name,) for name in self.table if name not in self.held and name not in sums}
-        self._quantities = {name: Quantity(sums[name]) for name in dict.fromkeys([*self.parameters, *sums])}
-        if probes := [j for j in tub.parts(everything) if f"share.{j}" in everything]:
-            rates = {f"share.{j}": everything[f"damping.{j}"] for j in probes}
-            self._quantities["C"] = Quantity((*sums["C"], *rates), rates)
-        self._rows = {name: row for row, name in enumerate(self._quantities)}
+        names = [name for name in dict.fromkeys([*self.values, *sums]) if name not in self.held]
+        # A probe's damping counts in C, as far as there is any of it.
+        probes = {name: everything[name.replace("share", "damping")] for name in everything if name.startswith("share")}
+        self._quantities = {name: sum_of(problem, sums.get(name, ()), probes if name == "C" else {}) for name in names}
+        self._rows = {name: row for row, name in enumerate(names)}
 
         self._budget = Budget(self._solution, noises, unused, widening)
-        none = 0.0, np.zeros(len(point.x))
-        measured = [one.measure(problem, everything) if one.names else none for one in self._quantities.values()]
-        self._errors = self._budget.of(np.array([slope for _, slope in measured]))
-        # From each measure to the value itself; NaN for one that lies on a limit.
-        self._factors = np.array(
-            [self._factor(name, measure) for name, (measure, _) in zip(self._rows, measured, strict=True)]
-        )
+        measures, slopes = zip(*(one.measure(problem, everything) for one in self._quantities.values()), strict=True)
+        self._errors = self._budget.of(np.array(slopes))
+        self._factors = np.array(list(map(self._factor, names, measures)))
         self._covariance = self._errors.covariance * self._factors * self._factors[:, None]
         #: Rows and columns follow `parameters`; NaN for one that lies on a limit.
         self.covariance: Array = self._covariance[: len(self.values), : len(self.values)]
         self.stderr: dict[str, float] = self._named(np.sqrt(np.abs(self.covariance.diagonal())))
 
     def _factor(self, name: str, measure: float) -> float:
+        """From a change of its measure to one of the value itself; NaN for a value that lies on a limit."""
         quantity = self._quantities[name]
-        if not quantity.names:
-            return 1.0
-        on_a_limit = measure <= quantity.limits(self._solution.problem)[0] + 1e3 / tub.IMMOVABLE
-        if self._errors.blind[self._rows[name]] or (
-            on_a_limit and (quantity.reciprocal or not self._is_always_quoted(name))
-        ):
+        on_a_limit = quantity.weights and measure <= quantity.lowest + 1e3 / tub.IMMOVABLE
+        if self._errors.blind[self._rows[name]] or (on_a_limit and (quantity.reciprocal or not self._is_quoted(name))):
             return math.nan
         return -1 / measure**2 if quantity.reciprocal else 1.0
 
-    def _is_always_quoted(self, name: str) -> bool:
+    def _is_quoted(self, name: str) -> bool:
         """The parts of a law add up to what was measured, so each is quoted, even where zero would do for it."""
         if name in ("I_T", "I_w"):
             return len(self.contents) > 1 or (self._slow_contents and name == "I_w")
@@ -253,13 +244,8 @@ class Fit:
             raise FitError(f"the {self.model} fit has no {name!r}. Choose from {', '.join(self.parameters)}.")
         if not 0 < level < 1:
             raise FitError(f"the level must lie between 0 and 1, such as 0.95; got {level}.")
-        if (name, level) not in self._intervals:
-            self._intervals[name, level] = self._interval(name, level)
-        return self._intervals[name, level]
-
-    def _interval(self, name: str, level: float) -> tuple[float, float]:
         value, quantity = (self.table | self.values)[name], self._quantities[name]
-        if not quantity.names:
+        if not quantity.weights:
             return value, value
         least = {"release_time": -math.inf, "drag_power": 1.0}.get(name, 0.0)
         if self._errors.blind[self._rows[name]] or (self._rigid and name in ("C", "I_w")):
@@ -272,9 +258,7 @@ class Fit:
             return min(origin + low, value), max(origin + high, value)
         if self._rigid and name == "I_T":
             return 0.0, max(high, self._rigid)
-        return least if low <= max(quantity.limits(self._solution.problem)[0], 0.0) else min(low, value), max(
-            high, value
-        )
+        return least if low <= max(quantity.lowest, 0.0) else min(low, value), max(high, value)
 
     @cached_property
     def _has_room_for_a_slow_layer(self) -> bool:
@@ -313,21 +297,21 @@ class Fit:
 
     def tub_at(self, name: str, side: int, level: float = 0.95) -> tub.Values:
         """The table at the end of `edge`."""
-        if name not in self._rows or not self._quantities[name].names:
+        if name not in self._rows or not self._quantities[name].weights:
             raise FitError(f"the {self.model} fit has no interval for {name!r}. Choose from {', '.join(self._rows)}.")
         problem = self._solution.problem
         x = self._end(name, -side if name == "I_w" else side, level)[1].clip(problem.lowest, problem.highest)
-        return tub.made_real({name: value for name, value in problem.values(x).items() if tub.is_of_the_tub(name)})
+        return tub.made_real(tub.table(problem.values(x)))
 
     def estimate(self, name: str) -> Estimate:
         (low, high), value = self.interval(name), (self.table | self.values)[name]
-        if not self._quantities[name].names:
+        if not self._quantities[name].weights:
             return Estimate(value, None, None, None, "fixed, not fitted")
         error = math.sqrt(abs(self._covariance[self._rows[name], self._rows[name]]))
         has_low, has_high = math.isfinite(low) and (low > 0 or name == "release_time"), math.isfinite(high)
         if has_low and has_high and math.isfinite(error):
             return Estimate(value, error, low, high)
-        if self._is_always_quoted(name) and value < tub.IMMOVABLE and (has_low or has_high):
+        if self._is_quoted(name) and value < tub.IMMOVABLE and (has_low or has_high):
             return Estimate(value, error if math.isfinite(error) else None, low, high if has_high else None)
         note = (
             _RIGID

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitting.bound.profile import Quantity, edge
+from fitting.bound.profile import edge, sum_of
 from fitting.bound.result import Fit
 from fitting.drop import Drop
 from fitting.judge.misfit import FAINT
@@ -66,8 +66,8 @@ def rivals_of_curves(
     allowed, sums, found = max(FAINT, doubt) ** 2 * sum(one.full_scale for one in series), tub.totals(table), []
     for power in (1.5, 2.0):
         answer = start(series, table | {"drag_power": power}, held=["drag_power"])
-        least, x = edge(answer, Quantity(sums["C"]), -values["C"] / 2, allowed, exact=True)
-        other = {name: value for name, value in answer.problem.values(x).items() if tub.is_of_the_tub(name)}
+        least, x = edge(answer, sum_of(answer.problem, sums["C"]), -values["C"] / 2, allowed, exact=True)
+        other = tub.table(answer.problem.values(x))
         if other[sums["drag"][0]]:
             law = f"as much drag of power {power:g} as the data allow" if least else f"drag of power {power:g}"
             found.append(_other(law, other if least else other | {sums["C"][0]: 0.0}))

@@ -1,7 +1,7 @@
 """The thesis's three models, each with all the terms that it can take, and the simplest that the data do not reject."""
 
 from collections.abc import Collection, Mapping, Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from fitting.choose.significance import LEVEL, SUGGESTIVE, in_words, noise_levels, p_value
@@ -126,7 +126,7 @@ def _weigh(optima: Mapping[str, Solution]) -> tuple[str, list[str], list[Caution
     levels = noise_levels(
         optima[next((name for name in names[::-1] if optima[name].freedom >= _FEWEST_SPARE), names[0])]
     )
-    p = {(a, b): p_value(optima[a], optima[b], levels) for k, a in enumerate(names) for b in names[k + 1 :]}
+    p = {(a, b): p_value(optima[a], optima[b], levels, likely=b == "one-mass") for a, b in combinations(names, 2)}
     best = next(name for name in names if not any(value < LEVEL for (a, _), value in p.items() if a == name))
     evidence = [
         f"{b} is {'clearly' if p[a, b] < LEVEL else 'not clearly'} better than {a} ({in_words(p[a, b])})"

@@ -13,8 +13,6 @@ from fitting.solve.objective import Solution
 
 # Beyond these p-values, there is no need to look for a weaker one, or to test this one again.
 _PLAINLY_IDLE, _PLAINLY_NEEDED = 0.5, 1e-9
-# A real record's residuals are smooth, and could excuse any term. One that takes a third off them is kept.
-_INDEPENDENT = 20
 
 
 class Pruned(NamedTuple):
@@ -25,7 +23,7 @@ class Pruned(NamedTuple):
 def prune(full: Solution, keep: Collection[str]) -> Pruned:
     """Every part of `full` but the last layer, and every term but those in `keep`, is put to the test."""
     current, p_values = full, dict[str, float]()
-    levels = noise_levels(full, full.problem.noises)._replace(independent=_INDEPENDENT)
+    levels = noise_levels(full, full.problem.noises)
     while True:
         trials = {}
         for name, values in _simpler(current, keep):
@@ -33,7 +31,7 @@ def prune(full: Solution, keep: Collection[str]) -> Pruned:
                 continue
             logging.getLogger("fitting").info("testing each part and term")
             trials[name] = minimise(current.changed(values))
-            p_values[name] = p_value(trials[name], current, levels)
+            p_values[name] = p_value(trials[name], current, levels, likely=True)
             if p_values[name] > _PLAINLY_IDLE:
                 break
         weakest = max(trials, key=p_values.__getitem__, default=None)

@@ -15,6 +15,9 @@ from fitting.solve.objective import ENOUGH_TO_STAND_ALONE, Solution
 LEVEL = 0.005
 SUGGESTIVE = 0.05  # not enough to choose by, but enough to look further or to mention
 _CLEAR_OF_ROUNDING = 10
+# A real record's residuals are smooth, and could excuse any term. Against a likely one they count as at least so many
+# independent values, so that it is kept if it takes a third off them.
+_INDEPENDENT = 20
 
 
 class NoiseLevels(NamedTuple):
@@ -23,7 +26,6 @@ class NoiseLevels(NamedTuple):
     noises: Sequence[Noise]
     residuals: Sequence[Array] = ()
     scatter: float = 1.0  # a factor on every variance
-    independent: float = 0.0  # if given: however smooth a record's residuals, they count as so many independent values
 
 
 def noise_levels(solution: Solution, noises: Sequence[Noise] | None = None) -> NoiseLevels:
@@ -32,13 +34,13 @@ def noise_levels(solution: Solution, noises: Sequence[Noise] | None = None) -> N
 
 
 def p_value(
-    simple: Solution, rich: Solution, levels: NoiseLevels, added: int | None = None, trials: float = 1.0
+    simple: Solution, rich: Solution, levels: NoiseLevels, added: int = 0, trials: float = 1.0, likely: bool = False
 ) -> float:
     """The F test, for two optima under the same weights.
 
     The variance is taken along the very pattern by which the two differ, so slow noise, rounding steps and differences
     between the records count for as much as they resemble it. `added` is the number of new unknowns, and `trials` the
-    number of like candidates of which this was the best.
+    number of like candidates of which this was the best. `likely` is for what every real rig has some of.
     """
     problem, gain = rich.problem, simple.chi2 - rich.chi2
     if not gain > _CLEAR_OF_ROUNDING * (problem.rounding + simple.problem.rounding):
@@ -54,8 +56,9 @@ def p_value(
             left = levels.residuals[index]
             between += (block.precision * float(series.weight @ (pattern * left))) ** 2
             most = length * (series.within + float(series.weight @ left**2))
-            if series.samples > 2 * levels.independent and part * levels.independent > most > 0:
-                part, freedom = most / levels.independent, levels.independent
+            independent = min(_INDEPENDENT, series.samples / 2)
+            if likely and noise.spectrum is not None and part * independent > most > 0:
+                part, freedom = most / independent, independent
         size, variance = size + block.precision * length, variance + block.precision**2 * part
         doubt += (block.precision**2 * part) ** 2 / freedom
     if not variance > 0:

@@ -20,7 +20,6 @@ from numpy.polynomial import polynomial
 from fitting.drop import Array
 
 _SERIES_BELOW = 0.1  # under this q s, the closed forms lose their digits to cancellation
-_MANY = 2000  # samples
 _EACH = np.eye(5)  # of the coordinates, and the release time
 _SERIES = np.array([(-1) ** power / math.factorial(power + 2) for power in range(11)])
 _SERIES_DERIVATIVES = polynomial.polyder(_SERIES), polynomial.polyder(_SERIES, 2)
@@ -50,25 +49,30 @@ def _lagged_square(q: float, elapsed: Array, longest: float) -> Array:
     x = elapsed * -q
     if q * longest < _SERIES_BELOW:
         return elapsed * elapsed * polynomial.polyval(-x, _SERIES)
-    # Long records spend most of their time here. exp2 is twice as quick as expm1, and loses no digits this far on.
-    h = np.exp2(x * math.log2(math.e)) - 1 if len(x) > _MANY and x.max() < -0.3 else np.expm1(x)
-    h -= x
-    h *= 1 / (q * q)
-    return h
+    return (np.expm1(x) - x) / (q * q)
 
 
 def angle(shared: Array, elapsed: Array) -> Array:
-    steady, transient, q = _gains(*shared[:3].tolist())
-    result = _lagged_square(q, elapsed, elapsed.max(initial=0.0))
-    result *= -shared[3] * transient
-    square = elapsed * elapsed
-    square *= -shared[3] * steady / 2
-    result += square
+    """At any times since the release, or before it."""
+    inertia, damping, per_contents, friction = shared.tolist()
+    steady, transient, q = _gains(inertia, damping, per_contents)
+    a, b = -friction * steady, -friction * transient
+    if not q * elapsed.min(initial=math.inf) > _SERIES_BELOW:
+        elapsed = np.maximum(elapsed, 0.0)
+        return a / 2 * elapsed * elapsed + b * _lagged_square(q, elapsed, elapsed.max(initial=0.0))
+    # A long record spends most of its time here, so the same sum is made in place, and exp is quicker than expm1.
+    decay, result = np.exp(elapsed * -q), elapsed * (a / 2)
+    decay *= b / q**2
+    result += b / q
+    result *= elapsed
+    result += decay
+    result -= b / q**2
     return result
 
 
 def motion(shared: Array, elapsed: Array) -> Motion:
     steady, transient, q = _gains(*shared[:3].tolist())
+    elapsed = np.maximum(elapsed, 0.0)
     lag = q * _lagged_square(q, elapsed, elapsed.max(initial=0.0))
     speed = steady * elapsed + transient * (elapsed - lag)
     return Motion(angle(shared, elapsed), -shared[3] * speed, -shared[3] * steady * lag)
@@ -83,7 +87,7 @@ def expand(
     steady, transient, q = _gains(inertia, damping, per_contents)
     a, b = net * steady, net * transient  # angle = a s^2/2 + b h
 
-    s = elapsed
+    s = np.maximum(elapsed, 0.0)
     h = _lagged_square(q, s, s[-1])
     h_s = s - q * h
     series = q * s[-1] < _SERIES_BELOW

@@ -34,8 +34,7 @@ class Closed(NamedTuple):
 
     def _at(self, x: Array, time: Array) -> tuple[Array, Array]:
         coordinates = self.base + self.mapping @ x
-        elapsed = time - coordinates[4]
-        return coordinates[:4], np.maximum(elapsed, 0.0, out=elapsed)
+        return coordinates[:4], time - coordinates[4]
 
     def motion(self, x: Array, time: Array) -> Motion:
         return coupled.motion(*self._at(x, time))

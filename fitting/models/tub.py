@@ -10,7 +10,7 @@ it enters linearly, and can be absent.
 import math
 import re
 from collections.abc import Collection, Mapping
-from functools import cache
+from functools import cache, lru_cache
 
 from fitting.errors import FitError
 
@@ -105,8 +105,13 @@ def with_terms(values: Mapping[str, float], terms: Collection[str]) -> Values:
     return found
 
 
-def totals(values: Collection[str]) -> dict[str, tuple[str, ...]]:
+def totals(values: Collection[str]) -> Mapping[str, tuple[str, ...]]:
     """Each headline figure that a table has, and the entries of which it is the sum."""
+    return _totals(tuple(filter(is_of_the_tub, values)))
+
+
+@lru_cache(256)
+def _totals(values: tuple[str, ...]) -> dict[str, tuple[str, ...]]:
     layers = contents(values, "layer")
     sums = {
         "C": tuple(f"damping.{j}" for j in layers),

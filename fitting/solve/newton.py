@@ -12,7 +12,7 @@ from fitting.models import tub
 from fitting.solve.objective import Objective, Point, Solution
 
 # A descent ends when a step promises less than this share of one sample's variance.
-EXACT, CLOSE = 1e-7, 2e-3  # the second is a twentieth of a standard error, and an integrator allows no better
+EXACT, CLOSE = 1e-7, 2e-3  # the second is a twentieth of a standard error: bins and the integrator allow no better
 _OF_A_MISFIT = 5e-4  # nor is a gain of this share of a misfit worth an integration
 _LEAST_DAMPING = 1e-13
 _MOST_STEPS, _MOST_EXCHANGES = 100, 20
@@ -32,12 +32,12 @@ def minimise(
 ) -> Solution:
     """Descend to the optimum, or until `to_beat` is out of reach. `path` gains every point on the way."""
     problem, point = solution
-    closed = problem.closed
-    tolerance, damping, history = tolerance or (EXACT if closed else CLOSE), _LEAST_DAMPING, list[float]()
+    exact = problem.closed and not problem.blocks[0].series.is_rough
+    tolerance, damping, history = tolerance or (EXACT if exact else CLOSE), _LEAST_DAMPING, list[float]()
     while point.chi2 < math.inf and len(history) < _MOST_STEPS:
         history.append(point.chi2)
         variance = point.chi2 / problem.samples
-        misfit = 0.0 if closed else _OF_A_MISFIT * _misfit(problem, point)
+        misfit = 0.0 if problem.closed else _OF_A_MISFIT * _misfit(problem, point)
         # Near a limit of the model the valley has no end, and walking on gains nothing that matters.
         if len(history) > 6 and history[-5] - point.chi2 < max(0.004, 20 * tolerance) * variance + 10 * misfit:
             break
@@ -52,7 +52,7 @@ def minimise(
                     damping = max(damping / 1000, _LEAST_DAMPING)  # it may be only the damping that holds it back
                     continue
                 # Far from the optimum the residuals are mostly misfit, and their curvature term only misleads.
-                if closed and step.gain < min(0.2 * point.chi2, 3 * variance):
+                if exact and step.gain < min(0.2 * point.chi2, 3 * variance):
                     step = newton_step(problem, _with_curvature(problem, point, step), damping) or step
                 trial = problem.at(_moved(problem, point, step))
                 if trial.chi2 > point.chi2 - 0.25 * step.gain:

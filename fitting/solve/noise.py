@@ -1,6 +1,6 @@
 """What a record's residuals say of its noise: how large it is, how it is correlated, and whether it comes in steps.
 
-A cosine transform makes stationary noise nearly independent from one frequency to the next. PartCandidate spectra are
+A cosine transform makes stationary noise nearly independent from one frequency to the next. Candidate spectra are
 weighed there by their restricted likelihood, which allows for the slow noise that the fit itself has absorbed.
 """
 
@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
+from scipy.linalg.lapack import dsyev
 
 from fitting.drop import Array
 from fitting.series import Series
@@ -54,16 +55,17 @@ def orthonormal(rows: Array) -> Array:
     """Rows of unit length that span the same, leaving out what may be an integrator's rounding."""
     if not len(rows):
         return rows
-    rows = rows / np.sqrt(np.einsum("ij,ij->i", rows, rows) + 1e-300)[:, None]
-    sizes, directions = np.linalg.eigh(rows @ rows.T)
+    products = rows @ rows.T
+    scale = (products.diagonal() + 1e-300) ** -0.5
+    sizes, directions, _ = dsyev(products * scale * scale[:, None])
     clear = sizes > 1e-11
-    return (directions[:, clear] / np.sqrt(sizes[clear])).T @ rows
+    return (directions[:, clear] / np.sqrt(sizes[clear])).T * scale @ rows
 
 
 def basis_of(series: Series, rows: Array) -> Array:
     """The ways in which a record's curve can change, by `rows` and its offset: orthonormal under its weights."""
     root = np.sqrt(series.weight)
-    return orthonormal(np.vstack([rows * root, root]) if series.fixed_offset is None else rows * root) / root
+    return orthonormal(np.concatenate((rows * root, root[None])) if series.fixed_offset is None else rows * root) / root
 
 
 def noise_of(
@@ -74,20 +76,20 @@ def noise_of(
     residual = residual - basis @ (series.weight * residual) @ basis
     freedom = max(series.samples - len(basis) - shared, 1)
     sse = series.within + float(series.weight @ (residual * residual)) + rounding
-    noise = Noise(series, sse / freedom, freedom, 1.0, 1.0)
+    variance, spectrum, steps = sse / freedom, None, None
     if not white:
-        steps = step_patterns(series, residual, release, noise.variance * series.samples / series.total_weight)
-        noise, slow = replace(noise, steps=steps), cosine_parts(series, residual)
-        correlated = sse > 100 * rounding and not _is_plainly_white(slow**2 / noise.variance, len(basis))
+        steps = step_patterns(series, residual, release, variance * series.samples / series.total_weight)
+        slow = cosine_parts(series, residual)
+        correlated = sse > 100 * rounding and not _is_plainly_white(slow**2 / variance, len(basis))
         if correlated and (coloured := _coloured(cosine_parts(series, basis), slow, sse, series.samples)):
-            noise = replace(noise, variance=float(coloured[0][-1]), spectrum=coloured[0], freedom=coloured[1])
-    equivalent = noise.variance
-    if len(basis) and not (noise.spectrum is None and noise.steps is None):
+            variance, spectrum, freedom = float(coloured[0][-1]), *coloured
+    equivalent = variance
+    if len(basis) and not (spectrum is None and steps is None):
         # A weight goes by the slow noise that was seen, not by what a spectrum makes of that which the fit has hidden.
-        seen = noise if noise.spectrum is None else replace(noise, spectrum=_capped(noise.spectrum, len(basis)))
-        equivalent = float(np.trace(seen.covariance(basis))) / len(basis)
+        seen = None if spectrum is None else _capped(spectrum, len(basis))
+        equivalent = float(np.trace(Noise(series, variance, freedom, 1, 1, seen, steps).covariance(basis))) / len(basis)
     equivalent = max(equivalent, _FINEST**2 * series.full_scale)
-    return replace(noise, equivalent=equivalent, precision=1 / equivalent)
+    return Noise(series, variance, freedom, equivalent, 1 / equivalent, spectrum, steps)
 
 
 def _capped(spectrum: Array, hidden: int) -> Array:

@@ -73,7 +73,7 @@ class Objective:
     reference: float  # the slip at which drag is counted
     pin: Pin | None = None
 
-    @property
+    @cached_property
     def series(self) -> list[Series]:
         return [block.series for block in self.blocks]
 
@@ -95,33 +95,38 @@ class Objective:
     def rounding(self) -> float:
         return sum(block.precision * block.rounding for block in self.blocks)
 
+    @cached_property
+    def _inertias(self) -> list[str]:
+        """Their unknowns are the reciprocals, so that infinity is an ordinary point."""
+        return [name for name in self.names if name.startswith("inertia.")]
+
+    @cached_property
+    def _drags(self) -> list[str]:
+        """Their unknowns are the damping at the reference slip, which hardly depends on the power."""
+        return [name for name in self.names if tub.term_of(name) == "drag"]
+
+    def _per_damping(self, values: Mapping[str, float]) -> float:
+        return self.reference ** (1 - values.get("drag_power", tub.USUAL_POWER))
+
     def values(self, x: Array) -> Values:
         values = self.held | dict(zip(self.names, x.tolist(), strict=True))
-        scale = self.reference ** (1 - values.get("drag_power", tub.USUAL_POWER))
-        for name in self.names:
-            if name.startswith("inertia."):
-                values[name] = 1 / max(values[name], 1 / tub.IMMOVABLE)
-            elif tub.term_of(name) == "drag":
-                values[name] *= scale
-        return values
+        values |= {name: 1 / max(values[name], 1 / tub.IMMOVABLE) for name in self._inertias}
+        return values | {name: values[name] * self._per_damping(values) for name in self._drags}
 
-    def vector(self, values: Mapping[str, float]) -> Array:
+    def vector(self, values: Values) -> Array:
         """The inverse of `values`, kept within the bounds. What is left out is zero."""
-        scale = self.reference ** (values.get("drag_power", tub.USUAL_POWER) - 1)
-        x = [
-            tub.coordinate(name, values.get(name, 0.0)) * (scale if tub.term_of(name) == "drag" else 1.0)
-            for name in self.names
-        ]
-        return np.minimum(np.maximum(x, self.lowest), self.highest)
+        found = values | {name: 1 / values[name] for name in self._inertias}
+        found |= {name: values[name] / self._per_damping(values) for name in self._drags}
+        return np.minimum(np.maximum([found.get(name, 0.0) for name in self.names], self.lowest), self.highest)
 
-    def slope(self, values: Values, name: str) -> Array:
-        """The gradient of one of `values`."""
-        row, place = np.zeros(len(self.names)), self.names.index(name)
-        row[place] = -(values[name] ** 2) if name.startswith("inertia.") else 1.0
-        if tub.term_of(name) == "drag":
-            row[place] = self.reference ** (1 - values.get("drag_power", tub.USUAL_POWER))
-            if "drag_power" in self.names:
-                row[self.names.index("drag_power")] = -values[name] * math.log(self.reference)
+    def gradient(self, values: Values, weights: Mapping[str, float]) -> Array:
+        """Of a weighted sum of `values`."""
+        row = np.zeros(len(self.names))
+        for name, weight in weights.items():
+            slope = -(values[name] ** 2) if name in self._inertias else 1.0
+            row[self.names.index(name)] = weight * (self._per_damping(values) if name in self._drags else slope)
+            if name in self._drags and "drag_power" in self.names:
+                row[self.names.index("drag_power")] -= weight * values[name] * math.log(self.reference)
         return row
 
     def parameters(self, values: Mapping[str, float], index: int) -> Values:

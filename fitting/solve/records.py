@@ -124,7 +124,7 @@ def fit_alone(drop: Drop, model: str, terms: Collection[str] = tub.TERMS) -> Alo
     optima = [descend(series, rigid, "one-mass", terms, None, held)]
     if layered and model == "two-mass" and spare([drop], model, terms) >= _SPARE_FOR_A_TERM:
         optima.append(descend(series, layered, model, terms, None, held, optima[0]))
-    best = optima[-1] if len(drop.time) <= RAW_LIMIT else refined(optima[-1])[0]
+    best = optima[-1] if len(drop.time) <= RAW_LIMIT else refined(optima[-1])
     return Alone(best, *(optimum.values for optimum in optima))
 
 

@@ -14,8 +14,7 @@ _RATES = np.geomspace(0.15, 60, 9)
 
 def scan(series: Series, model: str) -> list[Values]:
     """The best start at each trial q, best first. The list is empty if nothing accelerates."""
-    angle = series.direction * series.angle
-    moving = series.time[onset(angle)]
+    moving = series.time[onset(series.rising)]
     duration = series.time[-1] - moving or series.time[-1]
     leads = _SPEED_LEADS if series.drop.seen == "speed" else _LEADS
     release = fixed_release(series.drop)
@@ -25,10 +24,8 @@ def scan(series: Series, model: str) -> list[Values]:
     elapsed = np.maximum(series.time - releases[:, None], 0.0)
     square = 0.5 * elapsed * elapsed
     if model != "undamped":
-        x = elapsed * rates[:, None, None]
-        lagged = np.expm1(-x)
-        lagged += x
-        lagged *= rates[:, None, None] ** -2.0
+        x = elapsed * -rates[:, None, None]
+        lagged = (np.exp(x) - x - 1) * rates[:, None, None] ** -2.0
     else:
         lagged = square[None]
     if series.drop.seen == "speed":

@@ -15,6 +15,9 @@ from fitting.solve.scan import scan
 SCAN_BINS = 48
 ROUGH_BINS = 384
 _MOST_PASSES = 8
+# Condensed points are exact for the curve that made them. They are good to 1e-7 of chi2 for another, while that gains
+# less than this share of it for each sample.
+_SETTLED = 2e-9
 
 
 def search(drop: Drop, model: str) -> Solution:
@@ -22,24 +25,20 @@ def search(drop: Drop, model: str) -> Solution:
     coarse = binned_series(drop, SCAN_BINS)
     if len(drop.time) <= RAW_LIMIT:
         return from_scan(raw_series(drop, coarse.direction), model, coarse)
-    best = from_scan(binned_series(drop, ROUGH_BINS), model, coarse, thorough=False)
-    for attempt in range(_MOST_PASSES):
-        best, exact = refined(best)
-        if attempt == 0 and not _is_sharp(best):
-            best = min(best, from_scan(best.problem.series[0], model, coarse), key=lambda found: found.chi2)
-        # The condensed points are exact for the curve that made them, and as good as exact this near it.
-        if exact - best.chi2 <= 2e-6 * best.chi2 + 100 * best.problem.rounding:
+    return refined(from_scan(binned_series(drop, ROUGH_BINS), model, coarse))
+
+
+def refined(best: Solution) -> Solution:
+    """One record's optimum over every sample, from that of its bins."""
+    for _ in range(_MOST_PASSES):
+        series, exact = condense(best.problem.series[0], partial(best.reading, 0), detail(best))
+        best = minimise(start([series], best.values, held=best.problem.held))
+        if exact - best.chi2 <= _SETTLED * series.samples * best.chi2 + 100 * best.problem.rounding:
             break
     return best
 
 
-def refined(rough: Solution) -> tuple[Solution, float]:
-    """One record's optimum after a pass over every sample, and the exact sum of squares before it."""
-    series, exact = condense(rough.problem.series[0], partial(rough.reading, 0), detail(rough))
-    return minimise(start([series], rough.values, held=rough.problem.held)), exact
-
-
-def from_scan(series: Series, model: str, coarse: Series | None = None, thorough: bool = True) -> Solution:
+def from_scan(series: Series, model: str, coarse: Series | None = None) -> Solution:
     """Descend from the best start; from others too if that ends in a flat valley, where lesser minima lie."""
     starts = scan(coarse or binned_series(series.drop, SCAN_BINS), model)
     if not starts:
@@ -47,7 +46,7 @@ def from_scan(series: Series, model: str, coarse: Series | None = None, thorough
             "the angle never gathers speed, so this is no spin-up. Check the signal and the window."
         )
     best = minimise(start([series], starts[0]))
-    if not thorough or _is_sharp(best):
+    if _is_sharp(best):
         return best
     for values in sorted(starts[1:], key=_quickest_rate)[::-2]:
         other = minimise(start([series], values), to_beat=best.chi2 * (1 - 0.003 / series.samples))
