@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from fitting.bound.result import Fit
 from fitting.choose.comparison import Comparison, asked_terms, compare_drops
-from fitting.choose.models import affordable_terms, require
+from fitting.choose.models import require, terms_to_fit
 from fitting.drop import Drop
 from fitting.solve.records import prepared, require_motion, reweighted
 from fitting.solve.search import search
@@ -48,7 +48,7 @@ def fit_drops(
         require_motion(alone := search(drops[0], model))  # there is nothing to weigh it against
         return Fit(*alone, alone.noises())
     records = prepared(drops, model, inertia)
-    best = reweighted(records.fit(model, affordable_terms(drops, model, wanted, False, inertia)))
+    best = reweighted(records.fit(model, terms_to_fit(drops, model, wanted, False, inertia)))
     return Fit(*best, best.problem.noises or ())
 
 

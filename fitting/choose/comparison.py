@@ -102,8 +102,9 @@ def compare_drops(
         slow_contents=slow,
     )
     in_use = [*fit.terms, *values.keys() & {"drag_power"}]
-    fits = {name: fit if name == best else _beside(optimum, in_use) for name, optimum in lumped.items()}
-    linear = _beside(lumped[best], ()) if fit.terms or len(fit.contents) > 1 else None
+    rejected = list(lumped)[: list(lumped).index(best)]
+    fits = {name: fit if name == best else _beside(one, in_use, name in rejected) for name, one in lumped.items()}
+    linear = _beside(lumped[best], (), rejected=True) if fit.terms or len(fit.contents) > 1 else None
     warnings = [*verdict.cautions, *doubts, *_on_likely_terms(fit, p_values)]
     if not verdict.cautions and not fit.white and fit.lag1 > 0.3:
         message = f"the residuals are correlated (lag-1 {fit.lag1:.2f}); the errors allow for it."
@@ -155,8 +156,8 @@ def _with_what_is_only_bounded(
     return with_probes(wide, probes)
 
 
-def _beside(optimum: Solution, terms: Collection[str]) -> Fit:
-    """A model that was not chosen, with just these terms."""
+def _beside(optimum: Solution, terms: Collection[str], rejected: bool) -> Fit:
+    """A model that was not chosen, with just these terms. One that misfits is not worth a profile."""
     values = optimum.values
     if "drag_power" not in terms:
         values = tub.with_power(values, tub.USUAL_POWER if "drag" in terms else 1.0, optimum.problem.reference)
@@ -164,7 +165,7 @@ def _beside(optimum: Solution, terms: Collection[str]) -> Fit:
     solution = optimum if values.keys() == optimum.values.keys() else minimise(optimum.changed(values))
     if abs(solution.point.x[solution.problem.errors]).max(initial=0.0) > _STRAINED:
         solution = reweighted(solution)  # under a better model's weights, its misfit has been put on the rig's errors
-    return Fit(*solution, solution.noises(), quick=not solution.problem.closed)
+    return Fit(*solution, solution.noises(), quick=rejected or not solution.problem.closed)
 
 
 def _by_term(p_values: Mapping[str, float]) -> dict[str, float]:

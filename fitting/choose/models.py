@@ -11,9 +11,9 @@ from fitting.judge.cautions import Caution
 from fitting.judge.misfit import FAINT, misfit
 from fitting.models import tub
 from fitting.solve.objective import Solution
-from fitting.solve.records import prepared, spare
+from fitting.solve.records import prepared
+from fitting.solve.unknowns import FEWEST_DEGREES, affordable, degrees_of_freedom
 
-_FEWEST_SPARE = 3  # samples beyond the unknowns, or there is no noise left to judge by
 _IMMOVABLE = 100  # contents this many times the tub's inertia are the ground in all but name
 # Where contents leave more misfit than this share of what they explain, they are only soaking some of it up. A swing
 # has one frequency, at which they can mimic nearly any loss.
@@ -33,17 +33,12 @@ class ModelChoice(NamedTuple):
     cautions: list[Caution]
 
 
-def affordable_terms(
-    drops: Sequence[Drop], model: str, terms: Collection[str], optional: bool, inertia: float | None
-) -> list[str]:
-    """`terms`, and the drag's power, as far as there are samples to spare for those that are optional."""
-    wanted = [*terms, "drag_power"] if "drag" in terms else list(terms)
-    while len(wanted) > (0 if optional else len(terms)):
-        left = spare(drops, model, wanted, inertia is not None)
-        if left >= _FEWEST_SPARE or (wanted == ["friction"] and left > 0):  # a coast is nothing without friction
-            break
-        wanted.pop()
-    return wanted
+def terms_to_fit(
+    drops: Sequence[Drop], model: str, terms: Sequence[str], optional: bool, inertia: float | None
+) -> Sequence[str]:
+    """`terms`, and the drag's power, as far as the samples suffice for those that are optional."""
+    wanted = [*terms, "drag_power"] if "drag" in terms else terms
+    return affordable(drops, model, wanted, inertia is not None, 0 if optional else len(terms))
 
 
 def require(drops: Sequence[Drop], model: str, terms: Collection[str], inertia: float | None) -> None:
@@ -51,7 +46,7 @@ def require(drops: Sequence[Drop], model: str, terms: Collection[str], inertia: 
         raise FitError("there are no drops to fit.")
     if tub.checked_model(model) == "two-mass" and not has_scale(drops):
         raise FitError("the two-mass model needs a drop under a known torque, or a release from a spring. Add one.")
-    if (left := spare(drops, model, terms, inertia is not None)) <= 0:
+    if (left := degrees_of_freedom(drops, model, terms, inertia is not None)) <= 0:
         samples = sum(len(drop.time) for drop in drops)
         raise drops[0].fault(
             f"the record is too short: {samples} samples, and the {model} model has {samples - left} unknowns here. "
@@ -60,16 +55,16 @@ def require(drops: Sequence[Drop], model: str, terms: Collection[str], inertia: 
 
 
 def fit_models(
-    drops: Sequence[Drop], terms: Collection[str], optional: bool, inertia: float | None
+    drops: Sequence[Drop], terms: Sequence[str], optional: bool, inertia: float | None
 ) -> dict[str, Solution]:
     """Those that the samples suffice for, each of which contains the one before, all under the same weights."""
     require(drops, "undamped", () if optional else terms, inertia)
-    wanted: dict[str, list[str]] = {}
+    wanted: dict[str, Sequence[str]] = {}
     for model in list(tub.MODELS)[: 3 if has_scale(drops) else 2]:
-        own = affordable_terms(drops, model, terms, optional, inertia)
+        own = terms_to_fit(drops, model, terms, optional, inertia)
         simpler = (tub.with_terms(dict.fromkeys(tub.MODELS[name], 1.0), found) for name, found in wanted.items())
         contains = all(term in own for table in simpler for term in table.keys() & tub.TERMS)
-        if contains and spare(drops, model, own, inertia is not None) > 0:
+        if contains and degrees_of_freedom(drops, model, own, inertia is not None) > 0:
             wanted[model] = own
     records = prepared(drops, list(wanted)[-1], inertia)
     optima: dict[str, Solution] = {}
@@ -124,7 +119,7 @@ def _weigh(optima: Mapping[str, Solution]) -> tuple[str, list[str], list[Caution
     names = list(optima)
     # The richest shows the noise, unless it leaves hardly any to be seen.
     levels = noise_levels(
-        optima[next((name for name in names[::-1] if optima[name].freedom >= _FEWEST_SPARE), names[0])]
+        optima[next((name for name in names[::-1] if optima[name].freedom >= FEWEST_DEGREES), names[0])]
     )
     p = {(a, b): p_value(optima[a], optima[b], levels, likely=b == "one-mass") for a, b in combinations(names, 2)}
     best = next(name for name in names if not any(value < LEVEL for (a, _), value in p.items() if a == name))

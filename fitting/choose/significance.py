@@ -40,7 +40,7 @@ def p_value(
 
     The variance is taken along the very pattern by which the two differ, so slow noise, rounding steps and differences
     between the records count for as much as they resemble it. `added` is the number of new unknowns, and `trials` the
-    number of like candidates of which this was the best. `likely` is for what every real rig has some of.
+    number of like candidates of which this was the best. What is `likely` anyway, as friction is, needs less proof.
     """
     problem, gain = rich.problem, simple.chi2 - rich.chi2
     if not gain > _CLEAR_OF_ROUNDING * (problem.rounding + simple.problem.rounding):

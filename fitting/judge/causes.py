@@ -11,7 +11,7 @@ from numpy.polynomial import legendre
 
 from fitting.choose.significance import LEVEL, disagreement, disagrees, noise_levels, p_value
 from fitting.drop import Array
-from fitting.judge.misfit import FAINT
+from fitting.judge.misfit import FAINT, misfit
 from fitting.models import tub
 from fitting.series import integral
 from fitting.solve.newton import along_the_parabola, minimise
@@ -85,7 +85,8 @@ def _p_value(solution: Solution, optimum: Solution, cause: Cause) -> float:
     levels = noise_levels(optimum)
     squares, count = disagreement(optimum, levels.noises)
     scatter = max(float(squares.sum()) / count, 1.0) if count > 0 else 1.0
-    return p_value(solution, optimum, levels._replace(scatter=scatter), trials=cause.trials)
+    likely = misfit(solution).gross  # something is wrong, and the question is only what
+    return p_value(solution, optimum, levels._replace(scatter=scatter), trials=cause.trials, likely=likely)
 
 
 def _named(number: int, cause: Cause) -> dict[str, Shape]:

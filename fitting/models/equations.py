@@ -98,7 +98,7 @@ def equations_of(
     usual |= {f"share.{j}": 1.0 for j in numbers}
     known = {**known, **{name: usual[name] for name in usual.keys() - names}}
     base, mapping = _linear_map(tub.slots(numbers), tub.GROUND + tub.WIDTH * len(numbers), known, links, unknowns)
-    return Integrated(base, mapping, mapping.any(axis=1).nonzero()[0])
+    return Integrated(base, mapping, np.flatnonzero(mapping.any(axis=1)))
 
 
 def _linear_map(

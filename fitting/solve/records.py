@@ -8,24 +8,23 @@ from statistics import fmean
 
 import numpy as np
 
-from fitting.drop import Array, Drop
+from fitting.drop import Array, Drop, has_scale
 from fitting.errors import FitError, NotASpinUp
 from fitting.models import tub
 from fitting.models.tub import Values
-from fitting.series import RAW_LIMIT, Series, binned_series, condense, fixed_offset, raw_series
+from fitting.series import RAW_LIMIT, Series, binned_series, condense, raw_series
 from fitting.solve.newton import best_of, minimise
 from fitting.solve.noise import Noise, pooled
 from fitting.solve.objective import Solution, start
 from fitting.solve.search import ROUGH_BINS, detail, from_scan, refined, search
 from fitting.solve.starts import guesses
-from fitting.solve.unknowns import own, own_names
+from fitting.solve.unknowns import FEWEST_DEGREES, affordable, degrees_of_freedom, own
 from fitting.swings import stretches
 
 _CLEAR_MOTION = 25  # the sum of squares that a fit must explain, in variances
 _TAIL = 1 / 3  # of the first stretch's amplitude
 _MOST_REWEIGHTINGS = 2
 _SAME_WEIGHT = 0.2  # a weight that is off by this share costs under 1 % in the errors
-_SPARE_FOR_A_TERM = 4  # samples beyond the unknowns, where one record is fitted alone
 
 
 @dataclass(frozen=True)
@@ -70,9 +69,9 @@ class Records:
 
     def _joint(self, leader: Values, model: str) -> Values:
         """One record's tub, with every record's own unknowns."""
-        values = {name: value for name, value in leader.items() if tub.is_of_the_tub(name)}
+        values = tub.table(leader)
         drops = [one.drop for one in self.series]
-        if not any(drop.sets_scale and not drop.empty for drop in drops):
+        if not has_scale(drops):
             values = tub.scaled(values, self.inertia or 1.0)
         total = values["I_T"] + (0 if (contents := values.get("inertia.1", 0.0)) >= tub.IMMOVABLE else contents)
         by_period = model != "two-mass" and all(drop.acting != "torque" for drop in drops)
@@ -107,22 +106,19 @@ def prepared(drops: Sequence[Drop], model: str, inertia: float | None = None) ->
             series.append(replace(with_errors(alone[-1].optimum), drop=piece, event=event, tail=tail))
         require_motion(alone[-len(pieces)].optimum)
     noises = pooled([one.optimum.noises(white=True)[0] for one in alone])
-    scaled = any(drop.sets_scale and not drop.empty for drop in drops)
-    return Records(alone, series, noises, inertia if scaled else inertia or 1.0)
+    return Records(alone, series, noises, inertia if has_scale(drops) else inertia or 1.0)
 
 
-def fit_alone(drop: Drop, model: str, terms: Collection[str] = tub.TERMS) -> Alone:
+def fit_alone(drop: Drop, model: str, terms: Sequence[str] = tub.TERMS) -> Alone:
     """A plain drop takes the closed form of `model`. Any other has those of `terms` that its samples suffice for."""
     if drop.is_plain:
         return Alone(search(drop, model))
     direction, rigid, layered = guesses(drop)
     rough = raw_series(drop, 1) if len(drop.time) <= RAW_LIMIT else binned_series(drop, ROUGH_BINS)
     series, held = [replace(rough, direction=direction)], () if drop.sets_scale else ("I_T",)
-    terms = [] if drop.acting == "step" and drop.landing is None else list(terms)
-    while len(terms) > 1 and spare([drop], "one-mass", terms) < _SPARE_FOR_A_TERM:
-        terms.pop()
+    terms = () if drop.acting == "step" and drop.landing is None else affordable([drop], "one-mass", terms)
     optima = [descend(series, rigid, "one-mass", terms, None, held)]
-    if layered and model == "two-mass" and spare([drop], model, terms) >= _SPARE_FOR_A_TERM:
+    if layered and model == "two-mass" and degrees_of_freedom([drop], model, terms) > FEWEST_DEGREES:
         optima.append(descend(series, layered, model, terms, None, held, optima[0]))
     best = optima[-1] if len(drop.time) <= RAW_LIMIT else refined(optima[-1])
     return Alone(best, *(optimum.values for optimum in optima))
@@ -175,16 +171,6 @@ def recondensed(solution: Solution) -> Solution:
     series = [with_errors(bare, index) for index in range(len(series))]
     noises = [replace(noise, series=one) for noise, one in zip(solution.problem.noises or (), series, strict=True)]
     return minimise(start(series, solution.values, noises, solution.problem.held))
-
-
-def spare(drops: Sequence[Drop], model: str, terms: Collection[str], inertia_known: bool = False) -> int:
-    """How many more samples there are than unknowns."""
-    table = tub.with_terms(tub.as_model({"I_T": 1.0}, model), terms)
-    count = len(table) + ("drag_power" in terms and "drag" in tub.totals(table))
-    count += sum(len(own_names(drop)) + (fixed_offset(drop) is None) for drop in drops)
-    count += sum(drop.acting == "spring" and not drop.spring for drop in drops)
-    scaled = any(drop.sets_scale for drop in drops)
-    return sum(len(drop.time) for drop in drops) - count + (inertia_known or not scaled)
 
 
 def with_errors(optimum: Solution, index: int = 0) -> Series:

@@ -4,7 +4,7 @@ They are the entries of the tub's table, a record's own such as "release#3", and
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -12,8 +12,9 @@ from fitting.drop import Drop
 from fitting.models import tub
 from fitting.models.equations import Link
 from fitting.models.tub import Values
-from fitting.series import Series, fixed_release
+from fitting.series import Series, fixed_offset, fixed_release
 
+FEWEST_DEGREES = 3  # of freedom, or there is no noise left to judge by
 _EMPTY_FRICTION = 0.25  # an empty tub's friction is its own, and is taken to be within about this share of its torque
 _LONGEST_LEAD = 300.0  # from the release to the record, in lengths of that; from further back the data are rounded away
 
@@ -35,6 +36,27 @@ def own_names(drop: Drop) -> list[str]:
         "speed": drop.acting == "coast",
     }
     return [name for name, fitted in wanted.items() if fitted]
+
+
+def degrees_of_freedom(drops: Sequence[Drop], model: str, terms: Collection[str], inertia_known: bool = False) -> int:
+    """How many more samples there are than unknowns."""
+    table = tub.with_terms(tub.as_model({"I_T": 1.0}, model), terms)
+    count = len(table) + ("drag_power" in terms and "drag" in tub.totals(table))
+    count += sum(len(own_names(drop)) + (fixed_offset(drop) is None) for drop in drops)
+    count += sum(drop.acting == "spring" and not drop.spring for drop in drops)
+    scaled = any(drop.sets_scale for drop in drops)
+    return sum(len(drop.time) for drop in drops) - count + (inertia_known or not scaled)
+
+
+def affordable(
+    drops: Sequence[Drop], model: str, terms: Sequence[str], inertia_known: bool = False, required: int = 0
+) -> Sequence[str]:
+    """As many of `terms` as the samples suffice for, and at least the first `required`."""
+    for count in range(len(terms), required, -1):
+        least = 1 if tuple(terms[:count]) == ("friction",) else FEWEST_DEGREES  # a coast is nothing without friction
+        if degrees_of_freedom(drops, model, terms[:count], inertia_known) >= least:
+            return terms[:count]
+    return terms[:required]
 
 
 def links_of(series: Sequence[Series], index: int, table: Values, fixed: Values) -> tuple[Values, list[Link]]:
