@@ -1,6 +1,7 @@
 """Ports that answer from a transcript, so long as they are sent what the instruments were."""
 
 import json
+import re
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +11,10 @@ from typing import Any
 
 from drivers.errors import InstrumentError
 from drivers.transcript import FAILURES, FORMAT
+
+# What the drivers of some Rigol and Rohde & Schwarz scopes have begun to send since release 0.2.0, and ceased to.
+_BEGUN = re.compile(r":FUNC:WRM( OFF|\?)|:WAV:(STAR|STOP) \d+|ACQ:STAT BRE|TIM:SCAL\?")
+_CEASED = re.compile(r":CHAN\d:IMP( OMEG|\?)|:CHAN[34]:DISP OFF")
 
 
 @dataclass(frozen=True)
@@ -43,10 +48,17 @@ def parse_transcript(text: str) -> tuple[dict[str, Any], list[TranscriptLine]]:
 
 
 class Replay:
-    """The instruments' part of a transcript. It is also a clock that never waits."""
+    """The instruments' part of a transcript. It is also a clock that never waits.
 
-    def __init__(self, lines: list[TranscriptLine]) -> None:
-        self._lines, self._departure = deque(lines), ""
+    An `older` transcript, of release 0.2.0, cannot check the commands that have changed since. They are passed over
+    and listed in `unchecked`, and a setting among them reads back as it was sent. Any other difference is a departure.
+    """
+
+    def __init__(self, lines: list[TranscriptLine], older: bool = False) -> None:
+        self._lines, self._older, self._departure = deque(lines), older, ""
+        self.unchecked: set[str] = set()  # their headers
+        self._sent: dict[str, str] = {}  # the latest argument of each header
+        self._read_back = b""
 
     @property
     def departure(self) -> str:
@@ -74,7 +86,26 @@ class Replay:
         raise InstrumentError(f"{self._departure}.")
 
     def write(self, data: bytes) -> None:
-        self.take("write", f"sends {_shown(data)}", data)
+        header, _, argument = (command := _shown(data)).partition(" ")
+        self._sent[header] = argument
+        if self._older and command != self._next_command():
+            if _BEGUN.fullmatch(command):
+                self.unchecked.add(setting := header.removesuffix("?"))
+                self._read_back = b"" if argument else f"{self._sent[setting]}\n".encode()
+                return
+            self._pass_over_ceased()
+        self.take("write", f"sends {command}", data)
+
+    def _next_command(self) -> str | None:
+        return _shown(self._lines[0].data) if self._lines and self._lines[0].what == "write" else None
+
+    def _pass_over_ceased(self) -> None:
+        """With their replies, and the *IDN? that followed one that got none."""
+        while _CEASED.fullmatch(command := self._next_command() or ""):
+            self.unchecked.add(re.split("[ ?]", command)[0])
+            self._lines.popleft()
+            while self._lines and self._next_command() in (None, "*IDN?"):
+                self._lines.popleft()
 
     # The rest makes it a scope's `BytePort`.
 
@@ -82,7 +113,8 @@ class Replay:
         return self.take("open", "connects") == "messages"
 
     def read(self, count: int, line: bool, timeout: float) -> bytes:
-        return self.take("read", "waits for a reply")
+        read_back, self._read_back = self._read_back, b""
+        return read_back or self.take("read", "waits for a reply")
 
     def close(self) -> None:
         pass
@@ -92,9 +124,9 @@ current: ContextVar[Replay | None] = ContextVar("replay", default=None)
 
 
 @contextmanager
-def replaying(lines: list[TranscriptLine]) -> Iterator[Replay]:
+def replaying(lines: list[TranscriptLine], older: bool = False) -> Iterator[Replay]:
     """Meanwhile, every port that the drivers open in this thread is answered from `lines`."""
-    token = current.set(replay := Replay(lines))
+    token = current.set(replay := Replay(lines, older))
     try:
         yield replay
     finally:

@@ -92,12 +92,13 @@ def replay(path: Path) -> list[Diagnosis]:
     except (ValueError, LookupError, TypeError) as error:
         reason = error if isinstance(error, ValueError) else "its heading or findings are damaged"
         raise InputError(f"`replay=`: {path}: {reason}. Give a file that `transcript=` wrote.") from error
-    lines = [line for line in lines if line.who == "scope" or (heading.get("serial") and line.who != "doctor")]
+    older = not heading.get("serial")
+    lines = [line for line in lines if line.who == "scope" or not (older or line.who == "doctor")]
     ports = {role: name for role, _, name in (line.who.partition(" on ") for line in lines)}
     if not ports.keys() & {"scope", "transducer"}:
         raise InputError(f"`replay=`: {path} holds no exchange with a recorder that can be replayed. Make a new one.")
     settings = settings_from_text(text, path)
-    with replaying(lines) as recorded:
+    with replaying(lines, older) as recorded:
         address = ports.get("transducer") or settings.scope.address or "the simulator"
         connections = Connections(settings, address, "transducer" in ports, ports.get("relay", ""), recorded)
         relay = [_check_relay(connections)] if "relay" in ports else []
@@ -112,7 +113,10 @@ def replay(path: Path) -> list[Diagnosis]:
         changed.discard("release")
     if difference := recorded.departure or (changed and f"the verdict differs on: {', '.join(sorted(changed))}"):
         return [*found, Diagnosis("replay", "fault", f"{difference}. Mend the driver, or make a new transcript.")]
-    return [*found, Diagnosis("replay", "ok", f"{path}: the same commands and the same verdicts")]
+    same = f"{path}: the same commands and the same verdicts"
+    if unchecked := ", ".join(sorted(recorded.unchecked)):
+        same += f", but for {unchecked}, which changed after release 0.2.0. Make a new transcript to check those."
+    return [*found, Diagnosis("replay", "ok", same)]
 
 
 class _ReplayedBench(Bench):

@@ -1,6 +1,7 @@
 """The doctor, on benches that are sound and on ones that are not, and its transcripts."""
 
 import json
+import lzma
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -86,6 +87,27 @@ def test_a_saved_transcript(path):
     found = replay(path)
     assert found[-1].status == "ok", found[-1].message
     assert "fault" not in troubles(found).values()
+
+
+@pytest.mark.parametrize(
+    ("model", "unchecked"),
+    [
+        ("ds2072a", ":FUNC:WRM, :WAV:STAR, :WAV:STOP"),
+        ("ds2072", ":CHAN1:IMP, :CHAN2:IMP, :CHAN3:DISP, :CHAN4:DISP, :FUNC:WRM, :WAV:STAR, :WAV:STOP"),
+        ("rtb2004", "ACQ:STAT, TIM:SCAL"),
+    ],
+)
+def test_a_transcript_of_release_0_2_replays_and_names_what_it_cannot_check(tmp_path, model, unchecked):
+    """The release wrote these, from its simulator. The RTB2004 is first made to say that it is stopping."""
+    text = lzma.decompress((TRANSCRIPTS[0].parent / f"0.2.0-{model}.jsonl.xz").read_bytes()).decode()
+    (path := tmp_path / "t.jsonl").write_text(text := text.replace('"read", "RUN\\n"', '"read", "STOP\\n"', 1))
+    found = replay(path)
+    assert not troubles(found) and "time zero" in about("switch", found).message
+    assert unchecked in found[-1].message
+    path.write_text(text.replace("SING\\n", "SINGLE\\n", 1))
+    assert troubles(replay(path))["replay"] == "fault"
+    path.write_text(text.replace('"switch": ', '"serial": true, "switch": ', 1))  # as if this release had written it
+    assert troubles(replay(path))["replay"] == "fault"
 
 
 @pytest.mark.parametrize(
