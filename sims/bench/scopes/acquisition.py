@@ -30,11 +30,17 @@ class Phase(Enum):
 class Channel:
     on: bool = False
     scale: float = 1.0  # volts per division, after the probe ratio
-    centre: float = 0.0  # volts at mid-screen
+    offset: float = 0.0  # volts at mid-screen, but for the position
+    position: float = 0.0  # divisions by which the trace is raised
+    fine: bool = False  # whether the scale may lie between its steps
     probe: float = 1.0
     coupled: bool = True  # for DC
     inverted: bool = False
     fifty_ohm: bool = False
+
+    @property
+    def centre(self) -> float:
+        return self.offset - self.position * self.scale
 
 
 @dataclass(frozen=True)
@@ -51,11 +57,11 @@ class Acquired:
 
 
 class Acquisition:
-    def __init__(self, plant: Plant, divisions: int, noise: float, bits: int = 8, external_reach: float = 8) -> None:
-        self.plant, self.divisions, self.noise = plant, divisions, noise
-        self.bits, self.external_reach = bits, external_reach
-        self.channels = {number: Channel(on=number == 1) for number in (1, 2, 3, 4)}
-        self.timebase, self.delay, self.points = 1e-3, 0.0, 1000  # the delay is the time at mid-screen
+    def __init__(self, plant: Plant, divisions: int, noise: float, bits: int, points: int, channel: Channel) -> None:
+        self.plant, self.divisions, self.noise, self.bits = plant, divisions, noise, bits
+        self.channels = {number: replace(channel, on=number == 1) for number in (1, 2, 3, 4)}
+        self.timebase, self.points = 1e-3, points
+        self.time_position, self.reference = 0.0, 50.0  # the time at a point so many percent across the screen
         self.source, self.level, self.rising = 1, 0.0, True
         self.trigger_coupled, self.holdoff = True, 0.0
         self.zoomed = False  # the record is then of the window alone
@@ -69,6 +75,11 @@ class Acquisition:
     @property
     def span(self) -> float:
         return self.timebase * self.divisions
+
+    @property
+    def delay(self) -> float:
+        """The time at mid-screen."""
+        return self.time_position + (0.5 - self.reference / 100) * self.span
 
     @property
     def phase(self) -> Phase:

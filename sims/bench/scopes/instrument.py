@@ -2,13 +2,22 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
 
 from sims.bench.plant import Plant
-from sims.bench.scopes.acquisition import EXTERNAL, EXTERNAL_FIFTH, Acquired, Acquisition, Channel, Phase, clamp
+from sims.bench.scopes.acquisition import (
+    EXTERNAL,
+    EXTERNAL_FIFTH,
+    Acquired,
+    Acquisition,
+    Channel,
+    Phase,
+    clamp,
+    nearest_step,
+)
 from sims.bench.scopes.link import Block, ScopeWire, Trouble
 from sims.bench.wire import Wire
 
@@ -16,6 +25,9 @@ UNDEFINED = (-113, "Undefined header")
 CONFLICT = (-221, "Settings conflict")
 OUT_OF_RANGE = (-222, "Data out of range")
 ILLEGAL = (-224, "Illegal parameter value")
+# Of two words for one value, the first is the reply. The first value of all is the factory's, where no other is given.
+ON_OFF, OFF_ON = {"1": True, "0": False, "ON": True, "OFF": False}, {"0": False, "1": True, "OFF": False, "ON": True}
+IN_WORDS, DC_AC = {"ON": True, "OFF": False}, {"DC": True, "AC": False}
 _MULTIPLIERS = {"": 1, "K": 1e3, "M": 1e6, "V": 1, "MV": 1e-3, "S": 1, "MS": 1e-3, "US": 1e-6, "NS": 1e-9}
 
 
@@ -42,6 +54,7 @@ class Call:
 
 Write = Callable[[Call], object]
 Read = Callable[[Call], str | Block]
+Coerce = Callable[[Any, float], float]
 
 
 class Instrument:
@@ -49,6 +62,9 @@ class Instrument:
     divisions = 10
     noise = 0.02  # divisions rms: half a code of an 8-bit converter
     bits = 8
+    factory_points, factory_channel = 1000, Channel()
+    depths: tuple[float, ...] = (1e3, 1e4, 1e5, 1e6, 1e7)
+    offset_limits: Mapping[float, float]  # in volts, up to each scale in volts per division
     external_reach = 8.0  # of the trigger level, in volts
     inputs = "1234"  # the numbers of its channels
     sessions = math.inf  # connections that it answers before it must be switched off and on
@@ -82,7 +98,9 @@ class Instrument:
                 self._call(header.lstrip(":"), text)
 
     def reset(self) -> None:
-        self.core = Acquisition(self.plant, self.divisions, self.noise, self.bits, self.external_reach)
+        self.core = Acquisition(
+            self.plant, self.divisions, self.noise, self.bits, self.factory_points, self.factory_channel
+        )
         self.errors: list[tuple[int, str]] = []
         self.held: dict[str, Any] = {}  # settings that only this dialect has
         self._table: list[tuple[re.Pattern[str], Write | None, Read | None]] = []
@@ -131,59 +149,85 @@ class Instrument:
         """`#` stands for a channel's number, `@` for any other, and [brackets] hold what may be left out."""
         self._table.append((self._pattern(header.lstrip(":")), write, read))
 
-    def keyword(self, header: str, name: str, *choices: str, then: Callable[[], object] | None = None) -> None:
-        """A setting that is one of `choices`, at first the first. It is `held[name]`."""
-        self.held[name] = choices[0]
+    def setting(
+        self, header: str, name: str, values: Mapping[str, Any], then: Callable[[], object] | None = None
+    ) -> None:
+        """A keyword for each value of `name`: an attribute of the channel or the core, or else `held[name]`."""
+        self.held[name] = next(iter(values.values()))
 
         def write(call: Call) -> None:
-            self.held[name] = self.choose(call.text, choices)
+            self._home(call, name)[name] = values[self.choose(call.text, values)]
             if then:
                 then()
 
-        self.command(header, write, lambda _: self.spell(self.held[name]))
-
-    def setting(self, header: str, name: str, values: dict[str, Any]) -> None:
-        """A keyword for an attribute of the channel or the core. Of two for one value, the first is the reply."""
-
         def read(call: Call) -> str:
-            value = getattr(self._owner(call), name)
-            return self.spell(next(word for word in values if values[word] == value))
+            return self.spell(next(word for word in values if values[word] == self._home(call, name)[name]))
 
-        self.command(
-            header, lambda call: setattr(self._owner(call), name, values[self.choose(call.text, values)]), read
-        )
+        self.command(header, write, read)
 
-    def number(self, header: str, name: str, coerce: Callable[[Any, float], float], sign: int = 1) -> None:
-        """A number that is an attribute of the channel or the core. `coerce(owner, value)` applies its limits."""
+    def keyword(self, header: str, name: str, *choices: str, then: Callable[[], object] | None = None) -> None:
+        """A setting whose value is the keyword itself."""
+        self.setting(header, name, dict(zip(choices, choices, strict=True)), then)
+
+    def number(
+        self, header: str, name: str, coerce: Coerce, sign: int = 1, show: Callable[[Any], str] | None = None
+    ) -> None:
+        """A number, kept as a setting is. `coerce` is given the channel or the core, and applies the limits."""
 
         def write(call: Call) -> None:
-            setattr(self._owner(call), name, coerce(self._owner(call), sign * call.value))
+            self._home(call, name)[name] = coerce(self._owner(call), sign * call.value)
 
-        self.command(header, write, lambda call: self.show(sign * getattr(self._owner(call), name)))
+        self.command(header, write, lambda call: (show or self.show)(sign * self._home(call, name)[name]))
+
+    def count(self, header: str, name: str, initial: int, least: int = 0) -> None:
+        def whole(_: object, value: float) -> int:
+            if value < least:
+                raise Refusal(*OUT_OF_RANGE)
+            return int(min(value, 2**31))
+
+        self.held[name] = initial
+        self.number(header, name, whole, show=str)
 
     def holdoff(self, header: str, least: float) -> None:
         self.core.holdoff = least
-        self.number(header, "holdoff", lambda _, seconds: clamp(seconds, least, 10))
+        self.number(header, "holdoff", within(least, 10))
 
-    def count(self, header: str, name: str, initial: int, least: int = 0) -> None:
-        """A whole number, `held[name]`."""
-        self.held[name] = initial
-
-        def write(call: Call) -> None:
-            if call.value < least:
-                raise Refusal(*OUT_OF_RANGE)
-            self.held[name] = int(min(call.value, 2**31))
-
-        self.command(header, write, lambda _: str(self.held[name]))
-
-    def preamble_fields(self, preamble: Callable[[Call], str]) -> None:
-        """The queries for single fields of the preamble that Agilent began and Rigol took up."""
+    def define_as_agilent(self, edge: str, preamble: Callable[[Call], str], data: Read) -> None:
+        """The commands that Agilent began and Rigol took up. `edge` is the start of the edge trigger's headers."""
 
         def field(place: int, call: Call) -> str:
             return preamble(call).split(",")[place]
 
+        self.setting(":CHANnel#:DISPlay", "on", ON_OFF)
+        self.setting(":CHANnel#:COUPling", "coupled", DC_AC)
+        self.setting(":CHANnel#:INVert", "inverted", ON_OFF)
+        self.number(":CHANnel#:PROBe", "probe", new_probe)
+        self.keyword(":TRIGger:MODE", "trigger", "EDGE")
+        self.setting(f"{edge}:SLOPe", "rising", {"POSitive": True, "NEGative": False})
+        self.number(f"{edge}:LEVel", "level", self.level_on_screen)
+        self.command(":RUN", lambda _: self.core.run())
+        self.command(":STOP", lambda _: self.core.stop())
+        self.setting(":WAVeform:SOURce", "channel", sources("CHANnel"))
+        self.command(":WAVeform:DATA", read=data)
+        self.command(":WAVeform:PREamble", read=preamble)
         for place, name in enumerate(("XINCrement", "XORigin", "XREFerence", "YINCrement", "YORigin", "YREFerence"), 4):
             self.command(f":WAVeform:{name}", read=partial(field, place))
+
+    def offset_in_reach(self, channel: Channel, volts: float) -> float:
+        limit = next(limit for top, limit in self.offset_limits.items() if channel.scale / channel.probe <= top)
+        return clamp(volts, -limit * channel.probe, limit * channel.probe)
+
+    def level_on_screen(self, core: Acquisition, level: float) -> float:
+        if core.source in (EXTERNAL, EXTERNAL_FIFTH):
+            reach = self.external_reach * (1 if core.source == EXTERNAL else 5)
+            return clamp(level, -reach, reach)
+        channel = core.channels[core.source]
+        return clamp(level, channel.centre - 4.5 * channel.scale, channel.centre + 4.5 * channel.scale)
+
+    def known_depth(self, core: Acquisition, points: float) -> int:
+        if points not in self.depths:
+            raise Refusal(*ILLEGAL)
+        return int(points)
 
     def choose(self, text: str, choices: Any) -> str:
         for choice in choices:
@@ -227,6 +271,9 @@ class Instrument:
     def _owner(self, call: Call) -> Any:
         return self.core.channels[call.number] if call.number else self.core
 
+    def _home(self, call: Call, name: str) -> dict[str, Any]:
+        return attributes if name in (attributes := vars(self._owner(call))) else self.held
+
     def _call(self, header: str, text: str) -> str | Block | None:
         name = header.removesuffix("?")
         if name not in self._found:
@@ -259,11 +306,7 @@ def _compile(spelling: str, any_abbreviation: bool) -> re.Pattern[str]:
     return re.compile(pattern.replace("#", "([1-4])").replace("@", r"\d+"))
 
 
-ON_OFF = {"1": True, "0": False, "ON": True, "OFF": False}
-IN_WORDS = {"ON": True, "OFF": False}
-
-
-def sources(prefix: str, external: str, fifth: str = "") -> dict[str, int]:
+def sources(prefix: str, external: str = "", fifth: str = "") -> dict[str, int]:
     found = {f"{prefix}{number}": number for number in (1, 2, 3, 4)} | {external: EXTERNAL, fifth: EXTERNAL_FIFTH}
     return {name: source for name, source in found.items() if name}
 
@@ -273,16 +316,13 @@ def new_probe(channel: Channel, ratio: float) -> float:
     if not 1e-3 <= ratio <= 1e4:
         raise Refusal(*OUT_OF_RANGE)
     channel.scale *= ratio / channel.probe
-    channel.centre *= ratio / channel.probe
+    channel.offset *= ratio / channel.probe
     return ratio
 
 
-def level_on_screen(core: Acquisition, level: float) -> float:
-    if core.source in (EXTERNAL, EXTERNAL_FIFTH):
-        reach = core.external_reach * (1 if core.source == EXTERNAL else 5)
-        return clamp(level, -reach, reach)
-    channel = core.channels[core.source]
-    return clamp(level, channel.centre - 4.5 * channel.scale, channel.centre + 4.5 * channel.scale)
+def within(low: float, high: float, steps: tuple[float, ...] = ()) -> Coerce:
+    """A knob's limits, and the steps in a decade at which it clicks, if it does."""
+    return lambda _, value: nearest_step(clamp(value, low, high), steps) if steps else clamp(value, low, high)
 
 
 def any_scale(channel: Channel, scale: float) -> float:

@@ -3,12 +3,11 @@
 import math
 
 from sims.bench.scopes import instrument as scpi
-from sims.bench.scopes.acquisition import Acquired, Channel, Phase, clamp, digitise
+from sims.bench.scopes.acquisition import Acquired, Channel, Phase, digitise
 from sims.bench.scopes.instrument import Call, Instrument
 from sims.bench.scopes.link import Block
 
 _WORDS_PER_DIVISION = 6368
-_REFERENCES = {"CENTer": 0, "LEFT": 4, "RIGHt": -4}  # divisions from there to mid-screen
 _TIGHTEST_POLL = 0.01
 _TIGHT_POLLS_TO_HALT = 200
 
@@ -17,62 +16,43 @@ class InfiniiVision(Instrument):
     identity = "KEYSIGHT TECHNOLOGIES,DSOX1204G,{},02.10.2019111333"
     number_format = "{:+.8E}"
     depth = 62_500  # of the record that is not raw
+    factory_channel, offset_limits = Channel(probe=10.0, scale=5.0), {0.2: 2, math.inf: 50}
     impedances = {"ONEMeg": False}
     forces = True
     left = ":CHAN#:INV 1;:TRIG:COUP LFR;:TRIG:HOLD 5;:TIM:MODE WIND;:ACQ:MODE SEGM;:ACQ:TYPE AVER"
 
     def define(self) -> None:
-        core = self.core
-        self.held |= {"position": 0.0, "polled": -math.inf, "tight polls": 0, "mute arm": False}
-        for channel in core.channels.values():
-            channel.probe, channel.scale = 10.0, 5.0
-        self.setting(":CHANnel#:DISPlay", "on", scpi.ON_OFF)
-        self.setting(":CHANnel#:COUPling", "coupled", {"DC": True, "AC": False})
-        self.number(":CHANnel#:PROBe", "probe", scpi.new_probe)
+        self.held |= {"polled": -math.inf, "tight polls": 0, "mute arm": False}
+        self.define_as_agilent(":TRIGger[:EDGE]", self._preamble, self._data)
         self.number(":CHANnel#:SCALe", "scale", scpi.any_scale)
-        self.number(":CHANnel#:OFFSet", "centre", _offset_in_reach)
-        self.setting(":CHANnel#:INVert", "inverted", scpi.ON_OFF)
+        self.number(":CHANnel#:OFFSet", "offset", self.offset_in_reach)
         self.setting(":CHANnel#:IMPedance", "fifty_ohm", self.impedances)
         self.setting(":ACQuire:MODE", "segmented", {"RTIMe": False, "SEGMented": True})
         self.setting(":TRIGger[:EDGE]:COUPling", "trigger_coupled", {"DC": True, "LFReject": False})
         self.holdoff(":TRIGger:HOLDoff", 60e-9)
-        self.keyword(":TIMebase:MODE", "timebase", "MAIN", "WINDow", "ROLL")
-        self.keyword(":TIMebase:REFerence", "reference", *_REFERENCES)
-        self.number(":TIMebase:SCALe", "timebase", lambda _, value: clamp(value, 5e-9, 50))
-        self.command(
-            ":TIMebase:POSition",
-            lambda call: self.held.update(position=scpi.delay_in_reach(core, call.value)),
-            lambda _: self.show(self.held["position"]),
-        )
+        self.keyword(":TIMebase:MODE", "display", "MAIN", "WINDow", "ROLL")
+        self.setting(":TIMebase:REFerence", "reference", {"CENTer": 50, "LEFT": 10, "RIGHt": 90})
+        self.number(":TIMebase:SCALe", "timebase", scpi.within(5e-9, 50))
+        self.number(":TIMebase:POSition", "time_position", scpi.delay_in_reach)
         self.keyword(":ACQuire:TYPE", "sampling", "NORMal", "PEAK", "AVERage", "HRESolution")
-        self.keyword(":TRIGger:MODE", "trigger", "EDGE")
         self.keyword(":TRIGger:SWEep", "sweep", "AUTO", "NORMal")
         self.setting(":TRIGger[:EDGE]:SOURce", "source", scpi.sources("CHANnel", "EXTernal"))
-        self.setting(":TRIGger[:EDGE]:SLOPe", "rising", {"POSitive": True, "NEGative": False})
-        self.number(":TRIGger[:EDGE]:LEVel", "level", scpi.level_on_screen)
         if self.forces:
-            self.command(":TRIGger:FORCe", lambda _: core.force())
-        self.command(":RUN", lambda _: core.run())
-        self.command(":STOP", lambda _: core.stop())
+            self.command(":TRIGger:FORCe", lambda _: self.core.force())
         self.command(":SINGle", self._single)
         self.command(":AER", read=lambda _: self._take("arm_event", not self.held["mute arm"]))
         self.command(":TER", read=lambda _: self._take("trigger_event"))
         self.command(":OPERegister:CONDition", read=self._condition)
         self.command(":SYSTem:ERRor", read=lambda call: self.next_error(call).replace("0,", "+0,", not self.errors))
-        self.keyword(":WAVeform:SOURce", "source", "CHANnel1", "CHANnel2", "CHANnel3", "CHANnel4")
         self.keyword(":WAVeform:FORMat", "form", "BYTE", "WORD", "ASCii")
-        self.keyword(":WAVeform:UNSigned", "unsigned", "1", "0", "ON", "OFF")
+        self.setting(":WAVeform:UNSigned", "unsigned", scpi.ON_OFF)
         self.keyword(":WAVeform:BYTeorder", "order", "MSBFirst", "LSBFirst")
         self.keyword(":WAVeform:POINts:MODE", "mode", "NORMal", "MAXimum", "RAW")
-        self.count(":WAVeform:POINts", "points", 1000, least=100)
-        self.command(":WAVeform:PREamble", read=self._preamble)
-        self.preamble_fields(self._preamble)
-        self.command(":WAVeform:DATA", read=self._data)
+        self.count(":WAVeform:POINts", "wanted", 1000, least=100)
 
     def execute(self, line: str) -> str | Block | None:
-        self.core.delay = self.held["position"] + _REFERENCES[self.held["reference"]] * self.core.timebase
         self.core.points = min(self.depth, 12_500) if self.core.timebase < 0.02 else self.depth
-        self.core.zoomed = self.held["timebase"] == "WINDow"
+        self.core.zoomed = self.held["display"] == "WINDow"
         self.core.noise = 0.006 if self.held["sampling"] == "HRESolution" else self.noise
         if "*SRE" in line.upper() and "*OPC?" in line.upper():
             self.held["tight polls"] = _TIGHT_POLLS_TO_HALT  # a real one hung on such a line
@@ -80,7 +60,7 @@ class InfiniiVision(Instrument):
 
     def _single(self, _: Call) -> None:
         self.held["mute arm"] = self.core.phase in (Phase.FILLING, Phase.READY)
-        self.start_single(self.held["timebase"] == "ROLL")
+        self.start_single(self.held["display"] == "ROLL")
 
     def _take(self, event: str, works: bool = True) -> str:
         happened = getattr(self.core, event) and works
@@ -94,10 +74,10 @@ class InfiniiVision(Instrument):
 
     def _selection(self) -> tuple[Acquired, int, int]:
         """The record, the channel and the stride. It thins by whole numbers, so the count may not be that asked for."""
-        number = int(self.held["source"][-1])
+        number = self.held["channel"]
         self.core.channels[number].on = True
         record = self.finished(number)
-        return record, number, max(record.points // self.held["points"], 1)
+        return record, number, max(record.points // self.held["wanted"], 1)
 
     def _preamble(self, _: Call) -> str:
         record, number, stride = self._selection()
@@ -112,7 +92,7 @@ class InfiniiVision(Instrument):
             "+0",
             self.show(channel.scale / _WORDS_PER_DIVISION * narrow),
             self.show(channel.centre),
-            f"+{32768 // narrow if self.held['unsigned'] in ('1', 'ON') else 0}",
+            f"+{32768 // narrow if self.held['unsigned'] else 0}",
         )
         return ",".join(fields)
 
@@ -124,7 +104,7 @@ class InfiniiVision(Instrument):
             channel = record.channels[number]
             volts = (words - 32768) * channel.scale / _WORDS_PER_DIVISION + channel.centre
             return Block(",".join(f"{value: .6e}" for value in volts).encode(), digits=8, samples=False)
-        codes = words.astype(int) - (0 if self.held["unsigned"] in ("1", "ON") else 32768)
+        codes = words.astype(int) - (0 if self.held["unsigned"] else 32768)
         if self.held["form"] == "BYTE":
             return Block((codes >> 8).astype("u1").tobytes(), digits=8)
         return Block(codes.astype("<u2" if self.held["order"] == "LSBFirst" else ">u2").tobytes(), digits=8)
@@ -138,8 +118,3 @@ class Mso7000(InfiniiVision):
     impedances = {"ONEMeg": False, "FIFTy": True}
     forces = False
     left = InfiniiVision.left + ";:CHAN#:IMP FIFT"
-
-
-def _offset_in_reach(channel: Channel, volts: float) -> float:
-    reach = channel.probe * (2 if channel.scale / channel.probe <= 0.2 else 50)
-    return clamp(volts, -reach, reach)

@@ -19,8 +19,10 @@ class Dho(Instrument):
     identity = "RIGOL TECHNOLOGIES,DHO924S,{},00.01.04"
     noise, bits = 0.004, 12
     screen_points = 1000
-    offset_limits = ((0.065, 1.0), (0.26, 8.0), (2.65, 20.0), (1e9, 100.0))  # up to so many volts per division
+    factory_points, offset_limits = 10_000, {0.065: 1, 0.26: 8, 2.65: 20, math.inf: 100}
     sampling: tuple[str, ...] = ("NORMal", "PEAK", "AVERages", "ULTRa")
+    # In each format: the codes in a division, the code at mid-screen, the highest code, and the converter's step.
+    codings = {"BYTE": (7500 / 256, 128, 255, 1), "WORD": (7500, 32768, 65535, 16)}
     most_bytes = 2_000_000
     external = "EXT"
     recording = ":RECord:WRECord:ENABle"
@@ -28,67 +30,44 @@ class Dho(Instrument):
 
     def define(self) -> None:
         core = self.core
-        self.held |= {"fine": set(), "bad length": None, "last count": None}
-        self.setting(":CHANnel#:DISPlay", "on", scpi.ON_OFF)
-        self.setting(":CHANnel#:COUPling", "coupled", {"DC": True, "AC": False})
-        self.number(":CHANnel#:PROBe", "probe", scpi.new_probe)
-        self.setting(":CHANnel#:INVert", "inverted", scpi.ON_OFF)
+        self.held |= {"bad length": None, "last count": None}
+        self.define_as_agilent(":TRIGger:EDGe", self._preamble, self._data)
         self.setting(":TIMebase:DELay:ENABle", "zoomed", scpi.ON_OFF)
         self.setting(":TRIGger:COUPling", "trigger_coupled", {"DC": True, "LFReject": False})
         self.holdoff(":TRIGger:HOLDoff", 1e-7)
         if self.recording:
             self.setting(self.recording, "segmented", scpi.ON_OFF)
         self.command(":ACQuire:SRATe", read=lambda _: self.show(core.points / core.span))
-        self.command(":CHANnel#:VERNier", self._set_fine, lambda call: str(int(call.number in self.held["fine"])))
-        self.command(":CHANnel#:SCALe", self._set_scale, lambda call: self.show(core.channels[call.number].scale))
-        self.number(":CHANnel#:OFFSet", "centre", self._offset_in_reach, sign=-1)
-        self.number(":TIMebase[:MAIN]:SCALe", "timebase", lambda _, value: nearest_step(clamp(value, 5e-9, 50)))
-        self.number(":TIMebase[:MAIN]:OFFSet", "delay", scpi.delay_in_reach)
+        self.setting(":CHANnel#:VERNier", "fine", scpi.ON_OFF)
+        self.number(":CHANnel#:SCALe", "scale", self._new_scale)
+        self.number(":CHANnel#:OFFSet", "offset", self.offset_in_reach, sign=-1)
+        self.number(":TIMebase[:MAIN]:SCALe", "timebase", scpi.within(5e-9, 50, (1, 2, 5)))
+        self.number(":TIMebase[:MAIN]:OFFSet", "time_position", scpi.delay_in_reach)
         self.keyword(":ACQuire:TYPE", "sampling", *self.sampling)
-        self.keyword(":TRIGger:MODE", "trigger", "EDGE")
         self.keyword(":TRIGger:SWEep", "sweep", "AUTO", "NORMal", "SINGle")
         self.setting(":TRIGger:EDGe:SOURce", "source", scpi.sources("CHANnel", self.external))
-        self.setting(":TRIGger:EDGe:SLOPe", "rising", {"POSitive": True, "NEGative": False})
-        self.number(":TRIGger:EDGe:LEVel", "level", scpi.level_on_screen)
         self.command(":TRIGger:STATus", read=lambda _: _STATUS[core.reported_phase])
-        self.command(":RUN", lambda _: core.run())
-        self.command(":STOP", lambda _: core.stop())
         self.command(":SINGle", self._single)
         self.command(":TFORce", lambda _: core.force())
         self.command(":SYSTem:ERRor[:NEXT]", read=self.next_error)
-        self.keyword(":WAVeform:SOURce", "source", "CHANnel1", "CHANnel2", "CHANnel3", "CHANnel4")
         self.keyword(":WAVeform:MODE", "mode", "NORMal", "MAXimum", "RAW")
         self.keyword(":WAVeform:FORMat", "form", "BYTE", "WORD")
         self.count(":WAVeform:STARt", "start", 1, least=1)
         self.count(":WAVeform:STOP", "stop", self.screen_points, least=1)
-        self.command(":WAVeform:PREamble", read=self._preamble)
-        self.preamble_fields(self._preamble)
-        self.command(":WAVeform:DATA", read=self._data)
         self.define_memory()
 
     def define_memory(self) -> None:
-        self.core.points = 10_000
-        self.keyword(":TIMebase:ROLL", "auto roll", "1", "0", "ON", "OFF")
-        self.held["timebase"] = "MAIN"
+        self.setting(":TIMebase:ROLL", "auto roll", scpi.ON_OFF)
+        self.held["display"] = "MAIN"
         self.command(
             ":TIMebase:MODE",
-            lambda call: self.held.update(timebase=self.choose(call.text, ("MAIN", "ROLL"))),
+            lambda call: self.held.update(display=self.choose(call.text, ("MAIN", "ROLL"))),
             lambda _: "ROLL" if self.rolls() else "MAIN",
         )
-        self.command(":ACQuire:MDEPth", self.set_depth, lambda _: f"{self.core.points:.3E}".replace("E+0", "E+"))
-
-    def set_depth(self, call: Call) -> None:
-        if call.value not in (1e3, 1e4, 1e5, 1e6, 1e7):
-            raise Refusal(*scpi.ILLEGAL)
-        self.core.points = int(call.value)
+        self.number(":ACQuire:MDEPth", "points", self.known_depth, show=lambda n: f"{n:.3E}".replace("E+0", "E+"))
 
     def rolls(self) -> bool:
-        automatic = self.held["auto roll"] in ("1", "ON") and self.core.timebase >= 0.05
-        return automatic or self.held["timebase"] == "ROLL"
-
-    def coding(self) -> tuple[float, int, int, int]:
-        """Codes in a division, the code at mid-screen, the highest code, and the converter's step."""
-        return (7500, 32768, 65535, 16) if self.held["form"] == "WORD" else (7500 / 256, 128, 255, 1)
+        return self.held["display"] == "ROLL" or (self.held.get("auto roll", False) and self.core.timebase >= 0.05)
 
     def next_piece(self) -> slice:
         return slice(self.held["start"] - 1, self.held["stop"])
@@ -97,27 +76,20 @@ class Dho(Instrument):
         self.held |= {"sweep": "SINGle", "bad length": None}
         self.start_single(self.rolls())
 
-    def _set_fine(self, call: Call) -> None:
-        on = scpi.ON_OFF[self.choose(call.text, scpi.ON_OFF)]
-        self.held["fine"] = self.held["fine"] | {call.number} if on else self.held["fine"] - {call.number}
-
-    def _set_scale(self, call: Call) -> None:
-        channel = self.core.channels[call.number]
-        scale = scpi.any_scale(channel, call.value)
-        channel.scale = scale if call.number in self.held["fine"] else nearest_step(scale)
-        channel.centre = self._offset_in_reach(channel, channel.centre)
-
-    def _offset_in_reach(self, channel: Channel, volts: float) -> float:
-        reach = channel.probe * next(limit for top, limit in self.offset_limits if channel.scale / channel.probe <= top)
-        return clamp(volts, -reach, reach)
+    def _new_scale(self, channel: Channel, scale: float) -> float:
+        """The offset is brought within the new scale's reach."""
+        scale = scpi.any_scale(channel, scale)
+        channel.scale = scale if channel.fine else nearest_step(scale)
+        channel.offset = self.offset_in_reach(channel, channel.offset)
+        return channel.scale
 
     def _stride(self, points: int) -> int:
         return max(points // self.screen_points, 1) if self.held["mode"] == "NORMal" else 1
 
     def _preamble(self, _: Call) -> str:
-        number = int(self.held["source"][-1])
+        number = self.held["channel"]
         record = self.finished(number)
-        per_division, middle, _top, _step = self.coding()
+        per_division, middle, _top, _step = self.codings[self.held["form"]]
         volts_per_code = record.channels[number].scale / per_division
         stride = self._stride(record.points)
         if self.trouble.strikes("screen_only"):
@@ -137,13 +109,13 @@ class Dho(Instrument):
         return ",".join(map(str, fields))
 
     def _data(self, _: Call) -> Block:
-        number = int(self.held["source"][-1])
+        number = self.held["channel"]
         if self.held["mode"] == "RAW" and self.core.phase is not Phase.STOPPED:
             return Block(b"")
         record = self.finished(number)
         heights = self.core.heights(record, number)[:: self._stride(record.points)]
         heights = heights[self.next_piece()]
-        per_division, middle, top, step = self.coding()
+        per_division, middle, top, step = self.codings[self.held["form"]]
         codes = digitise(middle + heights * per_division, 0, top, step)
         payload = codes.astype("<u2" if self.held["form"] == "WORD" else "u1").tobytes()
         if len(payload) > self.most_bytes:
@@ -158,22 +130,16 @@ class Dho(Instrument):
 class Mso5000(Dho):
     identity = "RIGOL TECHNOLOGIES,MSO5074,{},00.01.03.00.01"
     noise, bits = 0.04, 8
+    factory_points, codings = 1_000_000, dict.fromkeys(("BYTE", "WORD"), (25, 128, 255, 1))
     sampling = ("NORMal", "PEAK", "AVERages", "HRESolution")
     recording, external = ":RECord:ENABle", ""
     left = f"{_LEFT};{recording} ON"
 
     def define_memory(self) -> None:
-        self.core.points = 1_000_000
-        self.keyword(":TIMebase:MODE", "timebase", "MAIN", "ROLL")
-        self.command(":ACQuire:MDEPth", self.set_depth, lambda _: scpi.with_prefix(self.core.points))
+        self.keyword(":TIMebase:MODE", "display", "MAIN", "ROLL")
+        self.number(":ACQuire:MDEPth", "points", self.known_depth, show=scpi.with_prefix)
         self.command(":LA:STATe", read=lambda _: "0")
         self.command(":LA:DISPlay", read=lambda _: "0")
-
-    def rolls(self) -> bool:
-        return self.held["timebase"] == "ROLL"
-
-    def coding(self) -> tuple[float, int, int, int]:
-        return 25, 128, 255, 1
 
 
 class Ds1000z(Mso5000):
@@ -181,7 +147,8 @@ class Ds1000z(Mso5000):
     divisions = 12
     noise = 0.02
     screen_points = 1200
-    offset_limits = ((0.4999, 2.0), (1e9, 100.0))  # type: ignore[assignment]
+    factory_channel, offset_limits = Channel(probe=10.0), {0.4999: 2, math.inf: 100}
+    codings = dict.fromkeys(("BYTE", "WORD"), (25, 127, 255, 1))
     most_bytes = 250_000
     recording, external = ":FUNCtion:WRECord:ENABle", "EXT"
     left = f"{_LEFT};{recording} ON"
@@ -190,9 +157,7 @@ class Ds1000z(Mso5000):
     def define_memory(self) -> None:
         self.core.points = 1000 * self.divisions
         self.held |= {"depth": "AUTO", "next depth": (math.inf, 0)}
-        for channel in self.core.channels.values():
-            channel.probe = 10.0
-        self.keyword(":TIMebase:MODE", "timebase", "MAIN", "ROLL")
+        self.keyword(":TIMebase:MODE", "display", "MAIN", "ROLL")
         self.command(":ACQuire:MDEPth", self.set_depth, lambda _: self.held["depth"])
 
     def execute(self, line: str) -> str | Block | None:
@@ -207,15 +172,10 @@ class Ds1000z(Mso5000):
         in_use = len({number for number, channel in core.channels.items() if channel.on or number == core.source})
         if core.phase is Phase.STOPPED:
             raise Refusal(*scpi.CONFLICT)
-        if call.value * self.shares(in_use) / self.divisions not in (1e3, 1e4, 1e5, 1e6):
+        shares = len(self.inputs) if in_use > 2 else in_use
+        if call.value * shares / self.divisions not in (1e3, 1e4, 1e5, 1e6):
             raise Refusal(*scpi.ILLEGAL)
         self.held["next depth"] = (self.plant.now() + self.lag, int(call.value))
-
-    def shares(self, in_use: int) -> int:
-        return {1: 1, 2: 2}.get(in_use, 4)
-
-    def coding(self) -> tuple[float, int, int, int]:
-        return 25, 127, 255, 1
 
 
 class StubbornDs1000z(Ds1000z):
@@ -244,9 +204,6 @@ class Ds2000(Ds1000z):
         self.command(":WAVeform:BEGin", lambda _: self.held.update({"copying since": self.plant.now()}))
         self.command(":WAVeform:END", lambda _: self.errors.append((-410, "Query INTERRUPTED")))
         self.command(":WAVeform:STATus", read=self._copying)
-
-    def shares(self, in_use: int) -> int:
-        return min(in_use, 2)
 
     def next_piece(self) -> slice:
         if self.held["mode"] == "NORMal":

@@ -1,14 +1,14 @@
 """Rohde & Schwarz RTB2004."""
 
+import math
 from functools import partial
 
 from sims.bench.scopes import instrument as scpi
-from sims.bench.scopes.acquisition import Acquired, Phase, clamp, digitise, nearest_step
-from sims.bench.scopes.instrument import Call, Instrument, Refusal
+from sims.bench.scopes.acquisition import Acquired, Phase, digitise
+from sims.bench.scopes.instrument import Call, Instrument
 from sims.bench.scopes.link import Block
 
 _FORMS = {"UINT,8": "u1", "UINT,16": "u2", "REAL,32": "f4"}
-_DEPTHS = (1e4, 2e4, 5e4, 1e5, 2e5, 5e5, 1e6, 2e6, 5e6, 1e7, 2e7)
 _SHOWN = 1200  # points, unless all are asked for
 
 
@@ -16,16 +16,15 @@ class Rtb2000(Instrument):
     identity = "Rohde&Schwarz,RTB2004,{},03.000"
     divisions = 12
     noise, bits = 0.008, 10
-    external_reach = 5.0
+    factory_points, depths = 100_000, (1e4, 2e4, 5e4, 1e5, 2e5, 5e5, 1e6, 2e6, 5e6, 1e7, 2e7)
+    offset_limits, external_reach = {0.1999: 1.2, math.inf: 40}, 5.0
     stopped = "COMP"
-    number_format = "{:.6E}"
     left = (
         "CHAN#:POL INV;CHAN#:POS 1;TRIG:A:EDGE:COUP LFR;TRIG:A:HOLD:MODE TIME;TIM:ZOOM:STAT ON;ACQ:NSIN:COUN 5;"
         "TIM:ROLL:AUT ON;TIM:REF 8.33;ACQ:TYPE AVER"
     )
 
     def define(self) -> None:
-        self.core.points = 100_000
         self.define_inputs()
         self.define_acquisition()
         self.define_data()
@@ -37,33 +36,27 @@ class Rtb2000(Instrument):
         self.command("ACQuire:PEAKdetect", read=lambda _: "OFF")
 
     def define_inputs(self) -> None:
-        self.held |= {name: dict.fromkeys(self.core.channels, 0.0) for name in ("positions", "offsets")}
         self.setting("CHANnel#:STATe", "on", scpi.ON_OFF)
         self.setting("CHANnel#:COUPling", "coupled", {"DCLimit": True, "ACLimit": False})
         self.setting("CHANnel#:POLarity", "inverted", {"NORMal": False, "INVerted": True})
         self.number("PROBe#:SETup:ATTenuation:MANual", "probe", scpi.new_probe)
         self.command("PROBe#:SETup:ATTenuation:UNIT", read=lambda _: "V")
         self.number("CHANnel#:SCALe", "scale", scpi.any_scale)
-        for header, name in (("POSition", "positions"), ("OFFSet", "offsets")):
-            self.command(f"CHANnel#:{header}", partial(self._shift, name), partial(self._shifted, name))
+        self.number("CHANnel#:POSition", "position", scpi.within(-5, 5))
+        self.number("CHANnel#:OFFSet", "offset", self.offset_in_reach)
         self.keyword("CHANnel#:TYPE", "sampling", "SAMPle", "PDETect", "HRESolution")
 
     def define_acquisition(self) -> None:
         core = self.core
-        self.held["position"] = 0.0
-        self.number("TIMebase:SCALe", "timebase", lambda _, value: nearest_step(clamp(value, 1e-9, 50)))
-        self.command(
-            "TIMebase:POSition",
-            lambda call: self.held.update(position=scpi.delay_in_reach(core, call.value)),
-            lambda _: self.show(self.held["position"]),
-        )
-        self.keyword("TIMebase:REFerence", "reference", "50", "8.33", "91.67")
+        self.number("TIMebase:SCALe", "timebase", scpi.within(1e-9, 50, (1, 2, 5)))
+        self.number("TIMebase:POSition", "time_position", scpi.delay_in_reach)
+        self.setting("TIMebase:REFerence", "reference", {"50": 50, "8.33": 8.33, "91.67": 91.67})
         self.command("TIMebase:DIVisions", read=lambda _: str(self.divisions))
-        self.keyword("TIMebase:ROLL:AUTomatic", "auto roll", "0", "1", "OFF", "ON")
+        self.setting("TIMebase:ROLL:AUTomatic", "auto roll", scpi.OFF_ON)
         self.setting("TIMebase:ZOOM:STATe", "zoomed", scpi.ON_OFF)
         self.keyword("ACQuire:TYPE", "arithmetic", "REFresh", "AVERage", "ENVelope")
         self.count("ACQuire:NSINgle:COUNt", "shots", 1, least=1)
-        self.command("ACQuire:POINts[:VALue]", self._set_depth, lambda _: str(core.points))
+        self.number("ACQuire:POINts[:VALue]", "points", self.known_depth, show=str)
         self.command("ACQuire:SRATe", read=lambda _: self.show(core.points / core.span))
         states = {Phase.STOPPED: self.stopped, Phase.TRIGGERED: "STOP"}
         self.command("ACQuire:STATe", self._break, lambda _: states.get(core.reported_phase, "RUN"))
@@ -74,7 +67,7 @@ class Rtb2000(Instrument):
         self.setting("TRIGger:A:EDGE:SLOPe", "rising", {"POSitive": True, "NEGative": False})
         self.setting("TRIGger:A:EDGE:COUPling", "trigger_coupled", {"DC": True, "LFReject": False})
         self.setting("TRIGger:A:HOLDoff:MODE", "holdoff", {"OFF": 0.0, "TIME": 5.0})
-        self.number("TRIGger:A:LEVel@[:VALue]", "level", scpi.level_on_screen)
+        self.number("TRIGger:A:LEVel@[:VALue]", "level", self.level_on_screen)
         self.command("RUN", lambda _: core.run())
         self.command("STOP", lambda _: None if core.phase is Phase.TRIGGERED else core.stop())  # a record ends first
         self.command("SINGle", lambda _: None if core.phase is Phase.TRIGGERED else self.start_single(self._rolls()))
@@ -90,11 +83,7 @@ class Rtb2000(Instrument):
         self.command("CHANnel#:DATA", read=self._data)
 
     def execute(self, line: str) -> str | Block | None:
-        core = self.core
-        core.delay = self.held["position"] + (0.5 - float(self.held["reference"]) / 100) * core.span
-        core.segmented = self.held["shots"] > 1
-        for number, channel in core.channels.items():
-            channel.centre = self.held["offsets"][number] - self.held["positions"][number] * channel.scale
+        self.core.segmented = self.held["shots"] > 1
         return super().execute(line)
 
     def _break(self, call: Call) -> None:
@@ -102,20 +91,7 @@ class Rtb2000(Instrument):
         self.core.stop()
 
     def _rolls(self) -> bool:
-        return self.held["auto roll"] in ("1", "ON") and self.core.timebase >= 0.05
-
-    def _shift(self, name: str, call: Call) -> None:
-        channel = self.core.channels[call.number]
-        reach = 5 if name == "positions" else channel.probe * (1.2 if channel.scale / channel.probe < 0.2 else 40)
-        self.held[name][call.number] = clamp(call.value, -reach, reach)
-
-    def _shifted(self, name: str, call: Call) -> str:
-        return self.show(self.held[name][call.number])
-
-    def _set_depth(self, call: Call) -> None:
-        if call.value not in _DEPTHS:
-            raise Refusal(*scpi.OUT_OF_RANGE)
-        self.core.points = int(call.value)
+        return self.held["auto roll"] and self.core.timebase >= 0.05
 
     def _selection(self, number: int) -> tuple[Acquired, int, float, float]:
         """The record, the stride, and the volts at code 0 and in a code."""

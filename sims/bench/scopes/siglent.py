@@ -1,9 +1,10 @@
 """Siglent SDS1000X-E (legacy commands), and SDS800X HD and its kin (new ones)."""
 
+import math
 import struct
 
 from sims.bench.scopes import instrument as scpi
-from sims.bench.scopes.acquisition import Channel, Phase, clamp, digitise, nearest_step
+from sims.bench.scopes.acquisition import Acquisition, Phase, digitise
 from sims.bench.scopes.instrument import Call, Instrument, Refusal
 from sims.bench.scopes.link import Block
 
@@ -15,22 +16,15 @@ _UNITS = {"VDIV": "V", "OFST": "V", "TRLV": "V", "TDIV": "S", "TRDL": "S", "SARA
 _TIMEBASES = [float(f"{step}e{power}") for power in range(-10, 4) for step in (1, 2, 5)][1:]
 _WORDS_PER_DIVISION = 7680
 _MOST_POINTS = 250_000
-
-
-def _offset_in_reach(channel: Channel, volts: float) -> float:
-    reach = channel.probe * (2 if channel.scale / channel.probe <= 0.1 else 20)
-    return clamp(volts, -reach, reach)
-
-
-def _timebase(_: object, seconds: float) -> float:
-    return nearest_step(clamp(seconds, 1e-9, 100))
+_OFFSET_LIMITS = {0.1: 2.0, math.inf: 20.0}
+_timebase = scpi.within(1e-9, 100, (1, 2, 5))
 
 
 class Legacy(Instrument):
     """As reported of this firmware. Where no report speaks, it does the less helpful thing."""
 
     identity = "Siglent Technologies,SDS1104X-E,{},8.1.6.1.35R2"
-    external_reach = 0.6
+    factory_points, offset_limits, external_reach = 14_000, _OFFSET_LIMITS, 0.6
     left = "C#:INVS ON;C1:TRCP LFREJ;TRSE EDGE,SR,C1,HT,TI,HV,5S;TDIV 0.5"
     touchy = True  # whether it flags some commands as errors although it obeys them
     divisions = 14
@@ -38,25 +32,24 @@ class Legacy(Instrument):
 
     def define(self) -> None:
         core = self.core
-        core.points = 14_000
         self.held |= {"window": {"SP": 0, "NP": 0, "FP": 0}, "rolling": False}
         self.keyword("CHDR", "header", "SHORT", "LONG", "OFF")
-        self.setting("C#:TRA", "on", {"ON": True, "OFF": False})
+        self.setting("C#:TRA", "on", scpi.IN_WORDS)
         self.setting("C#:CPL", "coupled", {"D1M": True, "A1M": False})
         self.setting("C#:INVS", "inverted", scpi.IN_WORDS)
         self.number("C#:ATTN", "probe", scpi.new_probe)
         self.number("C#:VDIV", "scale", scpi.any_scale)
-        self.number("C#:OFST", "centre", _offset_in_reach, sign=-1)
+        self.number("C#:OFST", "offset", self.offset_in_reach, sign=-1)
         self.command("C#:UNIT", read=lambda _: "V")
         self.command("TDIV", self._set_timebase, lambda _: self.show(core.timebase))
-        self.number("TRDL", "delay", scpi.delay_in_reach, sign=-1)  # as measured on a bench, against the old guide
+        self.number("TRDL", "time_position", scpi.delay_in_reach, sign=-1)  # as measured, against the old guide
         self.keyword("ACQW", "sampling", "SAMPLING", "PEAK_DETECT", "HIGH_RES")
         self.command("MSIZ", self._set_depth, lambda _: scpi.with_prefix(core.points).upper())
         self.command("TRSE", self._select_trigger, self._trigger_selection)
         for source in ("C1", "C2", "C3", "C4", "EX", "EX5"):
             self.setting(f"{source}:TRCP", "trigger_coupled", {"DC": True, "LFREJ": False})
             self.setting(f"{source}:TRSL", "rising", {"POS": True, "NEG": False})
-            self.number(f"{source}:TRLV", "level", scpi.level_on_screen)
+            self.number(f"{source}:TRLV", "level", self.level_on_screen)
         self.keyword("TRMD", "sweep", "AUTO", "NORM", "SINGLE", "STOP", then=self._sweep)
         self.command("STOP", lambda _: core.stop())
         self.command("ARM", lambda _: core.run())  # reported to give records that were not triggered
@@ -170,17 +163,19 @@ class GuideLegacy(Legacy):
 class Hd(Instrument):
     identity = "Siglent Technologies,SDS814X HD,{},4.8.12.1.1.6.5"
     noise, bits = 0.004, 12
-    external_reach = 0.6
+    factory_points, offset_limits, external_reach = 2_000_000, _OFFSET_LIMITS, 0.6
+    depths: tuple[float, ...] = (1e4, 1e5, 1e6, 1e7)
     has_queue = True
+    overstated = 1  # the factor by which the points that it states exceed those that it sends
     impedances = {"ONEMeg": False}
     left = ":CHAN#:INV ON;:TRIG:EDGE:COUP LFREJ;:TRIG:EDGE:HOLD TIME;:TIM:WIND ON;:ACQ:SEQ ON;:ACQ:TYPE PEAK"
     number_format = "{:.2E}"
 
     def define(self) -> None:
         core = self.core
-        core.points, self.held["delay"] = 2_000_000, 0.0
-        self.setting(":CHANnel#:SWITch", "on", {"ON": True, "OFF": False})
-        self.setting(":CHANnel#:COUPling", "coupled", {"DC": True, "AC": False})
+        core.reference = 20
+        self.setting(":CHANnel#:SWITch", "on", scpi.IN_WORDS)
+        self.setting(":CHANnel#:COUPling", "coupled", scpi.DC_AC)
         self.setting(":CHANnel#:INVert", "inverted", scpi.IN_WORDS)
         self.setting(":CHANnel#:IMPedance", "fifty_ohm", self.impedances)
         self.setting(":TIMebase:WINDow", "zoomed", scpi.IN_WORDS)
@@ -190,29 +185,25 @@ class Hd(Instrument):
         self.keyword(":ACQuire:MMANagement", "memory", "AUTO", "FSRate", "FMDepth")
         self.command(":CHANnel#:PROBe", self._set_probe, lambda call: self.show(core.channels[call.number].probe))
         self.number(":CHANnel#:SCALe", "scale", scpi.any_scale)
-        self.number(":CHANnel#:OFFSet", "centre", _offset_in_reach, sign=-1)
+        self.number(":CHANnel#:OFFSet", "offset", self.offset_in_reach, sign=-1)
         self.command(":TIMebase:SCALe", self._set_timebase, lambda _: self.show(core.timebase))
-        self.command(
-            ":TIMebase:DELay",
-            lambda call: self.held.update(delay=scpi.delay_in_reach(core, call.value)),
-            lambda _: self.show(self.held["delay"]),
-        )
-        self.count(":TIMebase:REFerence:POSition", "reference", 20)
+        self.number(":TIMebase:DELay", "time_position", scpi.delay_in_reach)
+        self.number(":TIMebase:REFerence:POSition", "reference", scpi.within(0, 100), show="{:.0f}".format)
         self.keyword(":ACQuire:MODE", "display", "YT", "ROLL")
         self.keyword(":ACQuire:TYPE", "sampling", "NORMal", "PEAK")
-        self.command(":ACQuire:MDEPth", self.set_depth, lambda _: scpi.with_prefix(self.stated_points(core.points)))
+        self.number(":ACQuire:MDEPth", "points", self.known_depth, show=lambda n: scpi.with_prefix(n * self.overstated))
         self.command(":ACQuire:POINts", read=lambda _: self.show(core.points))
         self.keyword(":TRIGger:TYPE", "trigger", "EDGE")
         self.setting(":TRIGger:EDGE:SOURce", "source", scpi.sources("C", "EX", "EX5"))
         self.setting(":TRIGger:EDGE:SLOPe", "rising", {"RISing": True, "FALLing": False})
-        self.number(":TRIGger:EDGE:LEVel", "level", scpi.level_on_screen)
+        self.number(":TRIGger:EDGE:LEVel", "level", self.level_on_screen)
         self.keyword(":TRIGger:MODE", "sweep", "AUTO", "NORMal", "SINGle", "FTRIG", then=self._sweep)
         self.command(":TRIGger:RUN", lambda _: core.run())
         self.command(":TRIGger:STOP", lambda _: core.stop())
         self.command(":TRIGger:STATus", read=lambda _: _STATUS[core.reported_phase])
         if self.has_queue:
             self.command(":SYSTem:ERRor", read=self.next_error)
-        self.keyword(":WAVeform:SOURce", "source", "C1", "C2", "C3", "C4")
+        self.setting(":WAVeform:SOURce", "channel", scpi.sources("C"))
         self.keyword(":WAVeform:WIDTh", "width", "BYTE", "WORD")
         self.keyword(":WAVeform:BYTeorder", "order", "LSB", "MSB")
         self.count(":WAVeform:INTerval", "stride", 1, least=1)
@@ -224,10 +215,6 @@ class Hd(Instrument):
 
     def spell(self, keyword: str) -> str:
         return keyword
-
-    def execute(self, line: str) -> str | Block | None:
-        self.core.delay = self.held["delay"] + (0.5 - min(self.held["reference"], 100) / 100) * self.core.span
-        return super().execute(line)
 
     def _sweep(self) -> None:
         if self.held["sweep"] == "SINGle":
@@ -248,17 +235,13 @@ class Hd(Instrument):
         if self.core.timebase >= 0.05:
             self.held["display"] = "ROLL"
 
-    def stated_points(self, points: int) -> int:
-        return points
-
-    def set_depth(self, call: Call) -> None:
-        if call.value not in (1e4, 1e5, 1e6, 1e7):
-            raise Refusal(*scpi.ILLEGAL)
-        if self.held["memory"] == "FMDepth" and self.held["sweep"] == "NORMal" and self.core.phase is not Phase.STOPPED:
-            self.core.points = int(call.value)
+    def known_depth(self, core: Acquisition, points: float) -> int:
+        depth = super().known_depth(core, points)
+        heeded = self.held["memory"] == "FMDepth" and self.held["sweep"] == "NORMal" and core.phase is not Phase.STOPPED
+        return depth if heeded else core.points
 
     def _descriptor(self, _: Call) -> Block:
-        descriptor, number = bytearray(346), int(self.held["source"][-1])
+        descriptor, number = bytearray(346), self.held["channel"]
         record = self.core.latest()
         if record is not None and number in record.channels:
             channel, word = record.channels[number], self.held["width"] == "WORD"
@@ -266,7 +249,7 @@ class Hd(Instrument):
             for offset, layout, *values in (
                 (32, "<2h", word, self.held["order"] == "MSB"),
                 (60, "<i", record.points * (1 + word)),
-                (116, "<i", self.stated_points(record.points)),
+                (116, "<i", record.points * self.overstated),
                 (132, "<2i", self.held["start"], self.held["stride"]),
                 (156, "<3f", channel.scale / channel.probe, -channel.centre / channel.probe, _WORDS_PER_DIVISION),
                 (172, "<h", 16),
@@ -278,7 +261,7 @@ class Hd(Instrument):
         return Block(bytes(descriptor), samples=False)
 
     def _data(self, _: Call) -> Block:
-        number = int(self.held["source"][-1])
+        number = self.held["channel"]
         heights = self.core.heights(self.finished(number), number)[self.held["start"] :: self.held["stride"]]
         heights = heights[: min(self.held["count"] or _MOST_POINTS, _MOST_POINTS)]
         words = digitise(heights * _WORDS_PER_DIVISION, -32768, 32752, 16).astype(int)
@@ -298,13 +281,4 @@ class Sds6000(EarlyHd):
     identity = "Siglent Technologies,SDS6204L,{},1.4.5.2"
     impedances = {"ONEMeg": False, "FIFTy": True}
     left = Hd.left + ";:CHAN#:IMP FIFT"
-
-    def define(self) -> None:
-        super().define()
-        self.core.points = 100_000
-
-    def stated_points(self, points: int) -> int:
-        return 25 * points
-
-    def set_depth(self, call: Call) -> None:
-        raise Refusal(*scpi.ILLEGAL)
+    factory_points, depths, overstated = 100_000, (), 25

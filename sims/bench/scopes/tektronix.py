@@ -1,13 +1,13 @@
 """Tektronix TBS1000, TBS2000, DPO2000, MDO3000 and MSO 4."""
 
-from collections.abc import Callable
+import math
 from functools import partial
 
 import numpy as np
 
 from sims.bench.scopes import instrument as scpi
-from sims.bench.scopes.acquisition import Acquired, Phase, clamp, digitise, nearest_step
-from sims.bench.scopes.instrument import Call, Instrument, Refusal
+from sims.bench.scopes.acquisition import Acquired, Acquisition, Channel, Phase, clamp, digitise, nearest_step
+from sims.bench.scopes.instrument import Call, Instrument
 from sims.bench.scopes.link import Block
 from sims.bench.tub import Array
 
@@ -16,6 +16,7 @@ _STATUS = {
     Phase.TRIGGERED: "TRIGger",
 }  # fmt: skip
 _ENCODINGS = {"RIBinary": ">i", "SRIbinary": "<i", "RPBinary": ">u", "SRPbinary": "<u"}
+_CHANNEL_LEVELS = [f"A:LEVel:CH{number}" for number in (1, 2, 3, 4)]
 _LEFT = "CH#:INV ON;TRIG:A:EDGE:COUP LFR;TRIG:A:HOLDO:TIM 5;ACQ:MOD AVE"
 
 
@@ -23,6 +24,7 @@ class Tbs1000(Instrument):
     identity = "TEKTRONIX,TBS 1102B,{},CF:91.1CT FV:v4.06"
     number_format = "{:.4E}"
     noise = 0.014
+    factory_points, factory_channel, offset_limits = 2500, Channel(probe=10.0), {0.2: 2, math.inf: 50}
     any_abbreviation = True
     trigger, preamble = "TRIGger:MAIn", "WFMPre"
     externals: tuple[str, ...] = ("EXT", "EXT5")
@@ -32,11 +34,9 @@ class Tbs1000(Instrument):
 
     def define(self) -> None:
         core = self.core
-        for channel in core.channels.values():
-            channel.probe = 10.0
-        self.keyword("HEADer", "header", "ON", "OFF", "1", "0")
-        self.keyword("VERBose", "verbose", "OFF", "ON", "1", "0")
-        self.setting("CH#:COUPling", "coupled", {"DC": True, "AC": False})
+        self.setting("HEADer", "header", scpi.IN_WORDS | scpi.ON_OFF)
+        self.setting("VERBose", "verbose", {"OFF": False, "ON": True} | scpi.OFF_ON)
+        self.setting("CH#:COUPling", "coupled", scpi.DC_AC)
         self.keyword("ACQuire:MODe", "sampling", *self.sampling)
         self.keyword("ACQuire:STOPAfter", "stop after", "RUNSTop", "SEQuence")
         self.command("ACQuire:STATE", self._set_state, lambda _: str(int(core.phase is not Phase.STOPPED)))
@@ -51,7 +51,7 @@ class Tbs1000(Instrument):
         self.command("TRIGger", self._force)
         self.command("*ESR", read=lambda _: "32" if self.errors else "0")
         self.command("ALLEv", read=self._events)
-        self.keyword("DATa:SOUrce", "source", "CH1", "CH2", "CH3", "CH4")
+        self.setting("DATa:SOUrce", "channel", scpi.sources("CH"))
         self.keyword("DATa:ENCdg", "encoding", *_ENCODINGS)
         self.keyword("DATa:WIDth", "width", "1", "2")
         self.count("DATa:STARt", "start", 1, least=1)
@@ -62,28 +62,21 @@ class Tbs1000(Instrument):
         self.define_knobs()
 
     def define_knobs(self) -> None:
-        core = self.core
-        core.points = 2500
         self.setting("SELect:CH#", "on", scpi.ON_OFF)
         self.number("CH#:PRObe", "probe", scpi.new_probe)
-        self.command("CH#:SCAle", self._set_scale, lambda call: self.show(core.channels[call.number].scale))
-        self.command("CH#:POSition", self._set_position, self._position)
-        self.number("HORizontal:MAIn:SCAle", "timebase", lambda _, s: nearest_step(clamp(s, 5e-9, 50), (1, 2.5, 5)))
-        self.number("HORizontal:MAIn:POSition", "delay", scpi.delay_in_reach)
+        self.number("CH#:SCAle", "scale", lambda channel, scale: nearest_step(scpi.any_scale(channel, scale)))
+        self.number("CH#:POSition", "position", self._position_in_reach)
+        self.number("HORizontal:MAIn:SCAle", "timebase", scpi.within(5e-9, 50, (1, 2.5, 5)))
+        self.number("HORizontal:MAIn:POSition", "time_position", scpi.delay_in_reach)
         self.setting("HORizontal:VIEW", "zoomed", {"MAIn": False, "WINDOW": True})
         self.holdoff("TRIGger:MAIn:HOLDOff:VALue", 5e-7)
-        self.number("TRIGger:MAIn:LEVel", "level", scpi.level_on_screen)
+        self.number("TRIGger:MAIn:LEVel", "level", self.level_on_screen)
 
     def dress(self, header: str, reply: str) -> str:
-        return f":{header} {reply}" if self.held["header"] in ("ON", "1") else reply
+        return f":{header} {reply}" if self.held["header"] else reply
 
     def spell(self, keyword: str) -> str:
-        return keyword.upper() if self.held["verbose"] in ("ON", "1") else super().spell(keyword)
-
-    def origin(self, record: Acquired, number: int) -> tuple[float, float]:
-        """The level at mid-screen, split into YZERO volts and YOFF divisions."""
-        channel = record.channels[number]
-        return 0.0, -channel.centre / channel.scale
+        return keyword.upper() if self.held["verbose"] else super().spell(keyword)
 
     def trigger_index(self, record: Acquired) -> int:
         return 0
@@ -91,19 +84,8 @@ class Tbs1000(Instrument):
     def trace(self, number: int) -> Array:
         return self.core.heights(self.finished(number), number)
 
-    def _set_scale(self, call: Call) -> None:
-        channel = self.core.channels[call.number]
-        scale = nearest_step(scpi.any_scale(channel, call.value))
-        channel.scale, channel.centre = scale, channel.centre * scale / channel.scale  # the position stays
-
-    def _set_position(self, call: Call) -> None:
-        channel = self.core.channels[call.number]
-        reach = channel.probe * (2 if channel.scale / channel.probe <= 0.2 else 50) / channel.scale
-        channel.centre = -round(clamp(call.value, -reach, reach) * 25) / 25 * channel.scale
-
-    def _position(self, call: Call) -> str:
-        channel = self.core.channels[call.number]
-        return self.show(-channel.centre / channel.scale)
+    def _position_in_reach(self, channel: Channel, divisions: float) -> float:
+        return round(self.offset_in_reach(channel, divisions * channel.scale) / channel.scale * 25) / 25
 
     def _set_state(self, call: Call) -> None:
         if self.choose(call.text, ("0", "OFF", "STOP", "1", "ON", "RUN")) in ("0", "OFF", "STOP"):
@@ -127,24 +109,21 @@ class Tbs1000(Instrument):
         return 25 * wide, 128 * wide if "P" in self.held["encoding"] else 0
 
     def _field(self, name: str, _: Call) -> str:
-        number = int(self.held["source"][-1])
-        record = self.finished(number)
-        per_division, middle = self._coding()
-        volts, divisions = self.origin(record, number)
+        record = self.finished(self.held["channel"])
+        channel, (per_division, middle) = record.channels[self.held["channel"]], self._coding()
         first, index = self.held["start"] - 1, self.trigger_index(record)
-        fields: dict[str, Callable[[], str]] = {
-            "NR_Pt": lambda: str(min(self.held["stop"], record.points) - first),
-            "XINcr": lambda: self.show(self.interval(record)),
-            "XZEro": lambda: self.show(record.start + (first + index) * record.interval),
-            "PT_Off": lambda: str(index),
-            "YMUlt": lambda: self.show(record.channels[number].scale / per_division),
-            "YOFf": lambda: self.show(middle + divisions * per_division),
-            "YZEro": lambda: self.show(volts),
+        fields = {
+            "NR_Pt": str(min(self.held["stop"], record.points) - first),
+            "XZEro": self.show(record.start + (first + index) * record.interval),
+            "PT_Off": str(index),
+            "YMUlt": self.show(channel.scale / per_division),
+            "YOFf": self.show(middle + channel.position * per_division),
+            "YZEro": self.show(channel.offset),
         }
-        return fields[name]()
+        return self.show(self.interval(record)) if name == "XINcr" else fields[name]
 
     def _curve(self, _: Call) -> Block:
-        heights = self.trace(int(self.held["source"][-1]))[self.held["start"] - 1 : self.held["stop"]]
+        heights = self.trace(self.held["channel"])[self.held["start"] - 1 : self.held["stop"]]
         per_division, middle = self._coding()
         wide = per_division // 25
         step = max(wide // 16, 1) if self.held["sampling"] == "HIRes" else wide
@@ -160,87 +139,44 @@ class Mdo3000(Tbs1000):
     external_reach = 8.0
     left = _LEFT + ";CH#:TER 50;ZOO:STATE ON;TRIG:B:STATE ON;ACQ:FASTA:STATE ON"
     sampling: tuple[str, ...] = ("SAMple", "PEAKdetect", "HIRes", "AVErage")
-    depths: tuple[float, ...] = (1e3, 1e4, 1e5, 1e6, 1e7)
+    factory_channel, offset_limits = Channel(probe=10.0, position=1.0), {0.0999: 1, 0.999: 10, math.inf: 100}
+    levels: tuple[str, ...] = (*_CHANNEL_LEVELS, "A:LEVel:AUXin")  # the headers of the trigger's level
+    fast = True  # whether it has 50 ohms, a second trigger and fast acquisition
 
     def define_knobs(self) -> None:
-        core = self.core
-        core.points = int(self.depths[1])
-        self.held |= {"percent": 50.0, "delay": 0.0, "positions": dict.fromkeys(core.channels, 1.0)}
+        self.core.points, self.held["percent"] = int(self.depths[1]), 50
         self.number("CH#:SCAle", "scale", scpi.any_scale)
-        self.command("CH#:POSition", self._move_position, lambda call: self.show(self.held["positions"][call.number]))
-        self.command("CH#:OFFSet", self._set_offset, lambda call: self.show(self._offset(call.number)))
-        self.number("HORizontal:SCAle", "timebase", lambda _, s: nearest_step(clamp(s, 4e-9, 100), (1, 2, 4)))
-        self.keyword("HORizontal:DELay:MODe", "delayed", "ON", "OFF", "1", "0")
-        self.command(
-            "HORizontal:POSition",
-            lambda call: self.held.update(percent=round(clamp(call.value, 0, 100))),
-            lambda _: self.show(self.held["percent"]),
-        )
-        self.command("HORizontal:RECOrdlength", self._set_length, lambda _: str(core.points))
+        self.number("CH#:POSition", "position", scpi.within(-5, 5))
+        self.number("CH#:OFFSet", "offset", self.offset_in_reach)
+        self.number("HORizontal:SCAle", "timebase", scpi.within(4e-9, 100, (1, 2, 4)))
+        self.setting("HORizontal:DELay:MODe", "delayed", scpi.IN_WORDS | scpi.ON_OFF)
+        self.number("HORizontal:POSition", "percent", lambda _, percent: round(clamp(percent, 0, 100)))
+        self.number("HORizontal:RECOrdlength", "points", self.known_depth, show=str)
         self.holdoff("TRIGger:A:HOLDoff:TIMe", 2e-8)
-        self.define_inputs()
-        self.define_extras()
+        for header in self.levels:
+            self.number(f"TRIGger:{header}", "level", self.level_on_screen)
+        if self.fast:
+            self.number("CH#:TERmination", "fifty_ohm", lambda _, ohms: ohms < 1000, show=self._termination)
+            self.setting("TRIGger:B:STATE", "second trigger", scpi.OFF_ON)
+            self.setting("ACQuire:FASTAcq:STATE", "fast", scpi.OFF_ON)
+        self.define_model()
 
-    def define_extras(self) -> None:
-        """What only some of these models have."""
+    def define_model(self) -> None:
         self.setting("ZOOm:STATE", "zoomed", scpi.ON_OFF)
-        self.define_fast_features()
-
-    def define_fast_features(self) -> None:
-        self.command("CH#:TERmination", self._terminate, self._termination)
-        self.keyword("TRIGger:B:STATE", "second trigger", "0", "1", "OFF", "ON")
-        self.keyword("ACQuire:FASTAcq:STATE", "fast", "0", "1", "OFF", "ON")
-
-    def define_inputs(self) -> None:
         self.setting("SELect:CH#", "on", scpi.ON_OFF)
-        self.command(
-            "CH#:PRObe:GAIN", self._set_gain, lambda call: self.show(1 / self.core.channels[call.number].probe)
-        )
-        self.define_level()
-
-    def define_level(self) -> None:
-        for source in ("CH1", "CH2", "CH3", "CH4", "AUXin"):
-            self.number(f"TRIGger:A:LEVel:{source}", "level", scpi.level_on_screen)
+        self.number("CH#:PRObe:GAIN", "probe", _probe_of_gain, show=lambda ratio: self.show(1 / ratio))
 
     def execute(self, line: str) -> str | Block | None:
-        centred = self.held["delayed"] in ("ON", "1")
-        self.core.delay = 0.0 if centred else (0.5 - self.held["percent"] / 100) * self.core.span
+        self.core.reference = 50 if self.held["delayed"] else self.held["percent"]
         self.core.noise = 0.006 if self.held["sampling"] == "HIRes" else self.noise
-        self.core.segmented = any(self.held.get(name) in ("ON", "1") for name in ("second trigger", "fast", "frames"))
+        self.core.segmented = any(map(self.held.get, ("second trigger", "fast", "frames")))
         return super().execute(line)
 
-    def origin(self, record: Acquired, number: int) -> tuple[float, float]:
-        channel, position = record.channels[number], self.held["positions"][number]
-        return channel.centre + position * channel.scale, position
+    def known_depth(self, core: Acquisition, points: float) -> int:
+        return int(min(self.depths, key=lambda depth: abs(depth - points)))
 
-    def _offset(self, number: int) -> float:
-        channel = self.core.channels[number]
-        return channel.centre + self.held["positions"][number] * channel.scale
-
-    def _set_offset(self, call: Call) -> None:
-        channel = self.core.channels[call.number]
-        reach = channel.probe * (1 if channel.scale / channel.probe < 0.1 else 10 if channel.scale < 1 else 100)
-        channel.centre = clamp(call.value, -reach, reach) - self.held["positions"][call.number] * channel.scale
-
-    def _move_position(self, call: Call) -> None:
-        channel, offset = self.core.channels[call.number], self._offset(call.number)
-        self.held["positions"][call.number] = position = clamp(call.value, -5, 5)
-        channel.centre = offset - position * channel.scale
-
-    def _set_gain(self, call: Call) -> None:
-        if call.value <= 0:
-            raise Refusal(*scpi.OUT_OF_RANGE)
-        channel = self.core.channels[call.number]
-        channel.probe = scpi.new_probe(channel, 1 / call.value)
-
-    def _terminate(self, call: Call) -> None:
-        self.core.channels[call.number].fifty_ohm = call.value < 1000
-
-    def _termination(self, call: Call) -> str:
-        return self.show(50 if self.core.channels[call.number].fifty_ohm else 1e6)
-
-    def _set_length(self, call: Call) -> None:
-        self.core.points = int(min(self.depths, key=lambda depth: abs(depth - call.value)))
+    def _termination(self, fifty_ohm: bool) -> str:
+        return self.show(50 if fifty_ohm else 1e6)
 
 
 class Tbs2000(Mdo3000):
@@ -249,12 +185,7 @@ class Tbs2000(Mdo3000):
     sampling = ("SAMple", "PEAKdetect", "AVErage")
     depths = (2e3, 2e4, 2e5, 2e6, 2e7)
     left = _LEFT + ";ZOO:STATE ON"
-
-    def define_fast_features(self) -> None:
-        pass
-
-    def define_level(self) -> None:
-        self.number("TRIGger:A:LEVel", "level", scpi.level_on_screen)
+    levels, fast = ("A:LEVel",), False
 
 
 class Dpo2000(Mdo3000):
@@ -264,12 +195,14 @@ class Dpo2000(Mdo3000):
     sampling = ("SAMple", "AVErage")
     depths = (1e5, 1e6)
     left = _LEFT + ";ZOO:STATE ON;DAT:RESO REDU;DAT:COMP COMPOSITE_ENV"
+    fast = False
 
-    def define_fast_features(self) -> None:
+    def define_model(self) -> None:
+        super().define_model()
         self.keyword("DATa:RESOlution", "resolution", "FULL", "REDUced")
         self.keyword("DATa:COMPosition", "composition", "COMPOSITE_YT", "COMPOSITE_ENV")
         self.command("DATa:COMPosition:AVAILable", read=lambda _: "COMPOSITE_YT,COMPOSITE_ENV")
-        self.command("WFMOutpre:RECOrdlength", read=lambda _: str(self.finished(int(self.held["source"][-1])).points))
+        self.command("WFMOutpre:RECOrdlength", read=lambda _: str(self.finished(self.held["channel"]).points))
 
     def trace(self, number: int) -> Array:
         heights = super().trace(number)
@@ -284,16 +217,9 @@ class Mso4(Mdo3000):
     identity = "TEKTRONIX,MSO44,{},CF:91.1CT FV:2.0.3.950"
     externals = ("AUXiliary",)
     left = _LEFT + ";CH#:TER 50;TRIG:B:STATE ON;HOR:FAST:STATE ON;CH#:PROBEF:EXTA 2"
+    levels = (*_CHANNEL_LEVELS, "AUXLevel")
 
-    def define_extras(self) -> None:
-        self.keyword("HORizontal:FASTframe:STATE", "frames", "0", "1", "OFF", "ON")
-        self.define_fast_features()
-
-    def define_level(self) -> None:
-        for header in ("A:LEVel:CH1", "A:LEVel:CH2", "A:LEVel:CH3", "A:LEVel:CH4", "AUXLevel"):
-            self.number(f"TRIGger:{header}", "level", scpi.level_on_screen)
-
-    def define_inputs(self) -> None:
+    def define_model(self) -> None:
         for number, channel in self.core.channels.items():
             channel.probe = self._sensed(number)
         self.command("CH#:PRObe:GAIN", read=lambda call: self.show(1 / self._sensed(call.number)))
@@ -301,7 +227,7 @@ class Mso4(Mdo3000):
         self.keyword("HORizontal:MODE", "horizontal", "AUTO", "MANual")
         self.count("HORizontal:MODE:SAMPLERate", "rate", 10_000, least=1)
         self.command("CH#:PROBEFunc:EXTAtten", self._attenuate, self._attenuation)
-        self.define_level()
+        self.setting("HORizontal:FASTframe:STATE", "frames", scpi.OFF_ON)
 
     def trigger_index(self, record: Acquired) -> int:
         return round(-record.start / record.interval)
@@ -315,3 +241,7 @@ class Mso4(Mdo3000):
 
     def _attenuation(self, call: Call) -> str:
         return self.show(self.core.channels[call.number].probe / self._sensed(call.number))
+
+
+def _probe_of_gain(channel: Channel, gain: float) -> float:
+    return scpi.new_probe(channel, 1 / gain if gain else math.inf)
