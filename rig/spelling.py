@@ -22,7 +22,7 @@ def respelled(message: str, spell: Callable[[str, str], str]) -> str:
 
 
 def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    return "--" + name.removesuffix("_").replace("_", "-")  # `for_` avoids Python's keyword
 
 
 def with_flags(message: str) -> str:

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from rig.cli.commands import command_of, with_paths_expanded
+from rig.cli.commands import command_of
 from rig.jobs import find_job
 
 # In the order of the help. Each is the function or group of that name in rig/cli/NAME.py, or else that job.
@@ -41,7 +41,7 @@ def _load(name: str) -> Any:
     elif isinstance(command := getattr(import_module(f"rig.cli.{name}"), name), typer.Typer):
         holder.add_typer(command, name=name)
     else:
-        holder.command(name)(with_paths_expanded(command))
+        holder.command(name)(command)
     return typer.main.get_group(holder).commands[name]
 
 

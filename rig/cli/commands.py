@@ -1,11 +1,11 @@
 """The terminal's face on a job: its flags come from the request, and its view is printed."""
 
-import functools
 import inspect
 import re
 import shlex
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,38 +14,54 @@ import typer
 from rig.cli.output import err, print_json, print_view, warn, working
 from rig.cli.paths import matches
 from rig.errors import ExitCode, InputError
-from rig.inputs import Input, choice, inputs_of, path_of, read_request, switch
+from rig.inputs import Input, choice, inputs_of, option, read_request, switch
 from rig.jobs.job import Context, Job, JobResult
 from rig.spelling import flag, with_flags
 from rig.units import System
 
 Command = Callable[..., None]
+Action = Callable[[Any, "Output", Context], None]  # is given the request
 
 
 @dataclass(frozen=True)
 class Output:
     """The inputs that the terminal adds to a job's own."""
 
+    yes: bool = switch("Ask nothing. A simulated operator does the hand work.", aliases=("y",))
     verbose: bool = switch("Show the details too.")
     units: System = choice(System, "Units of the tables and plots.", default="si", envvar="TUBRIG_UNITS")
     json: bool = switch("Print one JSON object, in SI, instead of tables.")
 
 
-def yes_input() -> Any:
-    return switch("Ask nothing. A simulated operator does the hand work.", aliases=("y",))
+def port_input(help: str) -> Any:
+    def read(value: Any, where: str) -> int:
+        if not (str(value).isdecimal() and int(value) <= 65_535):
+            raise InputError(f'{where} needs a whole number from 0 to 65535; got "{value}".')
+        return int(value)
+
+    return option(help, read, "N", default=0, otherwise="any free one")
 
 
-def command_of(job: Job[Any, Any], request: type | None = None, work: Callable[..., Any] | None = None) -> Command:
-    """The function that typer makes the job's command from.
+def command_of(job: Job[Any, Any]) -> Command:
+    def act(request: Any, output: Output, context: Context) -> None:
+        conclude(job.answer(request, context), output, repeatable=True)
 
-    A job that needs the person at the terminal is given a longer `request`, and `work` that surrounds its own.
+    act.__name__ = job.name.split()[-1]
+    offered = {"verbose": job.has_details, "units": job.has_units}
+    return _command(job.request, filter(offered.get, offered), act)
+
+
+def command(request: type, *outputs: str) -> Callable[[Action], Command]:
+    """For a command that is more than a job: it asks the person at the terminal, or runs until it is stopped.
+
+    `outputs` names the inputs of `Output` that it takes beside `json`. Its help is its docstring, or the request's.
     """
-    job = replace(job, request=request or job.request, run=work or job.run)
-    inputs, shown = inputs_of(job.request), inputs_of(Output)
-    if not job.has_details:
-        del shown["verbose"]
-    if not job.has_units:
-        del shown["units"]
+    return partial(_command, request, outputs)
+
+
+def _command(request: type, outputs: Iterable[str], act: Action) -> Command:
+    """The function that typer makes the command from."""
+    inputs, shown = inputs_of(request), {name: inputs_of(Output)[name] for name in (*outputs, "json")}
     bare = {name: replace(spec, positional=True) for name, spec in inputs.items() if spec.bare}
 
     def run(context: typer.Context, **typed: Any) -> None:
@@ -54,25 +70,25 @@ def command_of(job: Job[Any, Any], request: type | None = None, work: Callable[.
             if typed[name] and typed[f"bare_{name}"]:
                 raise InputError(f"{flag(name)} is given twice: with its flag, and as {typed[f'bare_{name}']}.")
             typed[name] = typed[name] or typed[f"bare_{name}"]
-        request = read_request(job.request, {name: _value(typed[name], spec) for name, spec in inputs.items()})
+        asked: object = read_request(request, {name: _value(typed[name], spec) for name, spec in inputs.items()})
         news: list[str] = []
-        face = Context(output.units, news.append, working, command_line(context), explain_wait=err.print)
+        line = shlex.join(["tubrig", *context.obj])
         try:
-            conclude(job.answer(request, face), output, repeatable=work is None)
+            act(asked, output, Context(output.units, news.append, working, line, explain_wait=err.print))
         finally:  # a file may have been written before a failure
-            for line in news:
-                err.print(line)
+            for told in news:
+                err.print(told)
 
     parameters = [_parameter(name, spec) for name, spec in (inputs | shown).items()]
     parameters += [_parameter(f"bare_{name}", spec) for name, spec in bare.items()]
     first = inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=typer.Context)
-    run.__name__, run.__doc__ = job.name.split()[-1], _help(job.request)
+    run.__name__, run.__doc__ = act.__name__, _help(act if act.__doc__ else request)
     run.__signature__ = inspect.Signature([first, *parameters])  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in (first, *parameters)}
     return run
 
 
-def conclude(answer: JobResult[Any], output: Output, *, repeatable: bool) -> None:
+def conclude(answer: JobResult[Any], output: Output, *, repeatable: bool = False) -> None:
     """Warnings go to stderr, with JSON too. Nobody is invited to repeat work at the bench just to see its details."""
     if output.json:
         print_json(answer.json)
@@ -86,11 +102,6 @@ def conclude(answer: JobResult[Any], output: Output, *, repeatable: bool) -> Non
         raise typer.Exit(ExitCode.NO)
 
 
-def command_line(context: typer.Context) -> str:
-    """The command as it was typed, for the record."""
-    return shlex.join(["tubrig", *context.obj])
-
-
 def command_group(summary: str, example: str, commands: Iterable[Job[Any, Any] | Command]) -> typer.Typer:
     """A command with these subcommands. Named alone, it prints its help."""
     group = typer.Typer(help=f"{summary}\n\n\b\nExample:\n  tubrig {example}")
@@ -100,19 +111,9 @@ def command_group(summary: str, example: str, commands: Iterable[Job[Any, Any] |
         if context.invoked_subcommand is None:
             print(context.get_help())
 
-    for command in commands:
-        group.command()(command_of(command) if isinstance(command, Job) else with_paths_expanded(command))
+    for one in commands:
+        group.command()(command_of(one) if isinstance(one, Job) else one)
     return group
-
-
-def with_paths_expanded(command: Command) -> Command:
-    """For a command that is no job, and so is a plain typer function."""
-
-    @functools.wraps(command)
-    def run(**typed: Any) -> None:
-        command(**{name: path_of(value) if isinstance(value, Path) else value for name, value in typed.items()})
-
-    return run
 
 
 def _parameter(name: str, spec: Input) -> inspect.Parameter:
@@ -139,6 +140,6 @@ def _value(typed: Any, spec: Input) -> Any:
     return matches(typed, spec.many) if typed and (spec.positional or spec.metavar == "SOURCE") else typed
 
 
-def _help(request: type) -> str:
+def _help(documented: object) -> str:
     """typer leaves the lines of a paragraph as they are if it starts with a backspace."""
-    return re.sub(r"(?m)^(?=Examples?:$)", "\b\n", with_flags(inspect.getdoc(request) or ""))
+    return re.sub(r"(?m)^(?=Examples?:$)", "\b\n", with_flags(inspect.getdoc(documented) or ""))

@@ -35,9 +35,10 @@ class ConsoleOperator(Operator):
 
     watches_bench = True
 
-    def __init__(self, present: bool, show: Callable[[Run], None] | None = None, reads_pipe: bool = False) -> None:
+    def __init__(self, present: bool, reads_pipe: bool = False) -> None:
         self._terminal = keyboard.is_terminal()
-        self.present, self._show = present and (self._terminal or reads_pipe), show
+        self.present = present and (self._terminal or reads_pipe)
+        self.show: Callable[[Run], None] = lambda run: None
         columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn()
         self._bar = Progress(*columns, console=err, transient=True, disable=not err.is_interactive)
         self._task = self._bar.add_task("")
@@ -124,8 +125,7 @@ class ConsoleOperator(Operator):
 
     def review(self, run: Run) -> str | None:
         self._hide_bar()
-        if self._show:
-            self._show(run)
+        self.show(run)
         with suppress(InputError):  # at the end of the input it is kept, and the next question stops the work
             while self.present and run.usable:
                 answer = self._ask("Enter to keep it, r to reject it: ").lower()

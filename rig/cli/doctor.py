@@ -3,16 +3,20 @@
 import os
 import time
 from contextlib import closing, suppress
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
+from rig import units
+from rig.cli.commands import Output, command
 from rig.cli.output import err, print_json, print_view
 from rig.errors import ExitCode, InputError
-from rig.jobs.shared import RIG_TOML
-from rig.units import TIME, parse_positive
+from rig.inputs import given, path, quantity, switch
+from rig.jobs.job import Context
+from rig.jobs.shared import rig_input
+from rig.spelling import flag
 from rig.view import TextTable, View
 
 if TYPE_CHECKING:
@@ -23,48 +27,39 @@ _REFRESH = 0.2
 _WORDS = {"ok": "ok", "warning": "to do", "setting": "WRONG", "fault": "FAULT"}
 
 
-def doctor(
-    live: Annotated[bool, typer.Option("--live", help="Then show the angle and the switch, until Ctrl-C.")] = False,
-    duration: Annotated[
-        str | None, typer.Option("--for", metavar="Q", help='Show the live angle for so long, such as "10 s".')
-    ] = None,
-    rig: Annotated[Path, typer.Option(metavar="FILE", envvar="TUBRIG_RIG", help="The bench's settings.")] = RIG_TOML,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object instead of tables.")] = False,
-    switch: Annotated[
-        bool, typer.Option("--switch", help="Also prove the release switch, by hand. Take the weight off first.")
-    ] = False,
-    transcript: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Save rig.toml and every byte that the checks exchange.")
-    ] = None,
-    replay: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Check the drivers against a saved transcript instead.")
-    ] = None,
-) -> None:
+@dataclass(frozen=True, kw_only=True)
+class DoctorRequest:
     """Check every instrument, rehearse a drop, and list this computer's ports.
 
     It talks only to the instruments that rig.toml names, and never switches the relay on.
 
-    \b
     Examples:
       tubrig doctor --switch
       tubrig doctor --live
     """
+
+    live: bool = switch("Then show the angle and the switch, until Ctrl-C.")
+    for_: float | None = quantity(units.TIME, 'Show the live angle for so long, such as "10 s".')
+    rig: Path = rig_input(objects=False)
+    switch: bool = switch("Also prove the release switch, by hand. Take the weight off first.")
+    transcript: Path | None = path("Save rig.toml and every byte that the checks exchange.")
+    replay: Path | None = path("Check the drivers against a saved transcript instead.")
+
+
+@command(DoctorRequest)
+def doctor(request: DoctorRequest, output: Output, context: Context) -> None:
     from drivers.attached import serial_ports, usb_instruments
     from rig.procedure import doctor as checks
     from rig.settings import load_settings
 
-    seconds = parse_positive(duration, TIME, "--for") if duration else float("inf")
-    if replay:
-        given = {
-            "--live": live,
-            "--for": duration,
-            "--switch": switch,
-            "--transcript": transcript,
-            "--rig": rig != RIG_TOML and not os.environ.get("TUBRIG_RIG"),
-        }
-        for option in filter(given.get, given):
-            raise InputError(f"--replay takes everything from its file, so {option} would do nothing. Leave it out.")
-        raise typer.Exit(_report(checks.replay(replay), as_json, {}))
+    rig, transcript = request.rig, request.transcript
+    if request.replay:
+        for option in (flag(name) for name in given(request) if name != "replay"):
+            if option != "--rig" or not os.environ.get("TUBRIG_RIG"):
+                raise InputError(
+                    f"--replay takes everything from its file, so {option} would do nothing. Leave it out."
+                )
+        raise typer.Exit(_report(checks.replay(request.replay), output.json, {}))
     try:
         settings = load_settings(rig)
     except InputError as error:
@@ -73,15 +68,15 @@ def doctor(
     else:
         found = [checks.Diagnosis("settings", "ok", str(rig))]
         if transcript:
-            found += checks.diagnose_and_transcribe(settings, transcript, switch, err.print)
-            err.print(f"Wrote {transcript}.")
+            found += checks.diagnose_and_transcribe(settings, transcript, request.switch, err.print)
+            context.tell(f"Wrote {transcript}.")
         else:
-            found += checks.diagnose(settings, switch, err.print)
-    code = _report(found, as_json, {"serial_ports": serial_ports(), "usb_instruments": usb_instruments()})
-    if live or duration:
+            found += checks.diagnose(settings, request.switch, err.print)
+    code = _report(found, output.json, {"serial_ports": serial_ports(), "usb_instruments": usb_instruments()})
+    if request.live or request.for_:
         if any(one.part in ("scope", "transducer") and one.status == "ok" for one in found):
             with suppress(KeyboardInterrupt):  # the usual way to end it
-                _show_live(settings, seconds)
+                _show_live(settings, request.for_ or float("inf"))
         else:
             err.print("There is no live reading until the above is put right.")
     raise typer.Exit(code)

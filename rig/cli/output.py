@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from rig.spelling import with_flags
-from rig.view import Block, Line, TracePlot, View
+from rig.view import Line, TracePlot, View
 
 _LOG_EVERY = 5.0  # seconds between lines of progress, where there is no terminal to redraw
 _STYLES = {"heading": "bold", "good": "green", "bad": "red", "code": "cyan"}
@@ -39,11 +39,7 @@ def print_view(view: View, *, verbose: bool = False) -> None:
     """All but its warnings, which go to stderr."""
     colour = "red" if not view.passed else "yellow" if view.doubtful else "green"
     out.print(view.verdict, style=f"bold {colour}", soft_wrap=not out.is_terminal)
-    print_blocks([*view.figures, *view.advice, *(view.details if verbose else ())])
-
-
-def print_blocks(blocks: Iterable[Block]) -> None:
-    for place, block in enumerate(filter(None, blocks)):
+    for place, block in enumerate(filter(None, [*view.figures, *view.advice, *(view.details if verbose else ())])):
         if isinstance(block, str):
             out.print(block)
         elif isinstance(block, Line):
@@ -56,7 +52,7 @@ def print_blocks(blocks: Iterable[Block]) -> None:
         else:
             if place:
                 out.print()
-            out.print(table(*block))
+            out.print(_table(*block))
 
 
 @contextmanager
@@ -76,7 +72,7 @@ def working(activity: str) -> Iterator[Callable[[int], None]]:
         yield advance
 
 
-def table(headers: Sequence[str], rows: Iterable[Sequence[str]], title: str | None = None) -> Table:
+def _table(headers: Sequence[str], rows: Iterable[Sequence[str]], title: str | None = None) -> Table:
     """A table that folds long cells: a number is never cut short."""
     grid = Table(title=title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD, pad_edge=False)
     grid.show_edge, grid.show_header = False, any(headers)

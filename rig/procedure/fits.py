@@ -1,5 +1,6 @@
 """The fits made during a capture: of each drop, and of the good runs so far."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -95,6 +96,15 @@ def _fit(trace: Trace, saw_switch: bool) -> QuickFit:
     )
 
 
+def fit_alone(run: Run, warn: Callable[[str], None]) -> FitRecord | None:
+    """Quick: without friction and drag, unless it takes them to describe the run at all."""
+    try:
+        return found.fit if (found := quick_fit(run)) else None
+    except _NO_FIT as error:
+        warn(f"no quick fit: {error}")
+        return None
+
+
 class RunningFits:
     """A fit that fails here never stops the capture: the runs are safe, and `tubrig fit` can say more.
 
@@ -104,15 +114,6 @@ class RunningFits:
     def __init__(self, target: float | None = None, operator: Operator | None = None) -> None:
         self._target, self._operator = target, operator or Operator()
         self._latest: tuple[list[Run], FitRecord | None] = ([], None)
-
-    def of_one(self, run: Run) -> FitRecord | None:
-        """Quick: without friction and drag, unless it takes them to describe the run at all."""
-        found = quick_fit(run)
-        try:
-            return found.fit if found else None
-        except _NO_FIT as error:
-            self._operator.warn(f"no quick fit: {error}")
-            return None
 
     def of(self, runs: list[Run]) -> FitRecord | None:
         runs = [run for run in runs if run.record and not run.record.running]

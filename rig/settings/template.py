@@ -2,6 +2,7 @@
 
 import textwrap
 from pathlib import Path
+from typing import Any
 
 from drivers.scopes import DIALECTS
 from rig.files import write_text
@@ -123,15 +124,13 @@ setting_error = "0.05 deg"      # rms, of the operator who calibrates
 """
 
 
-def write_settings(
-    path: Path,
-    *,
-    sim: bool = False,
-    scope: str = "rigol",
-    seed: int = 1,
-    real_tub: bool = False,
-    three_weights: bool = False,
-) -> None:
+def write_settings(path: Path, **options: Any) -> None:
+    write_text(path, settings_template(**options))
+
+
+def settings_template(
+    *, sim: bool = False, scope: str = "rigol", seed: int = 1, real_tub: bool = False, three_weights: bool = False
+) -> str:
     """`scope` is a family, a dialect or "serial". On a real bench it only chooses the hints."""
     dialect = instrument_name(scope, "`scope=`")
     # Only the lab can state the uncertainties of a real weight and pulley, and a simulated bench has no addresses.
@@ -146,4 +145,4 @@ def write_settings(
     )
     more, tub = (REAL_SIM, REAL_TUB) if real_tub else ("", _THESIS_TUB)
     more += _SIM_SERIAL if dialect == "serial" else ""
-    write_text(path, weight + bench + (_SIM.format(scope=dialect, seed=seed, more=more, tub=tub) if sim else ""))
+    return weight + bench + (_SIM.format(scope=dialect, seed=seed, more=more, tub=tub) if sim else "")

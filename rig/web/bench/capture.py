@@ -14,7 +14,7 @@ from rig.analysis.record import FitRecord
 from rig.jobs.capture import CaptureRequest, record_runs
 from rig.jobs.job import Context
 from rig.jobs.shared import settings_of
-from rig.procedure.fits import RunningFits, drop_curve
+from rig.procedure.fits import drop_curve, fit_alone
 from rig.procedure.live import LiveReading
 from rig.procedure.next_drop import NextDrop
 from rig.procedure.operator import Alternative, Answer, BenchState, Question, Quit
@@ -71,7 +71,6 @@ class CaptureJob(BenchJob):
         self.landed: Landed | None = None
         self.joint: tuple[FitRecord, ...] = ()
         self.captured: procedure.Captured | None = None
-        self._fits = RunningFits(operator=self)
         self._fitter = ThreadPoolExecutor(1, "joint fit")
 
     def work(self) -> None:
@@ -149,7 +148,7 @@ class CaptureJob(BenchJob):
     def review(self, run: store.Run) -> str | None:
         """With nobody to ask, a good drop is kept."""
         self.cue = ""
-        self.landed = Landed.of(run, self._fits.of_one(run) if run.usable else None)
+        self.landed = Landed.of(run, fit_alone(run, self.warn) if run.usable else None)
         if not run.usable or run.record is None:
             return None
         with suppress(Quit):

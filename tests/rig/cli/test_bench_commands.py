@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import pytest
 from pytest import approx
 
+from rig.cli import output
 from rig.store import list_runs, load_trace
 
 
@@ -86,7 +87,7 @@ def test_calibrate_takes_piped_answers(tubrig, monkeypatch):
 
 def test_a_session_that_is_resumed(tubrig, calibrated):
     described = "--load", "[b]towels", "--note", "first", "--operator", "A. N."
-    outcome = tubrig("capture", "s", "--drops", 2, *described, "--units", "us")
+    outcome = tubrig("capture", "s", "--drops", 2, *described, "--units", "us", "--verbose")
     assert outcome.code == 0 and "run-0002 GOOD: two-mass" in outcome.text
     tubrig("runs", "s", "--reject", 1, "--reason", "the wire slipped")
     assert (
@@ -107,6 +108,15 @@ def test_a_session_that_is_resumed(tubrig, calibrated):
     Path("s/run-0002/samples.npz").write_bytes(b"")
     assert [run["intact"] for run in tubrig("runs", "s", "--json").json["runs"]] == [True, False, True, True]
     assert "DAMAGED" in tubrig("runs", "s").out
+
+
+@pytest.mark.parametrize("command", ["capture s --yes", "sim faults", "doctor"])
+def test_the_verdict_comes_first_and_all_fits_one_screen(tubrig, calibrated, monkeypatch, command):
+    for console in (output.out, output.err):
+        monkeypatch.setattr(console, "_width", 100)
+    outcome = tubrig(*command.split())
+    assert outcome.out.startswith(("Added to s: 3 good of 3", "The simulated bench can inject", "No fault was found"))
+    assert (outcome.out + outcome.err).partition("Serial ports")[0].count("\n") <= 24
 
 
 def test_limits_give_an_exit_code_and_junit(tubrig, calibrated):
