@@ -7,16 +7,13 @@ from numpy.typing import NDArray
 from drivers.errors import ScopeMismatch
 from drivers.recorder import Waveform
 from drivers.scopes.dialect import Dialect, State, unclipped
-from drivers.scopes.scpi import number
+from drivers.scopes.scpi import number, preamble_fields
 
 _RUNNING = 8  # in the operation register
 
 
 def decode(preamble: str, codes: NDArray[Any]) -> Waveform:
-    fields = preamble.split(",")
-    if len(fields) != 10:
-        raise ScopeMismatch(f'its preamble is "{preamble[:40]}"')
-    points, _, interval, start, first, gain, origin, reference = map(number, fields[2:])
+    points, _, interval, start, first, gain, origin, reference = map(number, preamble_fields(preamble)[2:])
     if len(codes) != points:
         raise ScopeMismatch(f"it sent {len(codes)} of {points:.0f} points")
     zero = origin - reference * gain  # origin is in volts

@@ -11,19 +11,15 @@ from numpy.typing import NDArray
 from drivers.errors import ReplyError, ScopeMismatch
 from drivers.recorder import Waveform
 from drivers.scopes.dialect import Dialect, State, Wiring, unclipped
-from drivers.scopes.scpi import first_at_least, number
+from drivers.scopes.scpi import first_at_least, number, preamble_fields
 
 _DEFAULTS: dict[str, str | float] = {
     ":CHAN{}:INV": "OFF", ":TRIG:COUP": "DC", ":TRIG:HOLD": 1e-6, ":TIM:DEL:ENAB": "OFF",
 }  # fmt: skip
-_ONE_MEGOHM = {":CHAN{}:IMP": "OMEG"}
 
 
 def decode(preamble: str, codes: NDArray[Any]) -> Waveform:
-    fields = preamble.split(",")
-    if len(fields) != 10:
-        raise ScopeMismatch(f'its preamble is "{preamble[:40]}"')
-    interval, start, _, gain, origin, reference = map(number, fields[4:])
+    interval, start, _, gain, origin, reference = map(number, preamble_fields(preamble)[4:])
     return Waveform(codes, gain, -(origin + reference) * gain, start, interval, unclipped(codes))  # origin is in codes
 
 
@@ -41,6 +37,12 @@ class _Rigol(Dialect):
     states = {"WAIT": State.READY, "STOP": State.STOPPED, "RUN": State.BUSY, "TD": State.BUSY, "AUTO": State.FREE}
     form, dtype = "BYTE", "u1"
     _points = Dialect.page  # in the last record
+
+    def restore_defaults(self, wiring: Wiring) -> None:
+        # Only these models have 50 ohm inputs, and unknown commands upset the other DS2000s.
+        if re.search(r"DHO4|(DS|MSO)2\d{3}A", self.identity):
+            self.defaults = {**self.defaults, ":CHAN{}:IMP": "OMEG"}
+        super().restore_defaults(wiring)
 
     def depths(self, points: int) -> list[int]:
         """Those to try, in order."""
@@ -92,11 +94,6 @@ class RigolDho(_Rigol):
     sampling = _Rigol.sampling | {":TIM:ROLL": "0"}  # by default it rolls from 50 ms/div, and then never triggers
     defaults = _DEFAULTS | {":REC:WREC:ENAB": "OFF"}
 
-    def restore_defaults(self, wiring: Wiring) -> None:
-        if "DHO4" in self.identity:  # the one line with 50 ohm inputs
-            self.defaults = self.defaults | _ONE_MEGOHM
-        super().restore_defaults(wiring)
-
 
 class RigolMso5000(_Rigol):
     name = "rigol-mso5000"
@@ -128,11 +125,6 @@ class RigolDs2000(RigolDs1000z):
     address = Dialect.address
     socket_fault = "on its raw socket, this model may answer each query with the reply to the one before."
     defaults = _DEFAULTS | {":FUNC:WRM": "OFF"}
-
-    def restore_defaults(self, wiring: Wiring) -> None:
-        if re.search(r",\s*[A-Z]+\d{4}A", self.identity):  # the others have no 50 ohms, and unknown commands upset them
-            self.defaults = self.defaults | _ONE_MEGOHM
-        super().restore_defaults(wiring)
 
     def fetch(self, channel: int) -> Waveform:
         """It copies its memory to a buffer, from which we read what has arrived."""

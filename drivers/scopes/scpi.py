@@ -20,6 +20,13 @@ def number(reply: str) -> float:
     return value
 
 
+def preamble_fields(preamble: str) -> list[str]:
+    """The ten that Agilent began and Rigol took up."""
+    if len(fields := preamble.split(",")) != 10:
+        raise ScopeMismatch(f'its preamble is "{preamble[:40]}"')
+    return fields
+
+
 def same_word(reply: str, word: str) -> bool:
     """Whether `reply` is the keyword `word` in its long or short form."""
     reply, word = (_SWITCHES.get(text.upper(), text.upper()) for text in (reply.rpartition(" ")[2], word))

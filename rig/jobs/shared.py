@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rig.errors import InputError
+from rig.files import write_text
 from rig.inputs import choice, number, option, path, text
 from rig.view import Line
 
@@ -28,11 +29,14 @@ class BenchKind:
         ("thesis", "real"), "The simulated tub: the thesis's, or one with real contents and hum.", otherwise="thesis"
     )
 
-    def write(self, file: Path, *, sim: bool, three_weights: bool = False) -> None:
-        from rig.settings.template import write_settings
+    def settings(self, **options: bool) -> str:
+        from rig.settings.template import settings_template
 
-        seed, real = 1 if self.seed is None else self.seed, self.tub == "real"
-        write_settings(file, sim=sim, scope=self.scope, seed=seed, real_tub=real, three_weights=three_weights)
+        seed = 1 if self.seed is None else self.seed
+        return settings_template(scope=self.scope, seed=seed, real_tub=self.tub == "real", **options)
+
+    def write(self, file: Path, **options: bool) -> None:
+        write_text(file, self.settings(**options))
 
 
 def rig_input(help: str = "The bench's settings.", *, objects: bool = True) -> Any:

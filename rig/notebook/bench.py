@@ -1,12 +1,11 @@
 """Working a bench, real or simulated."""
 
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from rig import procedure
 from rig.calibration import Calibration
 from rig.errors import InputError
+from rig.files import write_text
 from rig.inputs import path_of, read_request
 from rig.jobs.calibrate import CALIBRATE, CalibrateRequest
 from rig.jobs.capture import CAPTURE, CaptureRequest, record_runs
@@ -29,13 +28,11 @@ def simulated_rig(folder: Place, *, three_weights: bool = False, real_tub: bool 
     """
     path = path_of(folder) / SETTINGS_FILE
     kind = read_request(BenchKind, {"tub": "real" if real_tub else None, **options})
-    if path.exists():
-        with TemporaryDirectory() as scratch:
-            kind.write(wanted := Path(scratch) / SETTINGS_FILE, sim=True, three_weights=three_weights)
-            if wanted.read_bytes() != path.read_bytes():
-                raise InputError(f"{path} describes another bench. Open it with load_settings, or name a new folder.")
-    else:
-        kind.write(path, sim=True, three_weights=three_weights)
+    wanted = kind.settings(sim=True, three_weights=three_weights)
+    if not path.exists():
+        write_text(path, wanted)
+    elif path.read_text(encoding="utf-8", errors="replace") != wanted:
+        raise InputError(f"{path} describes another bench. Open it with load_settings, or name a new folder.")
     bench = load_settings(path)
     if not bench.calibration_path.exists():
         procedure.calibrate(bench)

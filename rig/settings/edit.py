@@ -50,10 +50,5 @@ def _item(value: Any) -> Any:
     if not isinstance(value, list):
         return value
     members = tomlkit.array()
-    for member in value:
-        if isinstance(member, dict):
-            inline = tomlkit.inline_table()
-            inline.update(member)
-            member = inline
-        members.append(member)
+    members.extend(value)
     return members

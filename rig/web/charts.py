@@ -19,10 +19,6 @@ def chart(description: str, options: Options, classes: str = "") -> ui.echart:
     return element
 
 
-def redraw(element: ui.echart, options: Options) -> None:
-    element.props["options"] = options
-
-
 def axis(title: str, **more: Any) -> Options:
     look = {"nameLocation": "middle", "nameGap": 28, "axisLine": {"onZero": False}, "axisLabel": {"hideOverlap": True}}
     return {"type": "value", "name": title, "scale": True, **look, **more}

@@ -75,21 +75,18 @@ def inside(path: Path) -> Path:
 
 
 def session_named(name: str) -> Path:
-    name = name.strip()
-    if not 0 < len(name) <= _LONGEST_NAME or name != tidy(name) or name.lower() == UPLOADS.name:
-        raise InputError(
-            f'"{name}" cannot name a session. Use up to {_LONGEST_NAME} letters, digits, spaces and dashes, '
-            'such as "towels".'
-        )
-    return inside(Path(name))
+    return inside(Path(_plain_name(name.strip(), "session", "towels", reserved=UPLOADS.name)))
+
+
+def _plain_name(name: str, what: str, example: str, reserved: str = "") -> str:
+    if len(name) > _LONGEST_NAME or name != tidy(name) or name.lower() in ("", reserved):
+        allowed = f"up to {_LONGEST_NAME} letters, digits, spaces and dashes"
+        raise InputError(f'"{name}" cannot name a {what}. Use {allowed}, such as "{example}".')
+    return name
 
 
 def design_named(name: str) -> Path:
-    name = name.strip().removesuffix(".json")
-    if not 0 < len(name) <= _LONGEST_NAME or name != tidy(name):
-        raise InputError(
-            f'"{name}" cannot name a design. Use up to {_LONGEST_NAME} letters, digits, spaces and dashes.'
-        )
+    name = _plain_name(name.strip().removesuffix(".json"), "design", "design-2")
     if (target := inside(Path(f"{name}.json"))).exists() and not is_design(target):
         raise InputError(f"{target} holds something else than a design. Choose another name.")
     return target

@@ -5,8 +5,7 @@ import os
 import secrets
 import socket
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 import uvicorn
 from fastapi import FastAPI
@@ -21,9 +20,7 @@ from rig.web.guard import LARGEST_REQUEST, LOOPBACK, Guard
 from rig.web.results import WORKERS
 from rig.web.station import Station
 
-_RECONNECT = (
-    30.0  # seconds. It also sets how long a busy browser may miss its pings; the hold has its own, shorter limit
-)
+_RECONNECT = 30.0  # seconds, and so how long a busy browser may miss its pings. The hold has its own, shorter limit
 _POLL = 0.1
 
 
@@ -61,15 +58,12 @@ def _run(server: uvicorn.Server, listener: socket.socket) -> None:
         runner.run(server.serve([listener]))
 
 
-@contextmanager
-def _listening(port: int) -> Iterator[socket.socket]:
+def _listening(port: int) -> socket.socket:
     try:
-        listener = socket.create_server((LOOPBACK, port))
+        return socket.create_server((LOOPBACK, port))
     except OSError as error:
         reason = os.strerror(error.errno) if error.errno else error
         raise InputError(f"`port=`: cannot listen on port {port}: {reason}. Choose another, or leave it out.") from None
-    with listener:
-        yield listener
 
 
 def _application(station: Station, token: str) -> FastAPI:

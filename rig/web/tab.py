@@ -14,7 +14,7 @@ from rig.web.bench.work import BenchJob, message_of
 from rig.web.memory import Address, Memory, Subject
 from rig.web.results import calculate
 from rig.web.station import Station
-from rig.web.widgets import box, notice
+from rig.web.widgets import box, button, notice, waiting
 
 T = TypeVar("T")
 
@@ -55,8 +55,19 @@ class Tab:
     def system(self) -> System:
         return self.station.system
 
-    def require_control(self) -> None:
+    def require_control(self, *, idle: bool = False) -> None:
         self.station.require_control(self.id)
+        if idle:
+            self.station.require_idle()
+
+    def button(self, label: str, action: Callable[[], object], **look: Any) -> ui.button:
+        """One that works only in the tab that is in control. That is asked again when it is pressed."""
+
+        def act() -> object:
+            self.require_control()
+            return action()
+
+        return button(label, act, enabled=self.controls, **look)
 
     def start(self, job: BenchJob) -> None:
         self.station.start(self.id, job)
@@ -100,9 +111,8 @@ class Tab:
 
     def later(self, doing: str, work: Callable[[], T], draw: Callable[[T], object]) -> None:
         """A part of the page that says what it is `doing` until `work` is done."""
-        with box("contents") as part, box("across waiting").props("role=status"):
-            ui.spinner(size="1.6em")
-            ui.label(doing)
+        with box("contents") as part:
+            waiting(doing)
 
         async def finish() -> None:
             try:

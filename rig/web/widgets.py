@@ -46,6 +46,12 @@ def notice(message: str, tone: Tone = "info") -> ui.element:
     return element
 
 
+def waiting(doing: str) -> None:
+    with box("across waiting").props("role=status"):
+        ui.spinner(size="1.6em")
+        ui.label(doing)
+
+
 def steps(sentences: Iterable[str]) -> None:
     with box("steps", "ol"):
         for one in sentences:

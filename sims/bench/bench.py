@@ -2,18 +2,16 @@
 
 import time
 import uuid
-from collections import Counter
 from collections.abc import Callable
 from typing import Any, Self
 
 from sims.bench import protocol_simbench
-from sims.bench.clock import VirtualClock
 from sims.bench.faults import Dice
 from sims.bench.movement import move
-from sims.bench.plant import Plant, Released, Setup
+from sims.bench.plant import Plant, Setup
 from sims.bench.relays import RelayBoard
 from sims.bench.scopes import INSTRUMENTS, SCOPES, full_name
-from sims.bench.server import HOST, Server
+from sims.bench.server import HOST, Server, VirtualClock
 from sims.bench.streamer import Streamer
 from sims.bench.tub import BuiltDrive, WeightDrop
 from sims.bench.wire import Device
@@ -44,14 +42,17 @@ class SimulatedBench:
         name = full_name(setup.instrument)
         if name is None:
             raise ValueError(f'no simulated instrument is called "{setup.instrument}"; try {", ".join(INSTRUMENTS)}')
-        self._dice = Dice(seed, stream, setup.faults)
+        self.dice = Dice(seed, stream, setup.faults)
+        self.faults = self.dice.chances  # the chance of each; it may be changed while the bench runs
+        self.injected = self.dice.injected
         if real_time:  # the first movement imports SciPy, which would stall the instruments in the middle of a fall
             move(setup.tub, WeightDrop(setup.mass, setup.radius))(0.0)
         self._server, self._real_time = Server(), real_time
         self._urls: list[str] = []
-        self.clock: Any = time if real_time else VirtualClock(self._server.settle)
+        self.clock: Any = time if real_time else VirtualClock(self._server)
         began = self.clock.monotonic()
-        self._plant = Plant(setup, self._dice, lambda: self.clock.monotonic() - began)
+        self._plant = Plant(setup, self.dice, lambda: self.clock.monotonic() - began)
+        self.drops = self._plant.drops  # the truth about each release so far
         self._board = RelayBoard(self._plant)
         self.releases: list[bool] = []  # for each, whether the recorder was ready for it
         self._plant.on_release.append(lambda: self.releases.append(self._recorder.ready))
@@ -70,24 +71,6 @@ class SimulatedBench:
     def relay_is_on(self) -> bool:
         self._server.settle()
         return bool(self._board.closed)
-
-    @property
-    def faults(self) -> dict[str, float]:
-        """The chance of each fault. It may be changed while the bench runs."""
-        return self._dice.chances
-
-    @property
-    def injected(self) -> Counter[str]:
-        return self._dice.injected
-
-    @property
-    def dice(self) -> Dice:
-        return self._dice
-
-    @property
-    def drops(self) -> list[Released]:
-        """The truth about each release so far."""
-        return self._plant.drops
 
     @property
     def drive(self) -> BuiltDrive | None:
@@ -123,5 +106,5 @@ class SimulatedBench:
         if self._real_time:
             return f"socket://{HOST}:{self._server.listen(device, port)}"
         self._urls.append(f"simbench://{uuid.uuid4().hex[:8]}")
-        protocol_simbench.plug_in(self._urls[-1], protocol_simbench.Port(device, self._server.lock, self.clock.sleep))
+        protocol_simbench.PORTS[self._urls[-1]] = device, self._server.lock, self.clock.sleep
         return self._urls[-1]

@@ -5,37 +5,24 @@ pyserial finds it by this module's name.
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
 from typing import Any
 
 import serial
 
 from sims.bench.wire import Device
 
-
-@dataclass(frozen=True)
-class Port:
-    device: Device
-    lock: AbstractContextManager[Any]
-    sleep: Callable[[float], None]
-
-
-PORTS: dict[str, Port] = {}  # by URL
-
-
-def plug_in(url: str, port: Port) -> None:
-    if __package__ not in serial.protocol_handler_packages:
-        serial.protocol_handler_packages.append(__package__)
-    PORTS[url] = port
+# By URL: the device, the bench's lock, and its clock's `sleep`.
+PORTS: dict[str, tuple[Device, AbstractContextManager[Any], Callable[[float], None]]] = {}
+serial.protocol_handler_packages.append(__package__)
 
 
 class Serial(serial.SerialBase):
     def open(self) -> None:
         if self.portstr not in PORTS:
             raise serial.SerialException(f"could not open port {self.portstr}")
-        self._end = PORTS[self.portstr]
-        with self._end.lock:
-            self._wire = self._end.device.connect()
+        device, self._lock, self._sleep = PORTS[self.portstr]
+        with self._lock:
+            self._wire = device.connect()
         self.is_open = True
 
     def close(self) -> None:
@@ -45,7 +32,7 @@ class Serial(serial.SerialBase):
 
     @property
     def in_waiting(self) -> int:
-        with self._end.lock:
+        with self._lock:
             self._wire.poll()
         if self._wire.hung_up and not self._wire.outbox:
             raise serial.SerialException("device disconnected")
@@ -53,13 +40,13 @@ class Serial(serial.SerialBase):
 
     def read(self, size: int = 1) -> bytes:
         if self.in_waiting < size:
-            self._end.sleep(self.timeout or 0.0)
+            self._sleep(self.timeout or 0.0)
         data = bytes(self._wire.outbox[: min(size, self.in_waiting)])
         del self._wire.outbox[: len(data)]
         return data
 
     def write(self, data: Any, /) -> int:
-        with self._end.lock:
+        with self._lock:
             if not self._wire.hung_up:
                 self._wire.receive(bytes(data))
         if self._wire.hung_up:

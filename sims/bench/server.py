@@ -76,6 +76,20 @@ class Server:
                 link.close()
 
 
+class VirtualClock:
+    """Time that passes only when a client sleeps. Give it to the drivers in place of the `time` module."""
+
+    def __init__(self, server: Server) -> None:
+        self._server, self._now = server, 0.0
+
+    def monotonic(self) -> float:
+        return self._now
+
+    def sleep(self, seconds: float, /) -> None:
+        self._server.settle()  # so that a command takes effect when it was sent, whichever thread runs first
+        self._now += seconds
+
+
 def _take_in(link: socket.socket, wire: Wire) -> None:
     with suppress(BlockingIOError):
         while not wire.hung_up:

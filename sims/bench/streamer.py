@@ -1,6 +1,8 @@
 """A microcontroller that streams the transducer's reading a thousand times a second."""
 
 import math
+from functools import reduce
+from operator import xor
 
 import numpy as np
 
@@ -133,7 +135,4 @@ class _StreamWire(Wire):
 
 
 def _with_checksum(fields: bytes) -> bytes:
-    check = 0
-    for byte in fields:
-        check ^= byte
-    return b"%b*%02X\r\n" % (fields, check)
+    return b"%b*%02X\r\n" % (fields, reduce(xor, fields))

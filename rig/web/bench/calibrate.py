@@ -6,19 +6,14 @@ from typing import Any
 from rig import procedure
 from rig.calibration import Calibration
 from rig.procedure.operator import Answer, Question
-from rig.settings import Settings
 from rig.web.bench.work import BenchJob
 
 
 class CalibrationJob(BenchJob):
     activity, view = "the calibration", "calibrate"
-
-    def __init__(self, settings: Settings) -> None:
-        super().__init__()
-        self.settings = settings
-        self.facts: Mapping[str, Any] = {}  # of the latest mark asked for
-        self.calibration: Calibration | None = None
-        self._by_itself = False
+    facts: Mapping[str, Any] = {}  # of the latest mark asked for
+    calibration: Calibration | None = None
+    _by_itself = False
 
     def work(self) -> None:
         self.calibration = procedure.calibrate(self.settings, self)

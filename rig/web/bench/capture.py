@@ -62,8 +62,8 @@ class CaptureJob(BenchJob):
 
     def __init__(self, request: CaptureRequest, joint_fit: Callable[[], FitRecord] | None = None) -> None:
         """`joint_fit` is called after each drop that is kept, in a thread of its own."""
-        super().__init__()
-        self.request, self.settings, self.joint_fit = request, settings_of(request.rig), joint_fit
+        super().__init__(settings_of(request.rig))
+        self.request, self.joint_fit = request, joint_fit
         self.drop: NextDrop | None = None  # the latest asked for
         self.offer: Offer | None = None
         self.cue = ""  # what a hand must do at once
@@ -102,7 +102,7 @@ class CaptureJob(BenchJob):
             if press is None:
                 looks += 1
                 if drop.look and looks % round(_LOOK_EVERY / self.POLL) == 1:
-                    offer.reading = _look(drop)
+                    offer.reading = _look(drop.look)
             elif seconds >= HOLD_TO_ARM:
                 offer.armed_by = press
             return offer.armed_by is not None
@@ -164,7 +164,7 @@ class CaptureJob(BenchJob):
             self.joint += (fit,)
 
 
-def _look(drop: NextDrop) -> LiveReading | None:
+def _look(look: Callable[[], LiveReading]) -> LiveReading | None:
     with suppress(InstrumentError):  # if it lasts, the arming meets it too, and says so
-        return drop.look() if drop.look else None
+        return look()
     return None

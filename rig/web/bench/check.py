@@ -2,7 +2,8 @@
 
 import time
 from collections import deque
-from contextlib import ExitStack, closing
+from collections.abc import Sequence
+from contextlib import closing, nullcontext
 
 from rig.procedure.doctor import Diagnosis, diagnose, watch
 from rig.procedure.live import LiveReading
@@ -16,31 +17,28 @@ _PACE = 0.15
 
 class DoctorJob(BenchJob):
     activity, view = "the check", "setup"
+    found: Sequence[Diagnosis] = ()
 
     def __init__(self, settings: Settings, *, switch: bool = False) -> None:
-        super().__init__()
-        self._settings, self._switch = settings, switch
-        self.found: list[Diagnosis] = []
+        super().__init__(settings)
+        self._switch = switch
 
     def work(self) -> None:
-        self.found = diagnose(self._settings, switch=self._switch, tell=self.tell)
+        self.found = diagnose(self.settings, switch=self._switch, tell=self.tell)
 
 
 class LiveJob(BenchJob):
     activity, view, gives_way = "the live reading", "live", True
 
     def __init__(self, settings: Settings) -> None:
-        super().__init__()
-        self.settings = settings
+        super().__init__(settings)
         self.samples: tuple[tuple[float, LiveReading], ...] = ()
         self.hands: deque[str] = deque()  # instructions for the operator of a simulated bench
 
     def work(self) -> None:
-        with ExitStack() as stack:
-            simulation = None
-            if self.settings.sim.enabled:
-                simulation = stack.enter_context(start_simulation(self.settings, real_time=True))
-            for reading in stack.enter_context(closing(watch(self.settings, simulation=simulation))):
+        started = start_simulation(self.settings, real_time=True) if self.settings.sim.enabled else nullcontext()
+        with started as simulation, closing(watch(self.settings, simulation)) as readings:
+            for reading in readings:
                 now = time.monotonic()
                 self.samples = (*(sample for sample in self.samples if sample[0] > now - WINDOW), (now, reading))
                 self.pause(_PACE)

@@ -5,10 +5,11 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from rig.errors import ExitCode, explain
 from rig.procedure.operator import Alternative, Answer, BenchState, Operator, Question, Quit
+from rig.settings import Settings
 
 _PATIENCE = 120.0  # seconds for which a question waits with no tab in control, before the bench is given up
 
@@ -21,12 +22,6 @@ class Prompt:
     answer: Answer | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Notice:
-    text: str
-    warning: bool
-
-
 class BenchJob(Operator):
     """Its thread only assigns to its attributes, and the tabs only read them, so neither waits for the other."""
 
@@ -36,9 +31,10 @@ class BenchJob(Operator):
     view = ""  # the one that shows it
     gives_way = False  # to other work, with nothing lost
 
-    def __init__(self) -> None:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
         self.prompt: Prompt | None = None
-        self.notices: tuple[Notice, ...] = ()  # since the last answer
+        self.notices: tuple[tuple[str, Literal["info", "warn"]], ...] = ()  # since the last answer
         self.bench_state: tuple[BenchState, str] | None = None
         self.failure = ""
         self.stopping = False
@@ -96,10 +92,10 @@ class BenchJob(Operator):
         self.bench_state = (state, detail)
 
     def tell(self, message: str) -> None:
-        self.notices += (Notice(message, warning=False),)
+        self.notices += ((message, "info"),)
 
     def warn(self, message: str) -> None:
-        self.notices += (Notice(message, warning=True),)
+        self.notices += ((message, "warn"),)
 
     def wait_for(self, outcome: Callable[[], Any]) -> Any:
         """Until it gives something. Raises `Quit` if the job is stopped first, or left alone too long."""

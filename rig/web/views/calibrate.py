@@ -14,7 +14,6 @@ from rig.errors import InputError
 from rig.procedure.calibrate import current_calibration
 from rig.report.calibration_view import calibration_rows
 from rig.report.style import BLUE, GREY
-from rig.settings import Settings
 from rig.web import charts, folder
 from rig.web.bench.calibrate import CalibrationJob
 from rig.web.bench.work import Prompt
@@ -30,19 +29,13 @@ _BEFORE = (
 
 
 def show(tab: Tab) -> None:
-    def draw(job: object) -> None:
-        if isinstance(job, CalibrationJob):
-            _under_way(tab, job)
-        else:
-            _at_rest(tab, folder.settings())
-
-    tab.follow(lambda: tab.station.busy, draw)
+    tab.follow(
+        lambda: tab.station.busy, lambda job: _under_way(tab, job) if isinstance(job, CalibrationJob) else _at_rest(tab)
+    )
 
 
-def _at_rest(tab: Tab, settings: Settings) -> None:
-    def start() -> None:
-        tab.start(CalibrationJob(folder.settings()))
-
+def _at_rest(tab: Tab) -> None:
+    settings = folder.settings()
     last, path = tab.station.latest(CalibrationJob), settings.calibration_path
     saved = last is not None and last.calibration is not None
     with box("columns"):
@@ -58,7 +51,9 @@ def _at_rest(tab: Tab, settings: Settings) -> None:
             with box("across"):
                 if saved:
                     button("Next: Capture", lambda: tab.go("capture"), main=True)
-                button("Start the calibration", start, main=not saved, enabled=tab.controls)
+                tab.button(
+                    "Start the calibration", lambda: tab.start(CalibrationJob(folder.settings())), main=not saved
+                )
         with card("The calibration in use"):
             try:
                 calibration = current_calibration(settings)
@@ -81,17 +76,13 @@ def _under_way(tab: Tab, job: CalibrationJob) -> None:
         else:
             hint("Reading. Hold the tub still." if job.facts else "Connecting to the bench.")
 
-    def by_itself() -> None:
-        tab.require_control()
-        job.finish_by_itself()
-
     def update(facts: Mapping[str, Any]) -> None:
         if facts:
             taken = facts["taken"]
             place.text = f"Mark {len(taken) + 1} of {facts['count']}"
             order.text = f"Turn the tub to {math.degrees(facts['mark']):.0f}°"
-            charts.redraw(dial, _dial(math.degrees(facts["mark"])))
-            charts.redraw(deviations, _deviations(taken))
+            dial.props["options"] = _dial(math.degrees(facts["mark"]))
+            deviations.props["options"] = _deviations(taken)
 
     with box("columns"):
         with card():
@@ -99,9 +90,9 @@ def _under_way(tab: Tab, job: CalibrationJob) -> None:
             dial = charts.chart("A dial that points to the next mark", {}, "dial")
             tab.follow(lambda: job.prompt, ask, "stack answers")
             with box("across"):
-                questions.stop_button(tab, job, "Stop, and keep the marks")
+                tab.button("Stop, and keep the marks", job.stop, icon="stop").props("flat")
                 if job.settings.sim.enabled:
-                    button("Let the simulated operator finish", by_itself, enabled=tab.controls).props("flat")
+                    tab.button("Let the simulated operator finish", job.finish_by_itself).props("flat")
         with card("The marks so far"):
             deviations = charts.chart("How far each mark is from a straight line", {})
             hint("A smooth curve is normal, and is corrected. A point that jumps away from it was set wrongly.")

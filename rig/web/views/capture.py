@@ -21,7 +21,7 @@ from rig.web.bench.work import Prompt
 from rig.web.graph import Curves, thinned
 from rig.web.tab import Tab
 from rig.web.views import capture_form, live, questions
-from rig.web.widgets import box, card, hint, notice, steps
+from rig.web.widgets import box, card, hint, notice, steps, waiting
 
 
 class HoldButton(ui.element, component="../hold_button.js"):
@@ -29,13 +29,8 @@ class HoldButton(ui.element, component="../hold_button.js"):
 
 
 def show(tab: Tab) -> None:
-    def draw(job: object) -> None:
-        if isinstance(job, CaptureJob):
-            _under_way(tab, job)
-        else:
-            tab.with_contents(partial(capture_form.show, tab))
-
-    tab.follow(lambda: tab.station.busy, draw)
+    at_rest = partial(tab.with_contents, partial(capture_form.show, tab))
+    tab.follow(lambda: tab.station.busy, lambda job: _under_way(tab, job) if isinstance(job, CaptureJob) else at_rest())
 
 
 def _under_way(tab: Tab, job: CaptureJob) -> None:
@@ -44,7 +39,7 @@ def _under_way(tab: Tab, job: CaptureJob) -> None:
         with card():
             tab.follow(lambda: (job.offer, job.prompt, job.drop, job.cue), lambda now: _task(tab, job, *now))
             with box("across"):
-                questions.stop_button(tab, job, "Stop the capture")
+                tab.button("Stop the capture", job.stop, icon="stop").props("flat")
         with box("stack"):
             questions.notices(tab, job)
             tab.follow(lambda: job.landed, lambda landed: _landed(tab, landed))
@@ -80,7 +75,8 @@ def _task(
         if job.settings.sim.enabled:
             hint("This bench is simulated: its own operator does all that.")
         else:
-            _position(tab, offer)
+            now = ui.label().classes("medium")
+            tab.watch(now, lambda: f"The tub now: {live.in_words(offer.reading)}", now.set_text)
         if tab.controls:
             _release(tab, offer)
     elif cue:
@@ -89,20 +85,13 @@ def _task(
             left = ui.label().classes("large countdown")
             tab.watch(left, lambda: f"{max(math.ceil(end - time.monotonic()), 0)} s", left.set_text)
     else:
-        with box("across waiting"):
-            ui.spinner(size="1.6em")
-            ui.label("Recording and checking" if drop else "Connecting to the bench")
+        waiting("Recording and checking" if drop else "Connecting to the bench")
 
 
 def _acting(drop: NextDrop) -> str:
     if drop.acting in ("coast", "running"):
         return "No weight: a coast" if drop.acting == "coast" else "No weight: the running drive"
     return both_ways(drop.spring, units.SPRING) if drop.spring else both_ways(drop.mass, units.WEIGHT)
-
-
-def _position(tab: Tab, offer: Offer) -> None:
-    now = ui.label().classes("medium")
-    tab.watch(now, lambda: f"The tub now: {live.in_words(offer.reading) if offer.reading else '...'}", now.set_text)
 
 
 def _release(tab: Tab, offer: Offer) -> None:

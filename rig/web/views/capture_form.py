@@ -106,7 +106,7 @@ def _form(tab: Tab, subject: Subject | None) -> None:
     kept(tab, draft, "experiment", experiments).on("update:model-value", lambda: draft.typed.update(duration=""))
     tab.follow(lambda: draft.typed["experiment"], fields)
     with box("across"):
-        button("Start the capture", start, main=True, enabled=tab.controls)
+        tab.button("Start the capture", start, main=True)
         hint("Nothing is released until you hold the button on the next screen.").classes("grow wide")
 
 
@@ -161,7 +161,7 @@ def _plan(tab: Tab, subject: Subject | None) -> None:
                 if entries := in_form_words(step.settings):
                     hint(f"Under Set up, More settings, enter {'; '.join(entries)}.")
                 if step.drops:
-                    button("Fill in the form with this", partial(_follow, tab, step, subject), enabled=tab.controls)
+                    tab.button("Fill in the form with this", partial(_follow, tab, step, subject))
 
     with card("What to measure next", "plan"):
         hint(f"From {subject.name}." if subject else "From the bench's settings, before any drop.")

@@ -1,6 +1,7 @@
 """Live: the angle and the switch, now."""
 
 import math
+from functools import partial
 
 import numpy as np
 from nicegui import ui
@@ -9,6 +10,7 @@ from rig.procedure.live import LiveReading
 from rig.report.style import BLUE, GREY, ORANGE, RED
 from rig.web import charts, folder
 from rig.web.bench.check import WINDOW, LiveJob
+from rig.web.bench.work import BenchJob
 from rig.web.tab import Tab
 from rig.web.widgets import box, button, card, hint, notice
 
@@ -16,8 +18,7 @@ _SWITCH = {True: "Let go", False: "Latched", None: "Not seen"}
 
 
 def show(tab: Tab) -> None:
-    station = tab.station
-    tab.follow(lambda: station.busy, lambda busy: _begin(tab) if busy is None else _wait(busy.activity))
+    tab.follow(lambda: tab.station.busy, partial(_begin, tab))
 
 
 def stop(tab: Tab) -> None:
@@ -26,7 +27,9 @@ def stop(tab: Tab) -> None:
         job.stop()
 
 
-def in_words(now: LiveReading) -> str:
+def in_words(now: LiveReading | None) -> str:
+    if now is None:
+        return "..."
     if math.isnan(now.reading):
         return "Off the screen"
     if now.dead_zone:
@@ -34,11 +37,7 @@ def in_words(now: LiveReading) -> str:
     return f"{now.reading:.4g} {now.unit}" if now.angle is None else f"{math.degrees(now.angle):z.1f}°"
 
 
-def _wait(activity: str) -> None:
-    notice(f"{activity} has the bench. The live reading comes back when that ends.")
-
-
-def _begin(tab: Tab) -> None:
+def _begin(tab: Tab, busy: BenchJob | None) -> None:
     def start() -> None:
         tab.start(LiveJob(folder.settings()))
 
@@ -49,10 +48,13 @@ def _begin(tab: Tab) -> None:
         elif job and job.failure:
             notice(job.failure, "bad")
             with box("across"):
-                button("Try again", start, enabled=tab.controls)
+                tab.button("Try again", start)
         elif not tab.controls:
             notice("The live reading shows here while the tab in control is on Live.")
 
+    if busy:
+        notice(f"{busy.activity} has the bench. The live reading comes back when that ends.")
+        return
     if tab.controls:
         start()
     tab.follow(lambda: (job := tab.station.latest(LiveJob), bool(job and job.running)), draw)
@@ -79,7 +81,7 @@ def _watch(tab: Tab, job: LiveJob) -> None:
             advice.text = "Turn the tub and work the switch: the lines should follow."
             if _uncalibrated(now):
                 advice.text += " After a calibration, this shows degrees and marks the dead zone."
-            charts.redraw(graph, _graph(samples))
+            graph.props["options"] = _graph(samples)
 
     tab.watch(graph, lambda: job.samples and job.samples[-1][0], update)
 

@@ -5,18 +5,14 @@ from functools import partial
 from nicegui import ui
 
 from rig.procedure.operator import Alternative, Answer
-from rig.web.bench.work import BenchJob, Notice, Prompt
+from rig.web.bench.work import BenchJob, Prompt
 from rig.web.tab import Tab
-from rig.web.widgets import asking, box, button, entry, notice
+from rig.web.widgets import asking, box, entry, notice
 from rig.web.words import sentence
 
 
 def notices(tab: Tab, job: BenchJob) -> None:
-    def draw(said: tuple[Notice, ...]) -> None:
-        for one in said:
-            notice(one.text, "warn" if one.warning else "info")
-
-    tab.follow(lambda: job.notices, draw)
+    tab.follow(lambda: job.notices, lambda said: [notice(*one) for one in said])
 
 
 def question(tab: Tab, job: BenchJob, prompt: Prompt, *, worded: bool = True) -> None:
@@ -30,17 +26,9 @@ def question(tab: Tab, job: BenchJob, prompt: Prompt, *, worded: bool = True) ->
         for choice in asked.choices:
             usual = asked.routine and choice.key == asked.default
             pick = partial(_pick, tab, job, prompt, choice)
-            pressed = button(sentence(choice.label), pick, main=usual, enabled=tab.controls)
+            pressed = tab.button(sentence(choice.label), pick, main=usual)
             if usual and tab.controls:
                 ui.run_javascript(f"getHtmlElement({pressed.id})?.focus({{preventScroll: true}})")
-
-
-def stop_button(tab: Tab, job: BenchJob, label: str) -> None:
-    def stop() -> None:
-        tab.require_control()
-        job.stop()
-
-    button(label, stop, enabled=tab.controls, icon="stop").props("flat")
 
 
 def _pick(tab: Tab, job: BenchJob, prompt: Prompt, choice: Alternative) -> None:

@@ -18,7 +18,7 @@ from rig.web.graph import Curves, graph
 from rig.web.memory import Draft
 from rig.web.tab import Tab
 from rig.web.views import downloads
-from rig.web.widgets import asking, box, button, card, hint, notice, table
+from rig.web.widgets import asking, box, card, hint, notice, table
 
 _MOST_OVERLAID = 24
 _ACTIONS = {
@@ -47,7 +47,7 @@ def show(tab: Tab, session: store.SessionSummary, load: str | None) -> None:
                 notice(f"{run.id} was amended on {said}")
         with box("across"):
             for action in _ACTIONS:
-                button(action.title(), partial(_change, tab, session, action, ticked), enabled=tab.controls)
+                tab.button(action.title(), partial(_change, tab, session, action, ticked))
             downloads.tables(tab, session, ticked)
         tab.follow(ticked, overlay)
 
@@ -65,8 +65,7 @@ def _change(tab: Tab, session: store.SessionSummary, action: str, ticked: Callab
     draft = Draft()
 
     def save() -> None:
-        tab.require_control()
-        tab.station.require_idle()
+        tab.require_control(idle=True)
         if "reason" not in draft.filled:
             raise InputError("say why, for whoever reads the session later.")
         operator = folder.settings().capture.operator if SETTINGS_FILE.exists() else ""

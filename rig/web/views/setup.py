@@ -17,7 +17,7 @@ from rig.web.forms import kept
 from rig.web.settings_form import GROUPS, FormField, relabelled
 from rig.web.tab import Tab
 from rig.web.views import questions
-from rig.web.widgets import Tone, asking, box, button, card, choice, entry, heading, hint, notice, say, table
+from rig.web.widgets import Tone, asking, box, button, card, choice, entry, heading, hint, notice, say, table, waiting
 from rig.web.words import sentence
 
 _RECORDERS = {
@@ -43,7 +43,6 @@ def show(tab: Tab) -> None:
 
 def _welcome(tab: Tab) -> None:
     def begin(sim: bool) -> None:
-        tab.require_control()
         if not SETTINGS_FILE.exists():
             bench = BenchKind(tub=tub.value) if sim else BenchKind(scope=recorder.value)
             bench.write(folder.inside(SETTINGS_FILE), sim=sim, three_weights=sim)
@@ -63,10 +62,10 @@ def _welcome(tab: Tab) -> None:
         hint("The simulated bench needs no hardware, and nothing can fall.")
         with box("across"):
             tub = choice("The simulated tub", _TUBS, "thesis").classes("grow")
-            button("Use the simulated bench", lambda: begin(True), main=True, enabled=tab.controls)
+            tab.button("Use the simulated bench", lambda: begin(True), main=True)
     with card("Or set up a real bench", "alone"), box("across"):
         recorder = choice("What records the angle?", _RECORDERS, "rigol").classes("grow")
-        button("Set up a real bench", lambda: begin(False), enabled=tab.controls)
+        tab.button("Set up a real bench", lambda: begin(False))
     with card("Only have a file?", "alone"), box("across"):
         hint("A record from a scope, a logger or a phone can be fitted with no bench.").classes("grow")
         button("Fit a file", lambda: tab.go("sessions"))
@@ -88,8 +87,7 @@ def _bench(tab: Tab) -> None:
 
 def _form(tab: Tab, values: dict[str, Any]) -> None:
     draft = tab.memory.drafts["setup"]
-    shown = [one for group in GROUPS.values() for one in group if settings_form.applies(one, values)]
-    saved = {one.key: settings_form.text_of(one, values) for one in shown}
+    saved = {one.key: settings_form.text_of(one, values) for one in settings_form.offered(values)}
 
     def add(one: FormField) -> None:
         text, options = saved[one.key], {str(value): label for value, label in one.choices.items()}
@@ -98,8 +96,7 @@ def _form(tab: Tab, values: dict[str, Any]) -> None:
         kept(tab, draft, one.key, control).set_enabled(tab.controls)
 
     def save() -> None:
-        tab.require_control()
-        tab.station.require_idle()
+        tab.require_control(idle=True)
         typed = {key: text for key, text in draft.typed.items() if text != saved.get(key, text)}
         try:
             settings_form.save(typed)
@@ -113,17 +110,16 @@ def _form(tab: Tab, values: dict[str, Any]) -> None:
     for title, fields in GROUPS.items():
         with ui.expansion(title, value=title != list(GROUPS)[-1]), box("fields"):
             for one in fields:
-                if one in shown:
+                if one.key in saved:
                     add(one)
     with box("across"):
-        button("Save and check", save, main=True, enabled=tab.controls)
+        tab.button("Save and check", save, main=True)
         _another_bench(tab)
 
 
 def _another_bench(tab: Tab) -> None:
     def go_on() -> None:
-        tab.require_control()
-        tab.station.require_idle()
+        tab.require_control(idle=True)
         ui.notify(f"The earlier settings are kept in {settings_form.set_aside()}.")
         tab.station.forget_jobs()
         tab.memory.drafts.pop("setup", None)
@@ -132,7 +128,7 @@ def _another_bench(tab: Tab) -> None:
         with asking("Start again with another bench?", "Start again", go_on):
             hint(f"{SETTINGS_FILE} is kept under another name. Sessions are not touched.")
 
-    button("Change to another bench", ask, enabled=tab.controls).props("flat")
+    tab.button("Change to another bench", ask).props("flat")
 
 
 def _test_switch(tab: Tab) -> None:
@@ -148,9 +144,7 @@ def _checklist(tab: Tab) -> None:
     job = tab.station.latest(DoctorJob)
     if job and job.running:
         questions.notices(tab, job)
-        with box("across waiting").props("role=status"):
-            ui.spinner(size="1.6em")
-            ui.label("Checking the instruments")
+        waiting("Checking the instruments")
         return
     if job is None:
         hint("This checks each instrument, and says how to mend what is wrong. It never releases the weight.")
@@ -164,8 +158,8 @@ def _checklist(tab: Tab) -> None:
             calibrated = all(one.status == "ok" for one in found if one.part == "calibration")
             view = "capture" if calibrated else "calibrate"
             button(f"Next: {view.title()}", lambda: tab.go(view), main=True)
-        button("Check again" if job else "Check the bench", lambda: _check(tab), enabled=tab.controls)
-        button("Test the switch", lambda: _test_switch(tab), enabled=tab.controls).props("flat")
+        tab.button("Check again" if job else "Check the bench", lambda: _check(tab))
+        tab.button("Test the switch", lambda: _test_switch(tab)).props("flat")
 
 
 def _finding(one: Diagnosis) -> None:

@@ -26,8 +26,7 @@ def receive(tab: Tab) -> None:
 
     async def keep(event: events.MultiUploadEventArguments) -> None:
         try:
-            tab.require_control()
-            tab.station.require_idle()
+            tab.require_control(idle=True)
             files = [(file.name, await file.read()) for file in event.files]
             paths = await calculate(lambda: tuple(folder.keep_upload(*file).as_posix() for file in files))
             tab.station.changes += 1

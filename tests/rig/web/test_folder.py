@@ -75,8 +75,7 @@ def test_the_form_keeps_every_comment_and_changes_only_what_was_typed(bench, enc
     text, before = RIG.read_text(), load_settings()
     RIG.write_text(text, encoding, newline="\r\n")  # as Notepad might have saved it
     values = settings_form.current_values()
-    shown = [one for group in settings_form.GROUPS.values() for one in group if settings_form.applies(one, values)]
-    settings_form.save({one.key: settings_form.text_of(one, values) for one in shown})
+    settings_form.save({one.key: settings_form.text_of(one, values) for one in settings_form.offered(values)})
     assert load_settings() == before
 
     name = 'O"Neil \\ #1'
