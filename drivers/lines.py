@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import xor
 
 import numpy as np
@@ -13,6 +13,7 @@ from drivers.recorder import Array
 _NUMBER = rb"([-+]?\d{1,18}(?:\.\d{1,18})?)"
 _SEPARATOR = rb"(?: *[,;\t] *| +)"
 _LINE = re.compile(rb"( *%b%b%b(?:%b([01]))? *)(?:\*([0-9A-Fa-f]{2}))?\r?" % (_NUMBER, _SEPARATOR, _NUMBER, _SEPARATOR))
+_HAS_SWITCH, _HAS_CHECKSUM = 1, 2
 _NEIGHBOURS = 5
 _RESTART, _LEAP = 50, 10_000  # steps back, or forward, that no damaged digit explains
 
@@ -38,16 +39,10 @@ class Samples:
 def parse_lines(lines: list[bytes], time_wrap: float, reading_wrap: float | None) -> Samples:
     """`lines` are whole, and lack their line feed. A wrap is the value at which that counter returns to zero."""
     data = {number: line for number, line in enumerate(lines) if line.strip() and not line.startswith(b"#")}
-    matches = {number: m for number, line in data.items() if (m := _LINE.fullmatch(line)) and _checksum_holds(m)}
+    rows = [(*fields, number) for number, line in data.items() if (fields := _fields(line))]
     # A line that lost its tail may still parse, but it no longer has the fields of its fellows.
-    shapes = [(match[4] is not None, match[5] is not None) for match in matches.values()]
-    usual = Counter(shapes).most_common(1)[0][0] if shapes else (False, False)
-    rows = [
-        (float(m[2]), float(m[3]), float(m[4] or 0), number)
-        for (number, m), shape in zip(matches.items(), shapes, strict=True)
-        if shape == usual
-    ]
-    table = np.array(rows).reshape(-1, 4)
+    usual = Counter(row[3] for row in rows).most_common(1)[0][0] if rows else 0
+    table = np.array([row for row in rows if row[3] == usual]).reshape(-1, 5)
     table = table[_in_sequence(table[:, 0], time_wrap)]
     ticks = np.unwrap(table[:, 0], period=time_wrap)
     readings = np.unwrap(table[:, 1], period=reading_wrap) if reading_wrap else table[:, 1]
@@ -56,12 +51,18 @@ def parse_lines(lines: list[bytes], time_wrap: float, reading_wrap: float | None
     missing = int(np.maximum(np.round(steps / usual_step) - 1, 0).sum())
     broken = len(data) - len(table)
     restarted = bool((steps < 0).any() or (steps > _LEAP * usual_step).any())
-    switch, numbers = table[:, 2] if usual[0] else None, table[:, 3].astype(np.intp)
+    switch, numbers = table[:, 2] if usual & _HAS_SWITCH else None, table[:, 4].astype(np.intp)
     return Samples(ticks, readings, switch, max(missing - broken, 0), broken, restarted, numbers, usual_step)
 
 
-def _checksum_holds(match: re.Match[bytes]) -> bool:
-    return match[5] is None or int(match[5], 16) == reduce(xor, match[1])
+@lru_cache(maxsize=2**16)  # a growing record is parsed again at each look for its trigger
+def _fields(line: bytes) -> tuple[float, float, float, int] | None:
+    """The time, the reading, the switch, and which optional fields it has. None if it is damaged."""
+    match = _LINE.fullmatch(line)
+    if not match or (match[5] and int(match[5], 16) != reduce(xor, match[1])):
+        return None
+    shape = (_HAS_SWITCH if match[4] else 0) | (_HAS_CHECKSUM if match[5] else 0)
+    return float(match[2]), float(match[3]), float(match[4] or 0), shape
 
 
 def _usual_step(steps: Array) -> float:

@@ -2,6 +2,7 @@ import json
 import os
 import signal
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -60,3 +61,31 @@ def shared_data():
     if not (SHARED / "data").is_dir():
         pytest.skip("../shared/data is absent: those public records are not part of this project")
     return SHARED / "data"
+
+
+@pytest.fixture(scope="session")
+def json_of(tmp_path_factory):
+    """What a chain of commands prints with --json in a copy of tests/samples. Each chain is run once."""
+    from tests.released import surface
+
+    samples = Path(__file__).parent / "samples"
+    return cache(lambda chain: surface.json_of(chain, samples, tmp_path_factory.mktemp("json") / "work"))
+
+
+@pytest.fixture(scope="session")
+def _calibrations():
+    return {}
+
+
+@pytest.fixture
+def calibrate_sim(tubrig, _calibrations):
+    """`init --sim` with these options, and then `calibrate --yes`, which is run only once for each bench."""
+
+    def run(*options):
+        assert tubrig("init", "--sim", *options).code == 0
+        if options not in _calibrations:
+            assert tubrig("calibrate", "--yes").code == 0
+            _calibrations[options] = Path("calibration.json").read_bytes()
+        Path("calibration.json").write_bytes(_calibrations[options])
+
+    return run

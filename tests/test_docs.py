@@ -109,7 +109,7 @@ def test_the_simulator_page_has_every_key():
 
 
 JSON_EXAMPLES = {
-    "doctor": "init --sim && doctor",
+    "doctor": "init --sim && calibrate --yes && doctor",
     "capture": "init --sim && calibrate --yes && capture new --drops 1 --yes",
     "inspect": "inspect export-1.csv",
     "plan": "plan session-1",
@@ -121,8 +121,8 @@ JSON_ROWS = rows("Command", [DOCS / "reference/output.md"])
 
 
 @pytest.mark.parametrize("command", sorted({row[0].strip("`") for row in JSON_ROWS}))
-def test_the_listed_json_keys_are_printed(command, tmp_path):
-    printed = surface.keys(surface.json_of(JSON_EXAMPLES[command], ROOT / "tests/samples", tmp_path / "work"))
+def test_the_listed_json_keys_are_printed(command, json_of):
+    printed = surface.keys(json_of(JSON_EXAMPLES[command]))
     for key in [key for name, keys, _ in JSON_ROWS if name == f"`{command}`" for key in quoted(keys)]:
         parent, _, names = key.rpartition(".")
         place = f"/{parent.replace('[]', '/*')}" if parent else ""

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
@@ -17,9 +18,16 @@ MAY_NAME_FLAGS = ("rig.cli", "rig.settings.template")
 FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*(?![\w:-])")
 
 
+@cache
+def nodes(source):
+    return [
+        node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Import | ast.ImportFrom | ast.Constant)
+    ]
+
+
 def imported(module, source):
     """Our modules that this source imports, anywhere in it: in a function or for type checking too."""
-    for node in ast.walk(ast.parse(source)):
+    for node in nodes(source):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -37,7 +45,7 @@ def circle_in(sources):
 
 
 def flags_in(source):
-    texts = (node.value for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Constant))
+    texts = (node.value for node in nodes(source) if isinstance(node, ast.Constant))
     return [flag for text in texts if isinstance(text, str) for flag in FLAG.findall(text)]
 
 

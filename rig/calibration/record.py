@@ -128,13 +128,14 @@ class Calibration(Record):
         grid = np.linspace(-1, 1, _GRID)[:: 1 if self.coefficients[1] > 0 else -1]
         # Legendre terms above the first have no mean slope, so they are all but independent of the gain.
         gain = math.hypot(*(row[1] for row in self.errors)) / abs(self.coefficients[1])
-        shapes = [legendre.legval(grid, [0, 0, *row[2:]]) for row in self.errors if any(row[2:])]
+        bends = np.array(self.errors)[:, 2:]
+        shapes = bends[bends.any(axis=1)] @ legendre.legvander(grid, len(self.coefficients) - 1)[:, 2:].T
         angles = np.asarray(legendre.legval(grid, self.coefficients), dtype=float)
         return CalibrationDoubt(
             self.id,
             math.hypot(gain, self.range_gain),
             angles,
-            np.reshape(shapes, (-1, _GRID)),
+            shapes,
             period=math.tau if bridged else None,
             range=scope_range,
             range_gain=self.range_gain / math.sqrt(2) if scope_range else 0.0,

@@ -4,6 +4,7 @@
 """
 
 import math
+from statistics import median
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -27,7 +28,8 @@ def require_even_steps(marks: Array, angles: Array, readings: Array) -> None:
         if len(inner) < 6:
             continue
         asked, changes = np.diff(angles[inner]), np.diff(readings[inner])
-        slopes = np.array([np.median((changes / asked)[max(place - 3, 0) : place + 4]) for place in range(len(asked))])
+        steps = (changes / asked).tolist()
+        slopes = np.array([median(steps[max(place - 3, 0) : place + 4]) for place in range(len(steps))])
         if not slopes.all():
             continue
         extra = changes / slopes - asked

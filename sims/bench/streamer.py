@@ -109,7 +109,7 @@ class _StreamWire(Wire):
         if len(self.outbox) > 30 * _BUFFER:
             return
         times = numbers / box.rate
-        switches = plant.switch_volts(times) > 0
+        switches = (plant.switch_volts(times) > 0).tolist()
         for number, reading, switch in zip(numbers.tolist(), box.readings(times).tolist(), switches, strict=True):
             if number == box.trouble.get("unplugged_transducer"):
                 self.hung_up = True
@@ -119,9 +119,8 @@ class _StreamWire(Wire):
             if number % 100 == 0:
                 self.outbox += box.greeting
             fields = b"%d,%d" % ((box.counter_at_zero + number * 1000) % 2**32, reading)
-            self.outbox += self._mangle(
-                number, _with_checksum(fields + b",%d" % switch if plant.setup.switch_field else fields)
-            )
+            line = _with_checksum(fields + b",%d" % switch if plant.setup.switch_field else fields)
+            self.outbox += self._mangle(number, line) if box.trouble else line
 
     def _mangle(self, number: int, line: bytes) -> bytes:
         since = {name: number - start for name, start in self._box.trouble.items()}

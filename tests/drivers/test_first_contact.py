@@ -17,7 +17,7 @@ from drivers.errors import Silence
 from drivers.scopes.dialect import Dialect
 from sims.bench import Setup, SimulatedBench
 from tests.drivers.test_conformance import NAMES, PLAN, assert_is_the_fall, connected, drop
-from tests.drivers.test_visa import answering
+from tests.drivers.test_visa import NO_WAITS, answering
 
 QUIET = {"rest": 0.7, "nonlinearity": 0, "range_gain": 0}
 
@@ -191,7 +191,7 @@ def test_a_dialect_can_be_named_for_an_unknown_model():
 
 def test_an_answer_that_is_no_identity():
     with answering(b"1.0E+00\n") as address, pytest.raises(InstrumentError, match=r"\*IDN\? with '1.0E"):
-        open_scope(address, timeout=0.2)
+        open_scope(address, timeout=0.2, clock=NO_WAITS)
 
 
 class UsbScope:
@@ -263,5 +263,5 @@ def test_an_unreachable_scope_is_explained(address, system, error, words, monkey
     monkeypatch.setattr(pyvisa.ResourceManager, "open_resource", refuse)  # so nothing is opened
     monkeypatch.setattr("drivers.visa_port.sys", SimpleNamespace(platform=system))
     with pytest.raises(InstrumentError, match=words) as caught:
-        open_scope(address)
+        open_scope(address, clock=NO_WAITS)
     assert "1073807" not in str(caught.value)

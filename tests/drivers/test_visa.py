@@ -5,6 +5,7 @@ import threading
 import time
 from contextlib import closing, contextmanager, suppress
 from itertools import pairwise
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -13,6 +14,8 @@ from hypothesis import strategies as st
 from drivers import InstrumentError, open_scope
 from drivers.errors import Silence
 from drivers.visa import VisaLink
+
+NO_WAITS = SimpleNamespace(monotonic=time.monotonic, sleep=lambda seconds: None)  # such as between two connections
 
 
 @contextmanager
@@ -71,7 +74,7 @@ def test_a_refused_connection():
     with socket.socket() as bound:  # ours, and not listening
         bound.bind(("127.0.0.1", 0))
         with pytest.raises(InstrumentError, match=r"scope at TCPIP.*Check that it is on"):
-            open_scope(f"TCPIP::127.0.0.1::{bound.getsockname()[1]}::SOCKET", timeout=0.2)
+            open_scope(f"TCPIP::127.0.0.1::{bound.getsockname()[1]}::SOCKET", timeout=0.2, clock=NO_WAITS)
 
 
 def test_an_instrument_that_is_no_scope():

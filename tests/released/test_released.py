@@ -4,8 +4,6 @@ import inspect
 import json
 import pkgutil
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -103,16 +101,13 @@ def test_flags(release):
 
 
 def test_routes():
-    script = "from tests.released.surface import routes; print(*routes())"  # the page registers itself once a process
-    now = subprocess.run(
-        [sys.executable, "-c", script], cwd=HERE.parents[1], capture_output=True, text=True, check=True
-    )
-    assert {route for release in RELEASES.values() for route in release.get("routes", ())} <= set(now.stdout.split())
+    now = surface.routes()
+    assert {route for release in RELEASES.values() for route in release.get("routes", ())} <= set(now)
 
 
 @pytest.mark.parametrize("line", surface.COMMANDS)
-def test_json_keys(line, tmp_path):
-    now = surface.keys(surface.json_of(line, HERE.parent / "samples", tmp_path / "work"))
+def test_json_keys(line, json_of):
+    now = surface.keys(json_of(line))
     lost = [
         f"{place}/{key}"
         for release in RELEASES.values()

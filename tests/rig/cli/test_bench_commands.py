@@ -20,8 +20,8 @@ def edit(old, new):
 
 
 @pytest.fixture
-def calibrated(tubrig):
-    assert tubrig("init", "--sim").code == tubrig("calibrate", "--yes").code == 0
+def calibrated(calibrate_sim):
+    calibrate_sim()
 
 
 def assert_one_line(outcome, code, words):
@@ -144,7 +144,8 @@ def test_doctor_on_a_sound_bench(tubrig, calibrated):
     assert " deg" in outcome.err
 
 
-def test_doctor_reports_every_fault_at_once(tubrig):
+def test_doctor_reports_every_fault_at_once(tubrig, monkeypatch):
+    monkeypatch.setattr("drivers.scopes.connection._BETWEEN_CONNECTIONS", 0.0)
     assert tubrig("doctor").code == 2
     tubrig("init")
     with socket.socket() as bound:  # ours, and not listening
@@ -160,9 +161,8 @@ def test_doctor_reports_every_fault_at_once(tubrig):
 
 
 @pytest.mark.parametrize("scope", ["keysight", "serial"])
-def test_a_served_bench_in_real_time(tubrig, scope):
-    tubrig("init", "--sim", "--scope", scope)
-    tubrig("calibrate", "--yes")
+def test_a_served_bench_in_real_time(tubrig, calibrate_sim, scope):
+    calibrate_sim("--scope", scope)
     command = [sys.executable, "-m", "rig", "sim", "serve", "--json", "--write", "client.toml", "--for", "2 min"]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as server:
         try:

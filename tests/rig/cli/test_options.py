@@ -55,18 +55,25 @@ def options_of(words):
 
 @pytest.fixture
 def outcome(tubrig, tmp_path, monkeypatch):
-    """All that a command does, each time in a fresh copy of one folder."""
-    monkeypatch.setattr(
-        "rig.cli.commands.shlex", SimpleNamespace(join=lambda _: "")
-    )  # or the record alone would differ
+    """All that a command prints, writes and removes, each time in an untouched copy of one folder."""
+    monkeypatch.setattr("rig.cli.commands.shlex", SimpleNamespace(join=lambda _: ""))  # or the record would differ
+    start, work, untouched = tmp_path / "start", tmp_path / "work", {}
+
+    def stamps():
+        paths = (os.path.join(folder, name) for folder, more, names in os.walk(work) for name in more + names)  # noqa: PTH118
+        return {path: os.stat(path).st_mtime_ns for path in paths}  # noqa: PTH116
 
     def run(words):
-        start, work = tmp_path / "start", tmp_path / "work"
-        monkeypatch.chdir(tmp_path)
-        shutil.rmtree(work, ignore_errors=True)
-        monkeypatch.chdir(shutil.copytree(start, work))
+        if not untouched:
+            monkeypatch.chdir(tmp_path)
+            shutil.rmtree(work, ignore_errors=True)
+            monkeypatch.chdir(shutil.copytree(start, work))
+            untouched.update(stamps())
         done = tubrig(*words)
-        files = [path.name.encode() + path.read_bytes() for path in sorted(work.rglob("*")) if path.is_file()]
+        changed = sorted({Path(path) for path, _ in stamps().items() ^ untouched.items()})
+        if changed:
+            untouched.clear()
+        files = [path.name.encode() + (path.read_bytes() if path.is_file() else b"") for path in changed]
         return done.code, *(TIMES.sub(b"", text) for text in ((done.out + done.err).encode(), *files))
 
     return run

@@ -15,9 +15,9 @@ RELEASE, KEEP = "q to stop: ", "r to reject it: "
 
 
 @pytest.fixture
-def bench(tubrig):
+def bench(calibrate_sim):
     """rig.toml names it as it would a real bench, with `unattended = false`."""
-    assert tubrig("init", "--sim", "--scope", "keysight").code == tubrig("calibrate", "--yes").code == 0
+    calibrate_sim("--scope", "keysight")
     with start_simulation(load_settings(), real_time=True) as served:
         Path("rig.toml").write_text(
             '[weight]\nweight = "20 lbf"\nradius = "3.31 in"\n'

@@ -19,11 +19,11 @@ from rig.settings.edit import edited
 PATIENCE = 180  # seconds; only a failure ever waits so long
 
 
-def until(condition):
+def until(condition, pause=0.02):
     end = time.monotonic() + PATIENCE
     while not (found := condition()):
         assert time.monotonic() < end, "waited in vain"
-        time.sleep(0.02)
+        time.sleep(pause)
     return found
 
 

@@ -109,9 +109,9 @@ class Technician:
             offer.focus()
             self.page.keyboard.down("Space")
             again = time.monotonic() + 5
-            until(lambda again=again: done() or (time.monotonic() > again and offer.count()))
+            until(lambda again=again: done() or (time.monotonic() > again and offer.count()), pause=0.15)
 
     def release(self):
-        self.hold_until(self.button("Keep it").count)
+        self.hold_until(self.page.locator("button", has_text="Keep it").count)
         self.page.keyboard.down("Space")  # as a key repeats that is still held
         self.page.keyboard.up("Space")
