@@ -14,7 +14,7 @@ from rig.analysis.record import FitRecord
 from rig.jobs.capture import CaptureRequest, record_runs
 from rig.jobs.job import Context
 from rig.jobs.shared import settings_of
-from rig.procedure.fits import RunningFits, drop_curve
+from rig.procedure.fits import drop_curve, fit_alone
 from rig.procedure.live import LiveReading
 from rig.procedure.next_drop import NextDrop
 from rig.procedure.operator import Alternative, Answer, BenchState, Question, Quit
@@ -62,8 +62,8 @@ class CaptureJob(BenchJob):
 
     def __init__(self, request: CaptureRequest, joint_fit: Callable[[], FitRecord] | None = None) -> None:
         """`joint_fit` is called after each drop that is kept, in a thread of its own."""
-        super().__init__()
-        self.request, self.settings, self.joint_fit = request, settings_of(request.rig), joint_fit
+        super().__init__(settings_of(request.rig))
+        self.request, self.joint_fit = request, joint_fit
         self.drop: NextDrop | None = None  # the latest asked for
         self.offer: Offer | None = None
         self.cue = ""  # what a hand must do at once
@@ -71,7 +71,6 @@ class CaptureJob(BenchJob):
         self.landed: Landed | None = None
         self.joint: tuple[FitRecord, ...] = ()
         self.captured: procedure.Captured | None = None
-        self._fits = RunningFits(operator=self)
         self._fitter = ThreadPoolExecutor(1, "joint fit")
 
     def work(self) -> None:
@@ -103,7 +102,7 @@ class CaptureJob(BenchJob):
             if press is None:
                 looks += 1
                 if drop.look and looks % round(_LOOK_EVERY / self.POLL) == 1:
-                    offer.reading = _look(drop)
+                    offer.reading = _look(drop.look)
             elif seconds >= HOLD_TO_ARM:
                 offer.armed_by = press
             return offer.armed_by is not None
@@ -149,7 +148,7 @@ class CaptureJob(BenchJob):
     def review(self, run: store.Run) -> str | None:
         """With nobody to ask, a good drop is kept."""
         self.cue = ""
-        self.landed = Landed.of(run, self._fits.of_one(run) if run.usable else None)
+        self.landed = Landed.of(run, fit_alone(run, self.warn) if run.usable else None)
         if not run.usable or run.record is None:
             return None
         with suppress(Quit):
@@ -165,7 +164,7 @@ class CaptureJob(BenchJob):
             self.joint += (fit,)
 
 
-def _look(drop: NextDrop) -> LiveReading | None:
+def _look(look: Callable[[], LiveReading]) -> LiveReading | None:
     with suppress(InstrumentError):  # if it lasts, the arming meets it too, and says so
-        return drop.look() if drop.look else None
+        return look()
     return None

@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import pytest
 from pytest import approx
 
+from rig.cli import output
 from rig.store import list_runs, load_trace
 
 
@@ -19,8 +20,8 @@ def edit(old, new):
 
 
 @pytest.fixture
-def calibrated(tubrig):
-    assert tubrig("init", "--sim").code == tubrig("calibrate", "--yes").code == 0
+def calibrated(calibrate_sim):
+    calibrate_sim()
 
 
 def assert_one_line(outcome, code, words):
@@ -86,7 +87,7 @@ def test_calibrate_takes_piped_answers(tubrig, monkeypatch):
 
 def test_a_session_that_is_resumed(tubrig, calibrated):
     described = "--load", "[b]towels", "--note", "first", "--operator", "A. N."
-    outcome = tubrig("capture", "s", "--drops", 2, *described, "--units", "us")
+    outcome = tubrig("capture", "s", "--drops", 2, *described, "--units", "us", "--verbose")
     assert outcome.code == 0 and "run-0002 GOOD: two-mass" in outcome.text
     tubrig("runs", "s", "--reject", 1, "--reason", "the wire slipped")
     assert (
@@ -107,6 +108,15 @@ def test_a_session_that_is_resumed(tubrig, calibrated):
     Path("s/run-0002/samples.npz").write_bytes(b"")
     assert [run["intact"] for run in tubrig("runs", "s", "--json").json["runs"]] == [True, False, True, True]
     assert "DAMAGED" in tubrig("runs", "s").out
+
+
+@pytest.mark.parametrize("command", ["capture s --yes", "sim faults", "doctor"])
+def test_the_verdict_comes_first_and_all_fits_one_screen(tubrig, calibrated, monkeypatch, command):
+    for console in (output.out, output.err):
+        monkeypatch.setattr(console, "_width", 100)
+    outcome = tubrig(*command.split())
+    assert outcome.out.startswith(("Added to s: 3 good of 3", "The simulated bench can inject", "No fault was found"))
+    assert (outcome.out + outcome.err).partition("Serial ports")[0].count("\n") <= 24
 
 
 def test_limits_give_an_exit_code_and_junit(tubrig, calibrated):
@@ -134,7 +144,8 @@ def test_doctor_on_a_sound_bench(tubrig, calibrated):
     assert " deg" in outcome.err
 
 
-def test_doctor_reports_every_fault_at_once(tubrig):
+def test_doctor_reports_every_fault_at_once(tubrig, monkeypatch):
+    monkeypatch.setattr("drivers.scopes.connection._BETWEEN_CONNECTIONS", 0.0)
     assert tubrig("doctor").code == 2
     tubrig("init")
     with socket.socket() as bound:  # ours, and not listening
@@ -150,9 +161,8 @@ def test_doctor_reports_every_fault_at_once(tubrig):
 
 
 @pytest.mark.parametrize("scope", ["keysight", "serial"])
-def test_a_served_bench_in_real_time(tubrig, scope):
-    tubrig("init", "--sim", "--scope", scope)
-    tubrig("calibrate", "--yes")
+def test_a_served_bench_in_real_time(tubrig, calibrate_sim, scope):
+    calibrate_sim("--scope", scope)
     command = [sys.executable, "-m", "rig", "sim", "serve", "--json", "--write", "client.toml", "--for", "2 min"]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as server:
         try:
