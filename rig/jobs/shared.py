@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 RIG_TOML = Path("rig.toml")
 UNKNOWN = {"unknown": math.nan}
+_MODELS = ("undamped", "one-mass", "two-mass")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +57,15 @@ def load_input() -> Any:
 
 
 def model_input(help: str) -> Any:
-    return choice(("undamped", "one-mass", "two-mass"), help)
+    return option(help, _read_model, f"[{'|'.join(_MODELS)}]", choices=_MODELS)
+
+
+def _read_model(value: Any, where: str) -> str:
+    from fitting import FitError  # as for a fit of arrays, so that a caller catches one error for both
+
+    if str(value).lower() not in _MODELS:
+        raise FitError(f'{where} must be one of {", ".join(_MODELS)}. It cannot be "{value}".')
+    return str(value).lower()
 
 
 def terms_input(help: str) -> Any:

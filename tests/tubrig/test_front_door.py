@@ -85,6 +85,12 @@ def test_bad_arguments_are_named(call, words):
         call()
 
 
+@pytest.mark.parametrize("call", [door.fit, door.fit_each, door.compare])
+def test_a_bad_model_is_a_fit_error_whatever_the_source(call):
+    with pytest.raises(door.FitError, match="undamped, one-mass, two-mass"):
+        call(SESSION, model="three-mass")
+
+
 @pytest.mark.parametrize("call", [lambda: door.fit(SESSION, wieght=9), lambda: door.optimize_drive(FIT, wieght=9)])
 def test_a_misspelt_keyword_is_refused(call):
     with pytest.raises(TypeError, match="wieght"):
