@@ -12,6 +12,7 @@ MOVED = {
     "rig.fit_cautions": "rig.analysis.cautions",
     "rig.fit_record": "rig.analysis.record",
     "rig.limits": "rig.analysis.limits",
+    "rig.notebook.plans": "rig.notebook.fits",
     "rig.procedure.doctor_live": "rig.procedure.doctor",
     "rig.procedure.doctor_transcript": "rig.procedure.doctor",
     "rig.procedure.orders": "rig.procedure.next_drop",

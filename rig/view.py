@@ -48,11 +48,15 @@ class Displayed:
     """A base for results that a notebook shows as their view. `rig.notebook` puts each kind's view in `VIEWS`."""
 
     def _repr_html_(self) -> str | None:
+        if type(self) not in VIEWS:
+            for load in VIEW_LOADERS:
+                load()
         view = VIEWS.get(type(self))
         return html(view(self, shown_units())) if view else None
 
 
 VIEWS: dict[type, Callable[[Any, System], View]] = {}
+VIEW_LOADERS: list[Callable[[], None]] = []  # each adds to VIEWS; `rig` itself supplies one
 
 
 def listed(words: Sequence[str]) -> str:

@@ -20,9 +20,9 @@ from rig.notebook.fits import fit as fit
 from rig.notebook.fits import fit_each as fit_each
 from rig.notebook.fits import fit_session as fit_session
 from rig.notebook.fits import load_fit as load_fit
+from rig.notebook.fits import plan as plan
 from rig.notebook.fits import read_trace as read_trace
 from rig.notebook.fits import save_fit as save_fit
-from rig.notebook.plans import plan as plan
 from rig.readers import ReadOptions as ReadOptions
 from sims import DesignError as DesignError
 from sims.bench import Setup as Setup

@@ -1,4 +1,4 @@
-"""Reading and fitting."""
+"""Reading, fitting, and planning what to measure next."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -17,6 +17,7 @@ from rig.inputs import path_of, read_quantity, read_request
 from rig.jobs import fit as fitting_job
 from rig.jobs.compare import COMPARE
 from rig.jobs.fit import FitRequest
+from rig.jobs.plan import PLAN
 from rig.notebook.calls import Place, Quantities, issue, notebook_context, result_of, with_keywords
 from rig.readers import ReadOptions
 from rig.report.fit_view import fit_view
@@ -26,6 +27,9 @@ from rig.view import VIEWS, TextTable, View
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from rig.analysis.plan import MeasurementPlan
+    from rig.settings import Settings
 
 Source = Place | Trace
 Sources = Source | Sequence[Source]
@@ -82,6 +86,14 @@ def fit_each(sources: Sources, **options: Any) -> "pd.DataFrame":
 def compare(*sources: Place, loads: Sequence[str] = (), **options: Any) -> SideBySide:
     """Loads, sessions or saved fits side by side, with their differences from the first."""
     return result_of(COMPARE, **{"sources": sources, "load": loads, **options})
+
+
+@with_keywords(PLAN)
+def plan(
+    source: "FitRecord | Settings | Place | None" = None, *, bench: "Settings | None" = None, **options: Any
+) -> "MeasurementPlan":
+    """The next steps after a fit, a session or a FIT.json; or, before any drop, on a bench."""
+    return result_of(PLAN, **{"source": source, "rig": bench, **options})
 
 
 def read_trace(path: Place, options: ReadOptions | None = None, **reading: Any) -> Trace:

@@ -38,6 +38,12 @@ def test_the_import_loads_nothing_else():
     assert not {"numpy", "rig", "fitting", "sims", "drivers", "importlib.metadata"} & set(loaded)
 
 
+def test_a_fit_that_a_lower_layer_loaded_is_shown_too():
+    script = "import pathlib, sys, rig.analysis.record as r; print(r.load_fit(pathlib.Path(sys.argv[1]))._repr_html_())"
+    shown = subprocess.run([sys.executable, "-c", script, FIT], capture_output=True, text=True, check=True).stdout
+    assert "Best model: two-mass" in shown
+
+
 def test_editors_are_told_of_the_same_names():
     stub = ast.parse(Path(door.__file__).with_suffix(".pyi").read_text(encoding="utf-8"))
     told = {alias.name: node.module for node in stub.body if isinstance(node, ast.ImportFrom) for alias in node.names}

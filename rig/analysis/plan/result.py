@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from rig.units import significant
-from rig.view import Block, Displayed, Line, TextTable, View
+from rig.view import Block, Line, TextTable, View, html
 
 Errors = dict[str, float]  # relative standard errors of I_T, C, I_w and WORKING_DRAG; infinite where unknown
 WORKING_DRAG = "working_drag"  # the torque between the tub and its contents at the working slip
@@ -33,7 +33,7 @@ class RankedStep:
 
 
 @dataclass(frozen=True)
-class MeasurementPlan(Displayed):
+class MeasurementPlan:
     headline: str
     now: Errors
     steps: tuple[RankedStep, ...]  # best first
@@ -50,6 +50,9 @@ class MeasurementPlan(Displayed):
         rows += [(f"Little gain: {lowered(step.title)}", step.after) for step in self.passed_over]
         headers = ["standard error", *(figure_name(figure, self.slip) for figure in self.now)]
         return headers, [[title, *map(as_percent, errors.values())] for title, errors in rows]
+
+    def _repr_html_(self) -> str:
+        return html(self.view())
 
     def view(self) -> View:
         """Only the first step is spelled out, since the plan should be made again after it."""
