@@ -10,6 +10,7 @@ import numpy as np
 
 from drivers import InstrumentError
 from rig import procedure, store
+from rig.analysis.curves import fitted_reading
 from rig.analysis.record import FitRecord
 from rig.jobs.capture import CaptureRequest, record_runs
 from rig.jobs.job import Context
@@ -18,7 +19,6 @@ from rig.procedure.fits import RunningFits, drop_curve
 from rig.procedure.live import LiveReading
 from rig.procedure.next_drop import NextDrop
 from rig.procedure.operator import Alternative, Answer, BenchState, Question, Quit
-from rig.report.fit_plots import fitted_angle
 from rig.trace import Array
 from rig.web.bench.work import BenchJob
 from rig.web.hold import Hold
@@ -54,7 +54,7 @@ class Landed:
         if fit is None or run.record is None:
             return cls(run, None, drop_curve(run), None)
         times, rest = np.linspace(*fit.drops[0].window, 300), run.record.calibration.angle(np.array([run.record.rest]))
-        return cls(run, fit, drop_curve(run), (times, fitted_angle(fit, fit.best, 0, times) - rest))
+        return cls(run, fit, drop_curve(run), (times, fitted_reading(fit, fit.chosen, 0, times) - rest))
 
 
 class CaptureJob(BenchJob):
