@@ -38,7 +38,7 @@ def compare_sources(
     `loads` picks among the sessions' loads, and sets their order. Differences are from the first.
     """
     parts = _parts([Path(source) for source in sources], loads)
-    if options is not None and all(_is_saved_fit(path) for path, _ in parts):
+    if options is not None and all(is_saved_fit(path) for path, _ in parts):
         raise InputError(
             "these fits are saved already, so `model=` and `terms=` cannot change them. Give the sessions."
         )
@@ -51,7 +51,7 @@ def compare_sources(
     return SideBySide([first, *(_against(first, other) for other in others)], list(_warnings(first, others)))
 
 
-def _is_saved_fit(path: Path) -> bool:
+def is_saved_fit(path: Path) -> bool:
     return path.suffix.lower() == ".json" and not path.is_dir()
 
 
@@ -85,7 +85,7 @@ def _quoted(loads: Sequence[str]) -> str:
 
 
 def _fit(path: Path, load: str | None, options: FitOptions | None) -> FitRecord:
-    if _is_saved_fit(path):
+    if is_saved_fit(path):
         return load_fit(path)
     measurements, warnings = read_sources([path], load=load)
     if any(one.acting is None for one in measurements):
@@ -126,7 +126,7 @@ def _warnings(first: ComparedFit, others: list[ComparedFit]) -> Iterator[FitWarn
         whose = "every fit" if len(names) > len(others) else ", ".join(names)
         yield FitWarning(code=warning.code, message=f"{whose}: {warning.message}")
     for one in (first, *others):
-        if _is_saved_fit(one.source) and _is_out_of_date(one.fit, one.source):
+        if is_saved_fit(one.source) and _is_out_of_date(one.fit, one.source):
             yield FitWarning(code="out-of-date", message=f"{one.name}: a run has been amended since. Fit it again.")
     for other in others:
         for code, problem in _mismatches(first.fit, other.fit):

@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import SerializerFunctionWrapHandler, computed_field, model_serializer, model_validator
 
@@ -22,44 +23,16 @@ KINDS = {
     "drag": TORQUE,
     "drag_power": NUMBER,
 }
-_LATER_KEYS = {
-    "bearing",
-    "drag",
-    "drag_power",
-    "shifts",
-    "terms",
-    "linear",
-    "rivals",
-    "measured_slip",
-    "bounds",
-    "conditions",
-    "rates",
-    "time_constant",
-    "top_speed",
-    "losses",
-    "acting",
-    "seen",
-    "spring",
-    "landing",
-    "event",
-    "left_out",
-    "empty",
-    "table",
-    "table_covariance",
-    "gains",
-    "stretches",
-    "contents",
-    "swing",
-    "misfit",
-}
 
 
 class _AsStored(Record):
     """A fit that was saved before a key existed is written again without it: that fit says nothing on the matter."""
 
+    _later_keys: ClassVar[set[str]]  # those that format 1 lacks
+
     @model_serializer(mode="wrap")
     def _without_later_keys(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        absent = _LATER_KEYS - self.model_fields_set
+        absent = self._later_keys - self.model_fields_set
         return {key: value for key, value in handler(self).items() if key not in absent}
 
 
@@ -87,6 +60,9 @@ class LaterStretch(Record):
 class ModelFit(_AsStored):
     """One model's fit. A parameter that the model lacks is an empty estimate."""
 
+    _later_keys = {"bearing", "drag", "drag_power", "shifts", "bounds", "conditions"}
+    _later_keys |= {"gains", "stretches", "table", "table_covariance"}
+
     I_T: SavedEstimate
     C: SavedEstimate = SavedEstimate()
     I_w: SavedEstimate = SavedEstimate()
@@ -111,7 +87,7 @@ class ModelFit(_AsStored):
     table: dict[str, float] | None = None  # the tub part by part, as `fitting.Fit.table`; None if it is undetermined
     table_covariance: list[list[float]] | None = None  # in the table's order, of the whole budget
     lag1: float | None = None  # autocorrelation of the residuals
-    iterations: list[dict[str, float | None]] = []  # the Newton steps, under --thesis
+    iterations: list[dict[str, float | None]] = []  # the Newton steps, of a fit made as in the thesis
 
     @property
     def estimates(self) -> dict[str, SavedEstimate]:
@@ -121,6 +97,8 @@ class ModelFit(_AsStored):
 
 class DropUsed(_AsStored):
     """One input of the fit, and the part of it that was used."""
+
+    _later_keys = {"acting", "seen", "spring", "landing", "empty", "event", "left_out"}
 
     name: str
     source: str  # path of the run or file; in a saved fit, relative to that file
@@ -147,6 +125,11 @@ class DropUsed(_AsStored):
     @property
     def added_inertia(self) -> float:
         return self.mass * self.radius**2 if self.mass and self.radius else 0.0
+
+    @property
+    def source_name(self) -> str:
+        """Its name without the number of its event."""
+        return self.name.removesuffix(f" #{self.event}")
 
 
 class FitWarning(Record):
@@ -204,6 +187,9 @@ class Loss(Record):
 
 
 class FitRecord(_AsStored, Displayed):
+    _later_keys = {"terms", "linear", "rivals", "measured_slip", "rates", "time_constant", "top_speed", "losses"}
+    _later_keys |= {"contents", "swing", "misfit"}
+
     format: int = 3  # a fit that an older format holds whole is written as that
     best: str
     adequate: bool = True  # False when even the best model does not describe the data
@@ -254,6 +240,14 @@ class FitRecord(_AsStored, Displayed):
     @property
     def simulated(self) -> bool:
         return any(drop.simulated for drop in self.drops)
+
+
+def by_source(record: FitRecord) -> list[range]:
+    """The places among the drops of each source's events."""
+    drops = record.drops
+    goes_on = [one.source == last.source and (one.event or 0) - 1 == last.event for last, one in pairwise(drops)]
+    starts = [0, *(place for place, same in enumerate(goes_on, 1) if not same), len(drops)]
+    return [range(start, end) for start, end in pairwise(starts)]
 
 
 def load_fit(path: Path) -> FitRecord:

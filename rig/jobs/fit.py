@@ -115,6 +115,7 @@ class JudgedFit:
 
 @dataclass(frozen=True)
 class SeparateFits:
+    records: "Sequence[FitRecord]"
     table: "pd.DataFrame"  # a row for each drop, with that drop's warnings
     warnings: "Sequence[FitWarning]"  # about the sources
 
@@ -176,7 +177,7 @@ def judge_fit(record: "FitRecord", request: FitRequest, context: Context) -> Jud
 
 
 def fit_separately(request: FitRequest, context: Context) -> SeparateFits:
-    from rig.analysis import fit_each, save_each
+    from rig.analysis.each import each_table, save_each, separate_fits
 
     for name in given(request):
         if name in ("plot", "junit", "rig", "pool_loads", "empty"):
@@ -184,11 +185,12 @@ def fit_separately(request: FitRequest, context: Context) -> SeparateFits:
     if request.out and request.out.suffix.lower() != ".csv":
         raise InputError(f"with `each=True`, `out=` writes a table: name it like {request.out.with_suffix('.csv')}.")
     measurements, options, warnings = _read(request)
-    table = fit_each(measurements, options)
+    records = separate_fits(measurements, options)
+    table = each_table(records)
     if request.out:
         save_each(table, request.out)
         context.tell(f"Saved the table in {request.out}, in SI")
-    return SeparateFits(table, warnings)
+    return SeparateFits(records, table, warnings)
 
 
 def _read(request: FitRequest) -> "tuple[list[Measurement], FitOptions, list[FitWarning]]":
@@ -220,7 +222,7 @@ def _read(request: FitRequest) -> "tuple[list[Measurement], FitOptions, list[Fit
 
 
 def _draw(record: "FitRecord", measurements: "list[Measurement]", target: Path, context: Context) -> None:
-    from rig.report.event_notes import by_source
+    from rig.analysis.record import by_source
     from rig.report.evidence import MOST_DRAWN
     from rig.report.fit_plots import drops_figure
     from rig.report.style import save_figure
@@ -234,7 +236,7 @@ def view(result: JudgedFit | SeparateFits, system: System) -> View:
     from rig.report.fit_view import each_view, fit_view
 
     if isinstance(result, SeparateFits):
-        return each_view(result.table, result.warnings, system)
+        return each_view(result.records, result.warnings, system)
     shown = fit_view(result.record, system)
     return replace(
         shown,

@@ -1,19 +1,21 @@
 """Fits side by side, in words, tables and a plot."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rig import units
-from rig.analysis.compare import SideBySide
+from rig.analysis.compare import SideBySide, is_saved_fit
 from rig.analysis.compare_errors import Difference, compared_estimates
-from rig.analysis.inputs import turning
 from rig.analysis.record import KINDS, DropUsed
+from rig.report.drop_curves import used_samples
 from rig.report.evidence import gather
-from rig.report.fit_tables import RATE_KINDS, Table, plus_minus
+from rig.report.fit_tables import RATE_KINDS, plus_minus
 from rig.report.thinning import envelope
+from rig.spelling import command
 from rig.trace import Array
 from rig.units import System, label, round_to_error, scale
 from rig.view import TextTable, View
@@ -45,14 +47,17 @@ class OverlayPanel:
 
 
 def comparison_view(comparison: SideBySide, system: System) -> View:
-    headers, rows = difference_table(comparison, system)
-    differences = TextTable(headers, rows, f"Differences from {comparison.fits[0].name}")
+    failed = [one for one in comparison.fits if not one.fit.adequate]
+    one = (failed or comparison.fits)[-1]
+    whole = command("report" if is_saved_fit(one.source) else "fit", one.source.as_posix(), load=one.load or None)
+    has_differences = any(one.differences for one in comparison.fits)
     return View(
         _verdict(comparison),
-        [TextTable(*value_table(comparison, system))],
-        details=[differences, *sharing_notes(comparison)] if rows else [],
+        [_value_table(comparison, system)],
+        [f"Next: `{whole}` gives the whole fit of {one.name}."],
+        details=[_difference_table(comparison, system), *_sharing_notes(comparison)] if has_differences else [],
         warnings=[warning.message for warning in comparison.warnings],
-        passed=all(one.fit.adequate for one in comparison.fits),
+        passed=not failed,
     )
 
 
@@ -75,7 +80,7 @@ def _change(name: str, found: Difference) -> str:
     return f"{name} is{share} {'higher' if found.value > 0 else 'lower'}"
 
 
-def value_table(comparison: SideBySide, system: System = System.SI) -> Table:
+def _value_table(comparison: SideBySide, system: System) -> TextTable:
     records = [one.fit for one in comparison.fits]
     rows = [
         ["model", *(" + ".join([one.best, *one.terms]) if one.adequate else "NO MODEL FITS" for one in records)],
@@ -83,39 +88,33 @@ def value_table(comparison: SideBySide, system: System = System.SI) -> Table:
     ]
     for name, kind in _KINDS.items():
         estimates = [compared_estimates(record).get(name) for record in records]
-        if any(estimates):
-            cells = [plus_minus(estimate, kind, system, " ") if estimate else "" for estimate in estimates]
+        if any(cells := [plus_minus(one, kind, system) if one else "" for one in estimates]):
             rows.append([_with_unit(name, system), *cells])
-    return ["", *(one.name for one in comparison.fits)], rows
+    return TextTable(["", *(one.name for one in comparison.fits)], rows)
 
 
-def difference_table(comparison: SideBySide, system: System = System.SI) -> Table:
-    """Each fit less the first."""
+def _difference_table(comparison: SideBySide, system: System) -> TextTable:
     rows = []
-    for one in comparison.fits[1:]:
-        if one.differences:
-            rows.append([f"{one.name}:", "", "", ""])
+    for one in (one for one in comparison.fits if one.differences):
+        rows.append([f"{one.name}:", "", "", ""])
         for name, found in one.differences.items():
-            numbers = [
-                scale(_KINDS[name], system) * part for part in (found.value, found.stderr, found.low, found.high)
-            ]
+            factor = scale(_KINDS[name], system)
+            numbers = [factor * part for part in (found.value, found.stderr, found.low, found.high)]
             value, error, low, high = round_to_error(numbers, numbers[1])
             share = "" if found.relative is None else f" ({found.relative:+z.1%})"
             verdict = ("higher" if found.value > 0 else "lower") if found.significant else "unclear"
             rows.append([_with_unit(name, system), f"{value} +/- {error}{share}", f"{low} to {high}", verdict])
-    return ["", "difference", "95 % interval", ""], rows
+    return TextTable(["", "difference", "95 % interval", ""], rows, f"Differences from {comparison.fits[0].name}")
 
 
-def sharing_notes(comparison: SideBySide) -> list[str]:
+def _sharing_notes(comparison: SideBySide) -> Iterator[str]:
     first, *others = comparison.fits
     groups: dict[str, list[str]] = defaultdict(list)
     for one in others:
         groups[", ".join(dict.fromkeys(_SOURCES.get(source, source) for source in one.shared))].append(one.name)
-    return [
-        f"Errors shared by {first.name} and {', '.join(names)}: "
-        + (f"{sources}. They count only as far as they move the fits apart." if sources else "none.")
-        for sources, names in groups.items()
-    ]
+    for sources, names in groups.items():
+        shared = f"{sources}. They count only as far as they move the fits apart" if sources else "none"
+        yield f"Errors shared by {first.name} and {', '.join(names)}: {shared}."
 
 
 def overlay(comparison: SideBySide, system: System = System.SI) -> tuple[list[OverlayPanel], list[str]]:
@@ -126,18 +125,22 @@ def overlay(comparison: SideBySide, system: System = System.SI) -> tuple[list[Ov
         evidence, fit = gather(one.fit), one.fit.chosen
         missing += evidence.missing
         for index, trace in evidence.traces:
-            drop = one.fit.drops[index]
-            inside = (trace.time >= drop.window[0]) & (trace.time <= drop.window[1])
-            values, is_speed = turning(trace, drop.radius)[inside], drop.seen.endswith("speed")
-            if len(values) and not is_speed:
-                values = np.unwrap(values) if drop.unwrapped else values
-                values = values - np.median(values[: 1 + len(values) // 200])
-            time = trace.time[inside] - (drop.window[0] if drop.acting == "coast" else fit.release_times[index])
+            drop, used = one.fit.drops[index], used_samples(one.fit, index, trace)
+            is_speed = drop.seen.endswith("speed")
+            values = used.angle if is_speed else used.angle - np.median(used.angle[: 1 + len(used.angle) // 200])
+            time = used.time - (drop.window[0] if drop.acting == "coast" else fit.release_times[index])
             key = _acting(drop, system), "speed (rad/s)" if is_speed else "angle turned (rad)"
             panels[key].append(OverlaidTrace(place, drop.name, *envelope(time, drop.direction * values, _BINS)))
-    if len(panels) > _MOST_PANELS or all(len({trace.fit for trace in traces}) == 1 for traces in panels.values()):
-        return _pooled(panels), missing
-    return [OverlayPanel(*key, traces) for key, traces in panels.items()], missing
+    # Where no two fits had the same torque, separate panels would lay nothing over anything.
+    pools = len(panels) > _MOST_PANELS or all(len({trace.fit for trace in traces}) == 1 for traces in panels.values())
+    groups: dict[object, list[tuple[str, str]]] = defaultdict(list)
+    for title, quantity in panels:
+        groups[quantity if pools else (title, quantity)].append((title, quantity))
+    shown = []
+    for keys in groups.values():
+        title = "; ".join(title for title, _ in keys) if len(keys) < 4 else "several torques"
+        shown.append(OverlayPanel(title, keys[0][1], [trace for key in keys for trace in panels[key]]))
+    return shown, missing
 
 
 def overlay_figure(comparison: SideBySide, panels: list[OverlayPanel]) -> "Figure":
@@ -178,14 +181,3 @@ def _acting(drop: DropUsed, system: System) -> str:
     if drop.spring:
         return f"spring of {units.show(drop.spring, units.SPRING, system, 3)}"
     return f"torque of {units.show(drop.torque, units.TORQUE, system, 3)}" if drop.torque else "no known torque"
-
-
-def _pooled(panels: dict[tuple[str, str], list[OverlaidTrace]]) -> list[OverlayPanel]:
-    """Where no two fits had the same torque, separate panels would lay nothing over anything."""
-    quantities = dict.fromkeys(quantity for _, quantity in panels)
-    pooled = []
-    for quantity in quantities:
-        titles = [title for title, shown in panels if shown == quantity]
-        traces = [trace for title in titles for trace in panels[title, quantity]]
-        pooled.append(OverlayPanel("; ".join(titles) if len(titles) < 4 else "several torques", quantity, traces))
-    return pooled

@@ -1,30 +1,58 @@
-"""One drop, its fit and its residuals at every sample, for a graph that can be zoomed."""
+"""One drop's samples as its fit saw them; and with the fit and the residuals, for a graph that can be zoomed."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
+import fitting
+from fitting.drop import Acting
+from rig.analysis.curves import fitted_reading
 from rig.analysis.inputs import seen_by_the_fit, turning
-from rig.analysis.record import FitRecord
-from rig.report.fit_plots import fitted_angle, used_samples
+from rig.analysis.record import DropUsed, FitRecord
 from rig.trace import Array, Trace
 
 _SPEED_NOISE = 0.03  # what smoothing may leave, as a share of the speed's spread
 
 
+def bare_drop(drop: DropUsed, time: Array, values: Array) -> fitting.Drop:
+    """With no torque or errors, which cleaning the samples does not need."""
+    acting: Acting = "spring" if drop.acting == "spring" else "step"
+    return fitting.Drop(time, values, name=drop.name, acting=acting, seen=seen_by_the_fit(drop.seen))
+
+
+def used_samples(record: FitRecord, index: int, trace: Trace) -> fitting.Prepared:
+    """One drop's window as the fit saw it."""
+    drop = record.drops[index]
+    used = fitting.cleaned(bare_drop(drop, trace.time, turning(trace, drop.radius)), drop.window, drop.unwrapped)
+    return replace(used, angle=_on_the_fit(record, index, used.time, used.angle)) if drop.unwrapped else used
+
+
+def whole_record(record: FitRecord, index: int, trace: Trace) -> Array:
+    """The tub's angle or speed at every sample of a drop's source."""
+    drop = record.drops[index]
+    values = turning(trace, drop.radius)
+    return _on_the_fit(record, index, trace.time, np.unwrap(values)) if drop.unwrapped else values
+
+
+def _on_the_fit(record: FitRecord, index: int, time: Array, angle: Array) -> Array:
+    """An unwrapped angle, moved by whole turns: the fit may have counted them from another start."""
+    start, end = record.drops[index].window
+    inside = (time >= start) & (time <= end)
+    turns = np.median(fitted_reading(record, record.chosen, index, time[inside]) - angle[inside]) / math.tau
+    return angle + math.tau * round(turns)
+
+
 def drop_curves(record: FitRecord, index: int, trace: Trace, speed: bool) -> tuple[str, Array, dict[str, Array]]:
     """The quantity's name, the times, and the curves. Outside the window there is no fit."""
     drop, used = record.drops[index], used_samples(record, index, trace)
-    values = turning(trace, drop.radius)
-    if drop.unwrapped:
-        values = np.unwrap(values)
-        values += math.tau * round((used.angle[0] - np.interp(used.time[0], trace.time, values)) / math.tau)
+    values = whole_record(record, index, trace)
     before, after = trace.time < used.time[0], trace.time > used.time[-1]
     time = np.concatenate([trace.time[before], used.time, trace.time[after]])
     measured = np.concatenate([values[before], used.angle, values[after]])
     fitted = np.full(len(time), np.nan)
     inside = slice(before.sum(), before.sum() + len(used.time))
-    fitted[inside] = fitted_angle(record, record.best, index, used.time)
+    fitted[inside] = fitted_reading(record, record.chosen, index, used.time)
     if seen_by_the_fit(drop.seen) == "speed":
         quantity = "speed (rad/s)"
     elif speed:

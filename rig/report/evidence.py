@@ -4,12 +4,10 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 
 from rig import store
-from rig.analysis.record import DropUsed, FitRecord
+from rig.analysis.record import DropUsed, FitRecord, by_source
 from rig.analysis.sources import read_one
-from rig.calibration import Calibration
 from rig.errors import InputError
 from rig.readers import ReadOptions
-from rig.report.event_notes import by_source
 from rig.trace import Trace
 
 MOST_DRAWN = 12
@@ -21,10 +19,6 @@ class Evidence:
     missing: list[str]  # why a drop is not drawn, or is out of date
     runs: list[store.RunRecord]  # of the drops that were fitted
     left_out: list[store.Run]  # the rejected, aborted and damaged runs of the same sessions
-
-    @property
-    def calibrations(self) -> list[Calibration]:
-        return list({run.calibration.id: run.calibration for run in self.runs}.values())
 
 
 def gather(record: FitRecord) -> Evidence:
@@ -39,14 +33,12 @@ def gather(record: FitRecord) -> Evidence:
         except InputError as error:
             missing.append(f"{drop.name} is not drawn: {error}")
             continue
-        if trace.checksum == drop.checksum:
-            traces.append((index, trace))
-            if _is_stale(record, drop, trace):
-                missing.append(
-                    f"{drop.name} has been amended since the fit, so these figures are out of date. Fit it again."
-                )
-        else:
+        if trace.checksum != drop.checksum:
             missing.append(f"{drop.name} is not drawn: {drop.source} has changed since the fit. Fit it again.")
+            continue
+        traces.append((index, trace))
+        if _is_stale(record, drop, trace):
+            missing.append(f"{drop.name} was amended since the fit, so these figures are out of date. Fit it again.")
     folders = [path for drop in record.drops if store.is_run(path := Path(drop.source))]
     checksums = {drop.checksum for drop in record.drops}
     runs = [run for path in folders if (run := store.open_run(path).record) and run.checksum in checksums]

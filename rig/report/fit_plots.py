@@ -2,20 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-import fitting
-from fitting.drop import Acting
 from fitting.swings import ringing
 from rig.analysis.curves import fitted_reading
-from rig.analysis.inputs import seen_by_the_fit, turning
-from rig.analysis.record import DropUsed, FitRecord, ModelFit
-from rig.report.event_notes import by_source
+from rig.analysis.inputs import seen_by_the_fit
+from rig.analysis.record import FitRecord, ModelFit, by_source
+from rig.report.drop_curves import bare_drop, used_samples, whole_record
 from rig.report.style import BLUE, GREEN, GREY, ORANGE, literal, new_figure
 from rig.report.thinning import envelope
 from rig.trace import Array, Trace
@@ -27,11 +24,6 @@ _ENVELOPE_CYCLES = 80  # across the page: more would run together
 _MOST_NUMBERED = 30  # events
 _LEFT_OUT, _MARKED = "#C8C8C8", "#E3F0FA"
 _LINES = {"undamped": (GREEN, ":"), "one-mass": (ORANGE, "--"), "two-mass": (BLUE, "-")}
-
-
-def fitted_angle(record: FitRecord, model: str, index: int, time: Array) -> Array:
-    """Or the fitted speed, if that is what the drop saw."""
-    return fitted_reading(record, record.models[model], index, time)
 
 
 class _EventSamples(NamedTuple):
@@ -61,7 +53,7 @@ def drops_figure(record: FitRecord, traces: Sequence[tuple[int, Trace]]) -> Figu
     for trace, events in sources:
         readings, residuals = next(pairs)
         first, drop = events[0], record.drops[events[0].place]
-        name = literal(drop.name.removesuffix(f" #{drop.event}") if len(events) > 1 else drop.name)
+        name = literal(drop.source_name if len(events) > 1 else drop.name)
         readings.set_title(f"{name} (SIMULATED)" if drop.simulated else name, loc="left", fontsize=10)
         start, end = first.time[0], first.time[-1]
         if _is_long(events):
@@ -75,15 +67,9 @@ def drops_figure(record: FitRecord, traces: Sequence[tuple[int, Trace]]) -> Figu
         _draw_close(record, trace, first, (start, end), readings)
         _draw_residuals(record, events, residuals)
     handles = {name: line for axis in figure.axes for line, name in zip(*axis.get_legend_handles_labels(), strict=True)}
-    figure.legend(
-        handles.values(),
-        handles,
-        loc="outside upper center",
-        ncols=len(handles) if len(handles) < 6 else 4,
-        columnspacing=1.0,
-        fontsize=9,
-        frameon=False,
-    )
+    columns = len(handles) if len(handles) < 6 else 4
+    style: dict[str, Any] = {"columnspacing": 1.0, "fontsize": 9, "frameon": False}
+    figure.legend(handles.values(), handles, loc="outside upper center", ncols=columns, **style)
     return figure
 
 
@@ -102,28 +88,12 @@ def _curves(record: FitRecord) -> list[tuple[str, ModelFit, dict[str, Any]]]:
     return curves
 
 
-def used_samples(record: FitRecord, index: int, trace: Trace) -> fitting.Prepared:
-    """One drop's window as the fit saw it."""
-    drop = record.drops[index]
-    whole = _as_drop(drop, trace.time, turning(trace, drop.radius))
-    used = fitting.cleaned(whole, drop.window, drop.unwrapped)
-    if drop.unwrapped:  # the fit counted the turns from the start of the record, not of the window
-        turns = np.median(fitted_angle(record, record.best, index, used.time) - used.angle) / math.tau
-        used = replace(used, angle=used.angle + math.tau * round(turns))
-    return used
-
-
-def _as_drop(drop: DropUsed, time: Array, values: Array) -> fitting.Drop:
-    acting: Acting = "spring" if drop.acting == "spring" else "step"
-    return fitting.Drop(time, values, name=drop.name, acting=acting, seen=seen_by_the_fit(drop.seen))
-
-
 def _events(record: FitRecord, index: int, trace: Trace) -> list[_EventSamples]:
     """Those of the same source as that drop."""
     events = []
     for place in next(places for places in by_source(record) if index in places):
         drop, used = record.drops[place], used_samples(record, place, trace)
-        swing = ringing(_as_drop(drop, used.time, used.angle)) if drop.acting == "spring" else None
+        swing = ringing(bare_drop(drop, used.time, used.angle)) if drop.acting == "spring" else None
         # Pulses are a fixed angle apart, so their angle says nothing; nor can one coast be told from the next in it.
         as_speed = drop.seen == "pulses" or (drop.seen == "angle" and drop.acting == "coast" and drop.event)
         stride = len(used.time) // _BINS + 1 if as_speed else 0
@@ -148,19 +118,9 @@ def _model(record: FitRecord, fit: ModelFit, event: _EventSamples, time: Array) 
     return event._replace(stride=min(event.stride, 1)).drawn(time, fitted_reading(record, fit, event.place, time))
 
 
-def _surroundings(record: FitRecord, trace: Trace, event: _EventSamples) -> tuple[Array, Array]:
-    """The whole trace, as the event is drawn."""
-    drop = record.drops[event.place]
-    values = turning(trace, drop.radius)
-    if drop.unwrapped:
-        values = np.unwrap(values)
-        values += math.tau * round((event.values[0] - np.interp(event.time[0], trace.time, values)) / math.tau)
-    return event.drawn(trace.time, values)
-
-
 def _draw_whole(record: FitRecord, trace: Trace, events: Sequence[_EventSamples], axis: Axes) -> None:
     """Every event, marked, with the chosen model. Cycles that would run together are drawn as their envelope."""
-    time, values = _surroundings(record, trace, events[0])
+    time, values = events[0].drawn(trace.time, whole_record(record, events[0].place, trace))
     axis.plot(*envelope(time, values, 4 * _BINS), color=_LEFT_OUT, lw=0.7, label="left out", zorder=1)
     colour, _ = _LINES[record.best]
     for number, event in enumerate(events, 1):
@@ -194,7 +154,7 @@ def _band(time: Array, values: Array, release: float, period: float) -> tuple[Ar
 def _draw_close(record: FitRecord, trace: Trace, event: _EventSamples, span: tuple[float, float], axis: Axes) -> None:
     """Every model, on the samples in `span` and on what is left out beside them."""
     (start, end), drop = span, record.drops[event.place]
-    time, values = _surroundings(record, trace, event)
+    time, values = event.drawn(trace.time, whole_record(record, event.place, trace))
     margin = min((end - start) / 2, event.period)
     for low, high in ((start - margin, event.time[0]), (event.time[-1], end + margin)):
         outside = (time > low) & (time < high)
@@ -215,9 +175,8 @@ def _draw_residuals(record: FitRecord, events: Sequence[_EventSamples], axis: Ax
         for _, fit, line in _curves(record):
             if fit is not record.chosen and _is_long(events):
                 continue
-            time, residual = event.drawn(
-                event.time, event.values - fitted_reading(record, fit, event.place, event.time)
-            )
+            fitted = fitted_reading(record, fit, event.place, event.time)
+            time, residual = event.drawn(event.time, event.values - fitted)
             if fit is record.chosen:
                 _draw_samples(axis, time, residual, "#BBBBBB")
                 reach = max(reach, float(np.abs(residual).max()))

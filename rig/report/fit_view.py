@@ -1,102 +1,157 @@
-"""A fit, or a table of separate fits, as every face shows it."""
+"""A fit, or several separate fits, as every face shows it: the words around its tables."""
 
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations
 
-from rig.analysis.record import KINDS, FitRecord, FitWarning, SavedEstimate
+from rig.analysis.plausibility import duration_and_travel
+from rig.analysis.record import FitRecord, FitWarning, ModelFit, by_source
 from rig.report import fit_tables
-from rig.report.event_notes import event_notes
-from rig.units import Kind, System, label
-from rig.view import Block, TextTable, View
+from rig.units import TORQUE, System, show, significant
+from rig.view import Block, TextTable, View, listed
 
-if TYPE_CHECKING:
-    import pandas as pd
+_NOUNS = {"torque": "drop", "step": "step", "spring": "spring release", "coast": "coast"}
+_EVENTS = {"torque": "falls", "step": "steps", "spring": "releases", "coast": "coasts"}
+_TERMS = {"friction": "friction", "bearing": "bearing drag", "drag": "drag"}
+_MOST_EVENTS, _MOST_GAPS = 20, 3  # that are listed; the JSON has them all
 
 
 def fit_view(record: FitRecord, system: System) -> View:
-    newton_steps = [
-        TextTable(*fit_tables.iteration_table(fit, system), f"Newton, {model}")
-        for model, fit in record.models.items()
-        if fit.iterations
-    ]
     figures: list[Block] = [
-        TextTable(*fit_tables.parameter_table(record, system)),
-        *fit_tables.contents_notes(record, system),
-        *fit_tables.law_notes(record),
-        fit_tables.weight_note(record),
-        fit_tables.reading_note(record),
-        *event_notes(record),
-        *(TextTable(*content, title) for title, content in fit_tables.rigid_tables(record, system)),
-        *newton_steps,
+        fit_tables.parameter_table(record, system),
+        _contents_note(record, system),
+        _law_note(record),
+        _scale_note(record),
+        _reading_note(record),
+        *(_events_note(record, places) for places in by_source(record)),
+        *fit_tables.rigid_tables(record, system),
+        *(fit_tables.newton_table(model, fit, system) for model, fit in record.models.items() if fit.iterations),
     ]
+    budget = fit_tables.budget_table(record)
+    details: list[Block] = [
+        fit_tables.contents_table(record, system) if len(record.contents) > 1 else None,
+        fit_tables.model_table(record, system),
+        *(f"{line}." for line in record.evidence),
+        budget,
+        "Noise is estimated from the residuals. Only noise and scatter shrink with drops." if budget else None,
+        correlations(record.chosen),
+        fit_tables.drop_table(record, system),
+    ]
+    warnings = [warning.message for warning in record.warnings]
+    return View(verdict(record), figures, details=details, warnings=warnings, passed=record.adequate)
+
+
+def each_view(records: Sequence[FitRecord], warnings: Sequence[FitWarning], system: System) -> View:
+    """`records` are of one drop each, and `warnings` are about their sources."""
+    rows, spans, warned = [], [], dict[str, list[str]]()
+    for record in records:
+        (drop,), model = record.drops, record.best if record.adequate else "NONE FITS"
+        rows.append(([f"{drop.name}\n{drop.load}".strip(), model], fit_tables.headline(record)))
+        spans.append([drop.name, *(f"{end:.4g}" for end in drop.window), str(drop.samples), ",".join(record.terms)])
+        if record.warnings:
+            warned.setdefault(" ".join(warning.message for warning in record.warnings), []).append(drop.name)
+    own = [text if text.startswith(tuple(names)) else f"{', '.join(names)}: {text}" for text, names in warned.items()]
+    drops = "SIMULATED drops" if any(record.simulated for record in records) else "drops"
     return View(
-        fit_tables.verdict(record),
-        figures,
-        details=list(_evidence(record, system)),
-        warnings=[warning.message for warning in record.warnings],
-        passed=record.adequate,
+        f"Fitted separately: a model fits {sum(record.adequate for record in records)} of {len(records)} {drops}.",
+        [fit_tables.grid(["drop", "model"], rows, system)],
+        details=[TextTable(["drop", "from (s)", "to (s)", "samples", "terms"], spans)],
+        warnings=[*(warning.message for warning in warnings), *own],
+        passed=all(record.adequate for record in records),
     )
 
 
-def _evidence(record: FitRecord, system: System) -> Iterator[Block]:
+def verdict(record: FitRecord) -> str:
+    counts = Counter(("empty-tub " if drop.empty else "") + _NOUNS[drop.acting] for drop in record.drops)
+    simulated = "SIMULATED " if record.simulated else ""
+    basis = listed([f"{count} {simulated}{noun}{'s' if count > 1 else ''}" for noun, count in counts.items()])
+    if not record.adequate:
+        return f"NO MODEL FITS {basis}. The nearest is {record.best}; do not rely on it."
+    model = record.best
     if len(record.contents) > 1:
-        yield TextTable(*fit_tables.contents_table(record, system), "The contents, part by part")
-    yield TextTable(*fit_tables.model_table(record, system))
-    yield from (f"{line}." for line in record.evidence)
-    if budget := fit_tables.budget_table(record):
-        yield TextTable(*budget, "Uncertainty budget: standard error (share of the variance)")
-        yield "Noise is estimated from the residuals. Only noise and scatter shrink with drops."
-    if correlations := fit_tables.correlations(record.chosen):
-        yield f"Correlations: {correlations}."
-    yield TextTable(*fit_tables.drop_table(record, system))
+        kinds = Counter(part.kind for part in record.contents)
+        layers = f"{kinds['layer']} layers" if kinds["layer"] > 1 else "a layer"
+        model += f" ({listed([{'layer': layers, 'wave': 'a wave', 'cloth': 'cloth'}[kind] for kind in kinds])})"
+    if record.terms:
+        model += f" with {listed([_TERMS[term] for term in record.terms])}"
+    return f"{'Model, as asked' if record.options.get('model') else 'Best model'}: {model}, from {basis}."
 
 
-def each_view(each: "pd.DataFrame", warnings: Sequence[FitWarning], system: System) -> View:
-    """`each` is the table of `rig.analysis.fit_each`, and `warnings` are about its sources."""
-    kinds = _columns(each)
-    rows = [
-        [
-            f"{row['drop']}\n{row['load'] or ''}".strip(),
-            row["model"] if row["adequate"] else "NONE FITS",
-            *(_cell(row, name, kind, system) for name, kind in kinds.items()),
-        ]
-        for row in each.astype(object).where(each.notna(), None).to_dict("records")
-    ]
-    titles = [f"{name.removeprefix('rate_')}\n({label(kind, system)})" for name, kind in kinds.items()]
-    messages = [warning.message for warning in warnings]
-    for message, names in each.groupby("warnings", sort=False)["drop"]:
-        if message:
-            messages.append(message if message.startswith(tuple(names)) else f"{', '.join(names)}: {message}")
-    drops = "SIMULATED drops" if each["simulated"].any() else "drops"
-    return View(
-        f"Fitted separately: a model fits {each['adequate'].sum()} of {len(each)} {drops}.",
-        [TextTable(["drop", "model", *(title.removesuffix("()") for title in titles)], rows)],
-        details=[TextTable(["drop", "from (s)", "to (s)", "samples", "terms"], _spans(each))],
-        warnings=messages,
-        passed=bool(each["adequate"].all()),
-    )
+def correlations(fit: ModelFit) -> str:
+    pairs = [(fit.correlation[i][j], a, b) for (i, a), (j, b) in combinations(enumerate(fit.parameters), 2)]
+    largest = [f"{a} and {b} {value:+.2f}" for value, a, b in sorted(pairs, key=lambda pair: -abs(pair[0]))[:6]]
+    return f"Correlations: {', '.join(largest)}." if largest else ""
 
 
-def _columns(each: "pd.DataFrame") -> dict[str, Kind]:
-    """The parameters that some drop gives; and the rates, where some drop has nothing else to show."""
+def _contents_note(record: FitRecord, system: System) -> str:
+    """What contents of several parts do, in plain words."""
+    inertias = [part.inertia.value or 0.0 for part in record.contents]
+    if len(inertias) < 2 or not all(inertias):
+        return ""
+    clauses = []
+    for part, inertia in zip(record.contents, inertias, strict=True):
+        share = f"{100 * inertia / sum(inertias):.0f} %"
+        if part.grip and part.grip.value:
+            clauses.append(f"{share} is cloth that slips at {show(part.grip.value, TORQUE, system, 2)}")
+        elif part.frequency and part.frequency.value:
+            clauses.append(f"{share} sloshes every {significant(math.tau / part.frequency.value, 2)} s")
+        elif part.time_constant and part.time_constant.value:
+            clauses.append(f"{share} follows the wall in {significant(part.time_constant.value, 2)} s")
+    return f"Of I_w, {listed(clauses)}."
 
-    def has_figures(rows: "pd.DataFrame", name: str) -> bool:
-        return bool(rows[[name, f"{name}_low", f"{name}_high"]].notna().to_numpy().any())
 
-    unscaled = each[each["acting"].isin(["step", "coast"]) & each["I_T"].isna()]
-    swings = {name: kind for name, kind in fit_tables.SWING_KINDS.items() if name in each and has_figures(each, name)}
-    rates = {f"rate_{name}" if f"rate_{name}" in each else name: kind for name, kind in fit_tables.RATE_KINDS.items()}
-    kinds = {name: kind for name, kind in KINDS.items() if (name == "I_T" and not swings) or has_figures(each, name)}
-    return swings | kinds | {name: kind for name, kind in rates.items() if has_figures(unscaled, name)}
+def _law_note(record: FitRecord) -> str:
+    """What the terms' numbers mean."""
+    if record.has_scale:
+        return "At a slip of s rad/s, the damping torque is C s + drag s^drag_power." if "drag" in record.terms else ""
+    return "At a speed of w rad/s, the deceleration is dry + viscous w + drag w^drag_power." if record.losses else ""
 
 
-def _cell(row: dict[str, Any], name: str, kind: Kind, system: System) -> str:
-    estimate = SavedEstimate(value=row[name], **{key: row[f"{name}_{key}"] for key in ("stderr", "low", "high")})
-    return "" if estimate == SavedEstimate() else fit_tables.plus_minus(estimate, kind, system, "\n")
+def _scale_note(record: FitRecord) -> str:
+    if not record.has_scale and record.swing:
+        return "Give `inertia=` to have the spring's rate and the losses as torques, or `spring=` to have the inertia."
+    if not record.has_scale:
+        return "No torque or inertia sets the scale, so these are rates. Give `inertia=` to have them as torques."
+    if not any(drop.acting == "torque" for drop in record.drops):
+        return "I_T is that of the tub alone."
+    if record.includes_weight_inertia:
+        return "I_T includes the falling weight's m r^2, since only a torque was given."
+    return "I_T is without the falling weight's m r^2."
 
 
-def _spans(each: "pd.DataFrame") -> list[list[str]]:
-    return [
-        [row["drop"], f"{row['window_start']:.4g}", f"{row['window_end']:.4g}", str(row["samples"]), row["terms"]]
-        for row in each.to_dict("records")
-    ]
+def _reading_note(record: FitRecord) -> str:
+    """How long and how far, in one line: a wrong unit shows here first."""
+
+    def between(numbers: Sequence[float]) -> str:
+        return " to ".join(dict.fromkeys(significant(number, 3) for number in (min(numbers), max(numbers))))
+
+    seconds, angles = zip(*(duration_and_travel(record, index) for index in range(len(record.drops))), strict=True)
+    unit, size = ("turns", math.tau) if max(angles) > 2 * math.tau else ("deg", math.radians(1))
+    radii = {index: drop.radius for index, drop in enumerate(record.drops) if drop.mass and drop.radius}
+    falls = [duration_and_travel(record, index, until_landing=True)[1] * radius for index, radius in radii.items()]
+    fall = f", and the weight fell {between(falls)} m" if falls else ""
+    travel = between([angle / size for angle in angles])
+    return f"As read, the motion lasted {between(seconds)} s and spanned {travel} {unit}{fall}."
+
+
+def _events_note(record: FitRecord, places: range) -> str:
+    """Which events of one source were fitted, and which motion was left out; nothing if it was used whole."""
+    drops = [record.drops[place] for place in places]
+    first, sentences = drops[0], []
+    digits = "z.1f" if min(drop.window[1] - drop.window[0] for drop in drops) > 0.5 else "z.3f"
+    starts = [format(max(record.drops[at].window[0], record.chosen.release_times[at]), digits) for at in places]
+    if first.event and len(drops) > 1:
+        more = len(starts) - _MOST_EVENTS
+        times = f"{', '.join(starts[:_MOST_EVENTS])} s, and {more} more" if more > 0 else f"{listed(starts)} s"
+        sentences.append(f"{len(drops)} {_EVENTS[first.acting]}, at {times}.")
+    elif first.event:
+        sentences.append(f"only event {first.event} is fitted, at {starts[0]} s.")
+    gaps = [gap for drop in drops for gap in drop.left_out]
+    if len(gaps) > _MOST_GAPS:
+        seconds = sum(end - start for start, end in gaps)
+        sentences.append(f"Other motion between them is left out, {seconds:{digits}} s in all.")
+    elif gaps:
+        spans = listed([f"{start:{digits}} to {end:{digits}}" for start, end in gaps])
+        sentences.append(f"{'The' if sentences else 'the'} motion from {spans} s is left out.")
+    return f"{first.source_name}: {' '.join(sentences)}" if sentences else ""

@@ -7,20 +7,8 @@ from rig.store import Run, RunRecord, SessionSummary, trail_of
 from rig.units import SPRING, WEIGHT, System, show
 from rig.view import Block, TextTable
 
-_FACTS = (
-    "time",
-    "mass",
-    "radius",
-    "spring",
-    "coast",
-    "empty",
-    "running",
-    "operator",
-    "load",
-    "note",
-    "simulated",
-    "checksum",
-)
+_ACTING = ("mass", "radius", "spring", "coast", "empty", "running")
+_FACTS = ("time", *_ACTING, "operator", "load", "note", "simulated", "checksum")
 
 
 def run_count(runs: Sequence[Run]) -> str:

@@ -18,9 +18,9 @@ from rig.jobs.drive.inputs import BasketInputs
 from rig.jobs.drive.specification import duty_of, specify
 from rig.jobs.job import Context
 from rig.jobs.report import ReportRequest
-from rig.report.cover import Cover
-from rig.report.page import write_report
-from rig.report.request import default_target
+from rig.report import fit_view
+from rig.report.fit_tables import summary
+from rig.report.page import default_target, write_report
 from rig.spelling import reference
 from rig.units import System
 from rig.view import View
@@ -47,8 +47,8 @@ def run(request: ReportRequest, context: Context) -> WrittenReport:
             except (InputError, DesignError) as error:
                 no_drive = str(error)
         target = request.out or default_target(request.source, record, request.load)
-        cover = Cover(title=request.title, operator=request.operator, date=request.date)
-        write_report(target, record, [design] if design else [], context.system, context.command, no_drive, cover)
+        stated = {"title": request.title, "operator": request.operator, "date": request.date}
+        write_report(target, record, [design] if design else [], context.system, context.command, no_drive, **stated)
     return WrittenReport(target, record, design, no_drive)
 
 
@@ -96,7 +96,10 @@ def _saved_design(source: object, record: FitRecord) -> DriveDesign:
 def view(written: WrittenReport, system: System) -> View:
     drive = [verdict(written.design, system)] if written.design else []
     warnings = [f"the report has no drive: {written.no_drive}"] if written.no_drive else []
-    return View(f"Report: {written.path}", drive, warnings=warnings)
+    advice = [f"Next: open {written.path} in a browser, to read or print the report."]
+    is_sound = written.record.adequate and (not written.design or written.design.cycle.feasible)
+    figures = [summary(written.record, system), *drive]
+    return View(fit_view.verdict(written.record), figures, advice, warnings=warnings, doubtful=not is_sound)
 
 
 def as_json(written: WrittenReport) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from rig.analysis.record import save_fit
-from rig.report.request import default_target
+from rig.report.page import default_target
 from tests.rig.drive.fits import record
 
 
