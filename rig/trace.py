@@ -75,3 +75,7 @@ class Trace(Displayed):
     radius: float | None = None
     empty: bool = False  # the tub held nothing
     running: bool = False  # the built drive swung the tub
+
+    @property
+    def says_what_acted(self) -> bool:
+        return bool(self.weight or self.torque or self.spring or self.coast)

@@ -10,10 +10,11 @@ from rig.errors import InputError
 from rig.readers.dialects.dispatch import load_table, naming
 from rig.readers.meaning.scales import in_si
 from rig.readers.meaning.signal import Reading, read_table
-from rig.readers.meaning.trace import read_trace, rising_samples
+from rig.readers.meaning.trace import rising_samples
 from rig.readers.options import ReadOptions
 from rig.readers.tables.roles import is_index, is_time, kind_of
 from rig.readers.tables.table import Column, Table
+from rig.trace import Trace
 
 
 @dataclass(frozen=True)
@@ -27,23 +28,17 @@ class Summary:
         """The usual time between samples."""
         return float(np.median(np.diff(self.reading.time))) if len(self.reading.time) > 1 else None
 
-    @property
-    def even(self) -> bool:
-        steps = np.diff(self.reading.time)
-        return len(steps) > 0 and bool(steps.min() > 0 and np.ptp(steps) < 0.1 * steps.mean())
-
     def role(self, column: Column) -> str:
         choice = self.reading.choice
         if column.number and column.number == choice.time.number:
             return "pulses" if choice.lists_pulses else "time"
         if column.number and column.number == choice.signal.number:
             return "signal"
-        others = (
-            ("empty", not column.has_values),
-            ("other time", is_time(column)),
-            ("speed", kind_of(column) in ("speed", "acceleration")),
-        )
-        return next((role for role, holds in (*others, ("row number", is_index(column))) if holds), "")
+        if not column.has_values:
+            return "empty"
+        if is_time(column):
+            return "other time"
+        return "speed" if kind_of(column) in ("speed", "acceleration") else "row number" if is_index(column) else ""
 
     def as_json(self) -> dict[str, Any]:
         reading, origin = self.reading, self.reading.origin
@@ -86,18 +81,18 @@ def summarise(path: Path, options: ReadOptions) -> Summary:
     table = _run_table(path) if path.is_dir() else load_table(path)
     with naming(path):
         reading = in_si(read_table(table, options), options)
-    rising_samples(reading)  # for its notes and doubts
-    origin = reading.origin
-    says_what_acted = origin.weight or origin.torque or origin.spring or origin.coast
-    return Summary(path, reading, _windows(path, options) if says_what_acted and path.is_file() else None)
+    time, values = rising_samples(reading)
+    trace = replace(reading.origin, time=time, angle=values, seen=reading.seen)
+    can_fit = trace.says_what_acted and not reading.doubts and path.is_file()
+    return Summary(path, reading, _windows(trace) if can_fit else None)
 
 
-def _windows(path: Path, options: ReadOptions) -> tuple[tuple[float, float], ...] | None:
+def _windows(trace: Trace) -> tuple[tuple[float, float], ...] | None:
     from fitting import FitError  # late, since most files need no fitting here
     from rig.analysis.inputs import FitOptions, Measurement, events_of
 
     try:
-        return tuple(event.used.window for event in events_of(Measurement(read_trace(path, options)), FitOptions()))
+        return tuple(event.used.window for event in events_of(Measurement(trace), FitOptions()))
     except (FitError, InputError):  # `fit` says why
         return None
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from rig.errors import InputError
 from rig.inputs import choice, path, switch
 from rig.jobs.job import Context, Job
+from rig.spelling import command
 from rig.units import System
 from rig.view import View
 
@@ -72,7 +73,9 @@ def _targets(runs: "list[Run]", out: Path | None, format: str | None) -> "dict[P
 def view(exported: Exported, system: System) -> View:
     first, *others = exported.files
     files = f"{first} to {others[-1].name}" if others else first
-    return View(f"Exported {sum(map(len, exported.files.values()))} run(s): wrote {files}", warnings=exported.warnings)
+    verdict = f"Exported {sum(map(len, exported.files.values()))} run(s): wrote {files}"
+    advice = f"Next: open it in a spreadsheet, or read it back with `{command('inspect', first.as_posix())}`."
+    return View(verdict, advice=[advice], warnings=exported.warnings)
 
 
 def as_json(exported: Exported) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from rig import units
 from rig.errors import InputError
 from rig.inputs import given, group, path, quantity, text
 from rig.jobs.job import Context, Job
-from rig.spelling import reference
+from rig.spelling import command, reference
 from rig.units import System
 from rig.view import TextTable, View
 
@@ -167,14 +167,23 @@ def view(listed: RunList | SessionList, system: System) -> View:
     from rig.report.session_tables import run_blocks, run_count, session_table
 
     if isinstance(listed, RunList):
-        return View(
-            f"{listed.session}: {run_count(listed.runs)}", run_blocks(listed.runs, system), warnings=listed.warnings
-        )
+        verdict, advice = f"{listed.session}: {run_count(listed.runs)}", [_next_step(listed)]
+        return View(verdict, run_blocks(listed.runs, system), advice, warnings=listed.warnings)
     return View(
         f"{len(listed.sessions)} session(s) under {listed.folder.resolve().name}",
         [TextTable(*session_table(listed.sessions, system))],
+        [f"Next: `{command('runs', listed.sessions[-1].path.as_posix())}` lists the runs of the latest."],
         warnings=[one.problem for one in listed.sessions if one.problem],
     )
+
+
+def _next_step(listed: RunList) -> str:
+    good, session = [one.record for one in listed.runs if one.usable and one.record], listed.session.as_posix()
+    if not (fitted := [record for record in good if not record.running]):
+        return f"Next: `{command('capture', session)}` adds runs that can be fitted."
+    if len({record.load for record in fitted if not record.empty}) > 1:
+        return f"Next: `{command('compare', session)}` sets its loads side by side."
+    return f"Next: `{command('fit', session)}` fits the good runs."
 
 
 def as_json(listed: RunList | SessionList) -> dict[str, Any]:

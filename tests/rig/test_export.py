@@ -56,7 +56,7 @@ def test_a_long_export_reads_back_to_the_last_bit(tubrig, session, monkeypatch):
 
 
 def test_a_workbook_holds_a_sheet_for_each_run(tubrig, session):
-    assert tubrig("export", session, "--out", "all.xlsx").out == "Exported 2 run(s): wrote all.xlsx\n"
+    assert tubrig("export", session, "--out", "all.xlsx").out.startswith("Exported 2 run(s): wrote all.xlsx\nNext: ")
     with pytest.raises(InputError, match="choose with `signal="):
         read_trace("all.xlsx")
     for run in store.list_runs(session):

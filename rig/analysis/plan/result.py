@@ -56,17 +56,14 @@ class MeasurementPlan:
 
     def view(self) -> View:
         """Only the first step is spelled out, since the plan should be made again after it."""
-        (headers, rows), shown = self.table(), 1 + min(len(self.steps), _STEPS_SHOWN)
-        first, *later = [_instructions(place, step) for place, step in enumerate(self.steps, 1)] or [[]]
-        return View(
-            f"SIMULATED. {self.headline}" if self.simulated else self.headline,
-            [TextTable(headers, rows[:shown])],
-            [*first, " ".join(self.notes)],
-            [
-                *(block for step in later for block in step),
-                TextTable(headers, rows[shown:]) if rows[shown:] else None,
-            ],
-        )
+        needed = any(step.needed for step in self.steps)  # the others' figures count on it
+        (headers, rows), shown = self.table(), 1 + min(len(self.steps), 1 if needed else _STEPS_SHOWN)
+        details: list[Block] = [TextTable(headers, rows[shown:]) if rows[shown:] else None]
+        for place, step in enumerate(self.steps[1:], 2):
+            details += [Line(f"{place}. {step.title}", "heading"), *_instructions(step)]
+        verdict = f"SIMULATED. {self.headline}" if self.simulated else self.headline
+        advice = [*(_instructions(self.steps[0]) if self.steps else ()), " ".join(self.notes)]
+        return View(verdict, [TextTable(headers, rows[:shown])], advice, details)
 
 
 def figure_name(figure: str, slip: float) -> str:
@@ -81,7 +78,6 @@ def lowered(title: str) -> str:
     return title[0].lower() + title[1:]
 
 
-def _instructions(place: int, step: RankedStep) -> list[Block]:
+def _instructions(step: RankedStep) -> list[Block]:
     detail = f"{step.detail} Set in rig.toml:" if step.settings else step.detail
-    lines = [Line(line, "code") for line in (*step.settings, *step.commands)]
-    return [Line(f"{place}. {step.title}", "heading"), detail, *lines]
+    return [detail, *(Line(line, "code") for line in (*step.settings, *step.commands))]

@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 
@@ -24,7 +25,7 @@ def test_json_is_in_base_units_and_counts_the_rows_with_a_value(tubrig, file):
 
 
 def test_it_shows_what_was_understood_and_what_a_fit_needs(tubrig, file):
-    text = tubrig("inspect", file).text
+    text = tubrig("inspect", file, "--verbose").text
     for part in (
         "PicoScope; utf-8 text, separated by semicolons, decimal commas",
         "2 Kanal A mV signal",
@@ -63,4 +64,10 @@ def test_a_wide_file_lists_every_column_only_while_a_choice_is_open(tubrig, tmp_
     undecided, chosen = tubrig("inspect", "wide.csv"), tubrig("inspect", "wide.csv", "--signal", "wheel3")
     assert undecided.out.startswith("wide.csv needs options") and "wheel11" in undecided.out
     assert chosen.out.startswith("wide.csv is read with no doubts") and "wheel11" not in chosen.out
-    assert "11 more columns" in chosen.out
+    assert "wheel11" in tubrig("inspect", "wide.csv", "--signal", "wheel3", "--verbose").out
+
+
+def test_every_published_file_fits_one_screen(tubrig, shared_data, monkeypatch):
+    monkeypatch.setattr("rig.cli.output.out.width", 100)
+    for path in [*shared_data.glob("drops/*.csv"), *shared_data.glob("misread2/*.csv")]:
+        assert len(tubrig("inspect", shutil.copy(path, ".")).out.splitlines()) <= 24, path

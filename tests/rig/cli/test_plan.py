@@ -70,8 +70,10 @@ def test_a_session_that_follows_the_advice_gets_what_was_promised(tubrig):
     assert "spring" not in [step.kind for step in plan.steps + plan.passed_over]
 
 
-def test_before_any_drop_it_gives_lines_for_rig_toml(tubrig):
+def test_before_any_drop_it_gives_lines_for_rig_toml(tubrig, monkeypatch):
     tubrig("init", "--sim")
+    monkeypatch.setattr("rig.cli.output.out.width", 100)
+    assert len(tubrig("plan").out.splitlines()) <= 24  # the longest plan: it has lines for rig.toml
     first = tubrig("plan", "--json").json["steps"][0]
     assert first["commands"] == ["tubrig calibrate", "tubrig capture tub"]
     fit = plan_study.follow(first)
