@@ -77,5 +77,10 @@ class Trace(Displayed):
     running: bool = False  # the built drive swung the tub
 
     @property
+    def is_of_the_weight(self) -> bool:
+        """Whether it shows the weight's fall, which takes the radius to become the tub's turning."""
+        return self.seen in ("distance", "fall-speed")
+
+    @property
     def says_what_acted(self) -> bool:
         return bool(self.weight or self.torque or self.spring or self.coast)

@@ -15,12 +15,11 @@ from fitting.series import integral
 from rig.analysis.record import DropUsed
 from rig.errors import InputError
 from rig.readers import ReadOptions
-from rig.trace import Array, CalibrationDoubt, Trace, Weight
+from rig.trace import Array, Trace, Weight
 from rig.units import GRAVITY
 
 UNKNOWN = math.nan  # as a torque or a spring's rate
 _SEEN: dict[str, Seen] = {"speed": "speed", "fall-speed": "speed", "pulses": "pulses"}
-_OF_THE_WEIGHT = ("distance", "fall-speed")
 
 
 @dataclass(frozen=True)
@@ -110,7 +109,7 @@ def events_of(measurement: Measurement, options: FitOptions) -> list[Event]:
     """Every event of a measurement, or the one that the options name."""
     trace, whole = measurement.trace, _whole_drop(measurement, options)
     window = options.window or ((float(whole.time[0]), float(whole.time[-1])) if options.thesis else None)
-    follows = trace.seen not in _OF_THE_WEIGHT  # a weight on the floor no longer follows the tub
+    follows = not trace.is_of_the_weight  # a weight on the floor no longer follows the tub
     search = whole, window, follows, follows and options.joins_coasts
     try:
         is_one = measurement.is_run or options.thesis
@@ -154,7 +153,7 @@ def _whole_drop(measurement: Measurement, options: FitOptions) -> fitting.Drop:
         weight.mass * weight.radius**2 if weight else 0.0,
         None if acting == "coast" else options.release_time,
         name=trace.name,
-        errors=(*_acting_errors(measurement), *_reading_errors(trace, options.gain_uncertainty)),
+        errors=systematic_errors(measurement, options.gain_uncertainty),
         spring=trace.spring if acting == "spring" and trace.spring and not math.isnan(trace.spring) else 0.0,
         acting=acting,
         seen=seen_by_the_fit(trace.seen),
@@ -192,7 +191,7 @@ def _event(measurement: Measurement, options: FitOptions, usable: fitting.Usable
         event=number,
         left_out=list(prepared.left_out),
     )
-    return Event(measurement, drop, used, usable.coast_unused and trace.seen not in _OF_THE_WEIGHT, too_fast or None)
+    return Event(measurement, drop, used, usable.coast_unused and not trace.is_of_the_weight, too_fast or None)
 
 
 def _outruns_gravity(drop: fitting.Drop, radius: float) -> tuple[float, float] | None:
@@ -203,16 +202,9 @@ def _outruns_gravity(drop: fitting.Drop, radius: float) -> tuple[float, float] |
     quarter = np.flatnonzero(fallen[:-1] <= fallen[-1] / 4)
     if not len(quarter) or not (seconds := 2 * float(time[-1] - time[quarter[-1]])):
         return None
-    return (
-        (float(fallen[-1]), seconds)
-        if fallen[-1] > 1.05 * GRAVITY * seconds**2 / 2 and _starts_slowly(time, fallen)
-        else None
-    )
-
-
-def _starts_slowly(time: Array, fallen: Array) -> bool:
-    """Otherwise the record may have begun late in a fall that took longer than it shows."""
-    return bool(np.interp((time[0] + time[-1]) / 2, time, fallen) < 0.3 * fallen[-1])
+    # If it starts fast, the record may have begun late in a fall that took longer than it shows.
+    starts_slowly = np.interp((time[0] + time[-1]) / 2, time, fallen) < 0.3 * fallen[-1]
+    return (float(fallen[-1]), seconds) if starts_slowly and fallen[-1] > 1.05 * GRAVITY * seconds**2 / 2 else None
 
 
 def seen_by_the_fit(seen: str) -> Seen:
@@ -221,23 +213,13 @@ def seen_by_the_fit(seen: str) -> Seen:
 
 def turning(trace: Trace, radius: float | None) -> Array:
     """The tub's angle or speed, which the weight's fall gives through the radius."""
-    if trace.seen not in _OF_THE_WEIGHT:
+    if not trace.is_of_the_weight:
         return trace.angle
     if not radius:
         raise InputError(
             f'{trace.name} is the fall of the weight. Give the `radius=` that it unwinds from, such as "24 mm".'
         )
     return trace.angle / radius
-
-
-def prepare(trace: Trace, window: tuple[float, float] | None, whole: bool = False) -> fitting.Prepared:
-    """The fall in a trace of angle."""
-    if whole and window is None and len(trace.time):
-        window = trace.time.min(), trace.time.max()
-    try:
-        return fitting.prepare(trace.time, trace.angle, window)
-    except fitting.FitError as error:
-        raise fitting.FitError(f"{trace.name}: {error}") from None
 
 
 def _nothing_acts(trace: Trace) -> InputError:
@@ -254,6 +236,11 @@ def _nothing_acts(trace: Trace) -> InputError:
     )
 
 
+def systematic_errors(measurement: Measurement, stated_gain: float | None) -> tuple[fitting.SystematicError, ...]:
+    """`stated_gain` is the relative error of a reading that has no calibration."""
+    return (*_acting_errors(measurement), *_reading_errors(measurement.trace, stated_gain))
+
+
 def _acting_errors(measurement: Measurement) -> Iterator[fitting.SystematicError]:
     """Each weight has an error of its own, shared by all its drops; so has each pulley, and each spring."""
     error, trace, weight = fitting.SystematicError, measurement.trace, measurement.weight
@@ -267,7 +254,7 @@ def _acting_errors(measurement: Measurement) -> Iterator[fitting.SystematicError
     if (doubt := weight.mass_uncertainty) is not None:
         yield error("weight", f"{mass:.6g} kg", doubt * GRAVITY * radius, doubt * radius**2)
     if (doubt := weight.radius_uncertainty) is not None:
-        reading = partial(np.multiply, -doubt / radius) if trace.seen in _OF_THE_WEIGHT else None
+        reading = partial(np.multiply, -doubt / radius) if trace.is_of_the_weight else None
         yield error("radius", f"{radius:.6g} m", mass * GRAVITY * doubt, 2 * mass * radius * doubt, reading)
 
 
@@ -279,13 +266,13 @@ def _reading_errors(trace: Trace, stated_gain: float | None) -> Iterator[fitting
         if stated_gain is not None:
             yield error("gain", "stated", angle=partial(np.multiply, stated_gain))
         return
+
+    def bend(shape: Array, angle: Array) -> Array:
+        return np.interp(doubt.on_track(angle), doubt.angles, shape)
+
     shared = math.sqrt(max(doubt.gain**2 - doubt.range_gain**2, 0.0))
     yield error("gain", doubt.id, angle=lambda angle: shared * doubt.on_track(angle))
     if doubt.range_gain:
         yield error("gain", f"{doubt.id} {doubt.range}", angle=lambda angle: doubt.range_gain * doubt.on_track(angle))
     for index, shape in enumerate(doubt.shapes):
-        yield error("nonlinearity", f"{doubt.id} {index}", angle=partial(_bend, doubt, shape))
-
-
-def _bend(doubt: CalibrationDoubt, shape: Array, at: Array) -> Array:
-    return np.interp(doubt.on_track(at), doubt.angles, shape)
+        yield error("nonlinearity", f"{doubt.id} {index}", angle=partial(bend, shape))

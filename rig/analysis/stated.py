@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 from rig.analysis.inputs import Measurement
 from rig.errors import InputError
-from rig.trace import Trace, Weight
+from rig.trace import Weight
 
 
 @dataclass(frozen=True)
@@ -23,13 +22,6 @@ class Stated:
     spring_uncertainty: float | None = None
 
 
-class _Typed(NamedTuple):
-    torque: float | None
-    mass: float | None
-    radius: float | None
-    spring: float | None
-
-
 def apply(stated: Stated, sources: Sequence[Sequence[Measurement]]) -> list[list[Measurement]]:
     """A value that is given once is for the records of its own kind, and those that say nothing. If there are none of
     either, it is for all. So one command can correct a session's spring, or name the spring of one file among drops."""
@@ -40,22 +32,24 @@ def apply(stated: Stated, sources: Sequence[Sequence[Measurement]]) -> list[list
             "`coast=True` says that nothing drove the tub. To mix coasts with drops, give each its `weight=`, "
             "which is zero for a coast."
         )
-    lists = {"`torque=`": (0.0,) if stated.coast else stated.torques, "`weight=`": stated.masses}
-    lists |= {"`radius=`": stated.radii, "`spring=`": stated.springs}
-    kinds = {_kind(one) for source in sources for one in source}
+    torques = (0.0,) if stated.coast else stated.torques
+    lists = {"torque": torques, "weight": stated.masses, "radius": stated.radii, "spring": stated.springs}
+    paired = [_paired(given, name, len(sources)) for name, given in lists.items()]
+    everything = [one for source in sources for one in source]
+
+    def is_for(one: Measurement, kind: str, given: Sequence[float], source: Sequence[Measurement]) -> bool:
+        among = set(map(_kind, everything if len(given) == 1 else source))
+        return _kind(one) in (kind, None) or not among & {kind, None}
+
     result: list[list[Measurement]] = []
-    for source, *values in zip(
-        sources, *(_paired(given, flag, len(sources)) for flag, given in lists.items()), strict=True
-    ):
+    for source, torque, mass, radius, spring in zip(sources, *paired, strict=True):
         result.append([])
         for one in source:
-            typed = _Typed(*values)
-            drives = "coast" if 0 in (typed.torque, typed.mass) else "torque"
-            if _is_for_others(drives, lists["`torque=`"] or stated.masses, one, source, kinds):
-                typed = typed._replace(torque=None, mass=None)
-            if _is_for_others("spring", stated.springs, one, source, kinds):
-                typed = typed._replace(spring=None)
-            result[-1].append(_with_doubts(_acted_on(one, typed), stated))
+            driven = is_for(one, "coast" if 0 in (torque, mass) else "torque", torques or stated.masses, source)
+            own_torque, own_mass = (torque, mass) if driven else (None, None)
+            own_spring = spring if is_for(one, "spring", stated.springs, source) else None
+            acted = _acted_on(one, own_torque, own_mass, radius, own_spring)
+            result[-1].append(_with_uncertainties(acted, stated))
     _require_use(stated, [one for source in result for one in source])
     return result
 
@@ -64,28 +58,20 @@ def _kind(measurement: Measurement) -> str | None:
     return "torque" if measurement.acting == "step" else measurement.acting
 
 
-def _is_for_others(
-    kind: str, given: Sequence[float], one: Measurement, source: Sequence[Measurement], kinds: set[str | None]
-) -> bool:
-    among = kinds if len(given) == 1 else set(map(_kind, source))
-    return _kind(one) not in (kind, None) and bool(among & {kind, None})
-
-
-def _paired(values: Sequence[float], flag: str, count: int) -> Sequence[float | None]:
+def _paired(values: Sequence[float], name: str, count: int) -> Sequence[float | None]:
     if len(values) not in (0, 1, count):
-        raise InputError(f"{flag} is given {len(values)} times for {count} sources. Give it once, or once for each.")
+        raise InputError(f"`{name}=` is given {len(values)} times for {count} sources. Give it once, or once for each.")
     return values if len(values) == count else [values[0] if values else None] * count
 
 
-def _acted_on(one: Measurement, typed: _Typed) -> Measurement:
-    trace, (torque, mass, radius, spring) = one.trace, typed
-    radius = radius or trace.radius
-    if torque is None and mass is None and not spring:
-        mass = trace.mass
+def _acted_on(
+    one: Measurement, torque: float | None, typed_mass: float | None, typed_radius: float | None, spring: float | None
+) -> Measurement:
+    trace = one.trace
+    radius = typed_radius or trace.radius or (trace.weight.radius if trace.weight else None)
+    mass = trace.mass if torque is None and typed_mass is None and not spring else typed_mass
     bare = replace(trace, weight=None, torque=None, spring=None, coast=False)
-    one = replace(
-        one, radius=(radius or (trace.weight.radius if trace.weight else None)) if _needs_radius(trace) else None
-    )
+    one = replace(one, radius=radius if trace.is_of_the_weight else None)
     if spring:
         if torque or mass:
             raise InputError(
@@ -100,19 +86,15 @@ def _acted_on(one: Measurement, typed: _Typed) -> Measurement:
         return replace(one, trace=replace(trace, weight=weight))
     if mass and radius:
         return replace(one, trace=replace(bare, weight=Weight(mass, radius)))
-    if mass and typed.mass is None:
+    if mass and typed_mass is None:
         raise InputError(f'{trace.name} gives a weight but no radius. Add one, such as `radius="3.31 in"`.')
-    if mass or (typed.radius and one.acting is None):
+    if mass or (typed_radius and one.acting is None):
         given, missing = ("`weight=`", '`radius="3.31 in"`') if mass else ("`radius=`", '`weight="20 lbf"`')
         raise InputError(f"{given} alone gives no torque. Add the other, such as {missing}.")
     return one
 
 
-def _needs_radius(trace: Trace) -> bool:
-    return trace.seen in ("distance", "fall-speed")
-
-
-def _with_doubts(one: Measurement, stated: Stated) -> Measurement:
+def _with_uncertainties(one: Measurement, stated: Stated) -> Measurement:
     trace, weight = one.trace, one.weight
     if weight is not None:
         if stated.weight_uncertainty is not None:

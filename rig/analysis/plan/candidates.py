@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from rig import units
 from rig.analysis.plan import bench
+from rig.analysis.plan.result import RankedStep
 from rig.analysis.plan.situation import PlannedDrop, Situation
 from rig.settings import SETTINGS_FILE
 from rig.spelling import command, reference
@@ -28,17 +30,11 @@ _TITLES = {
 }
 
 
-@dataclass(frozen=True)
-class Candidate:
-    kind: str
-    title: str
-    detail: str
+class Candidate(NamedTuple):
+    step: RankedStep  # with no gain worked out yet
     effort: float  # the work, in drops
-    commands: tuple[str, ...] = ()
-    settings: tuple[str, ...] = ()
+    situation: Situation  # with any error that the step would shrink
     added: tuple[PlannedDrop, ...] = ()
-    spread: bool = False  # whether those drops are to start at their own angles
-    halves: str = ""  # the source of error that it halves
 
 
 def candidates(situation: Situation) -> Iterator[Candidate]:
@@ -78,8 +74,9 @@ def first_capture(situation: Situation) -> Iterator[Candidate]:
     if not (settings.calibration_path.exists() or settings.serial.counts_per_turn):
         commands.insert(0, _command(situation, "calibrate"))
     if falls:
-        step = _making(situation, "weights", falls, count, [])
-        yield replace(step, commands=tuple(commands), settings=tuple(lines))
+        step, effort, _, added = _making(situation, "weights", falls, count, [])
+        step = replace(step, commands=tuple(commands), settings=tuple(lines))
+        yield Candidate(step, effort, replace(situation, done=()), added)
 
 
 def _dropping(situation: Situation, kind: str, falls: Sequence[PlannedDrop], count: int) -> Iterator[Candidate]:
@@ -104,16 +101,18 @@ def _making(
         detail += f" First check that the wire, latch and frame are rated for {weights[-1]}"
         detail += "; if not, plan again with `max_weight=`." if falls[-1].mass else "."
     drops = tuple(replace(drop, start=start) for drop in falls for start in starts or [drop.start] * count)
-    step = Candidate(
+    step = RankedStep(
         kind,
         _TITLES.get(kind) or f"Drop {listed(weights)}",
         detail,
-        effort=len(drops) * (1.1 if starts else 1) + len(falls) - 1,
-        commands=(_capture(situation, weight=weights, duration=durations, start=angles, drops=count),),
-        added=drops,
-        spread=bool(starts),
+        (_capture(situation, weight=weights, duration=durations, start=angles, drops=count),),
+        drops=count,
+        masses=tuple(drop.mass for drop in falls if drop.mass),
+        durations=tuple(round(drop.recorded, 6) for drop in falls),
+        starts=tuple(starts * len(falls)),
     )
-    return step if situation.at_bench else _by_hand(step, f"{'weight' if falls[0].mass else 'torque'},{weights[0]}")
+    step = step if situation.at_bench else _by_hand(step, f"{'weight' if falls[0].mass else 'torque'},{weights[0]}")
+    return Candidate(step, len(drops) * (1.1 if starts else 1) + len(falls) - 1, situation, drops)
 
 
 def _from_a_spring(situation: Situation, release: PlannedDrop) -> Candidate:
@@ -126,9 +125,10 @@ def _from_a_spring(situation: Situation, release: PlannedDrop) -> Candidate:
         "finds the true one from the drops."
     )
     commands = (_capture(situation, spring=rate, duration=f"{release.duration:g} s", drops=_EACH),)
-    lines = ("[spring]", f'wind = "{wind}"')
-    step = Candidate("spring", "Let the tub go from a spring", detail, 15, commands, lines, (release,) * _EACH)
-    return step if situation.at_bench else _by_hand(step, f"spring,{rate}")
+    step = RankedStep("spring", "Let the tub go from a spring", detail, commands, ("[spring]", f'wind = "{wind}"'))
+    step = replace(step, drops=_EACH, durations=(release.duration,), spring=release.spring)
+    step = step if situation.at_bench else _by_hand(step, f"spring,{rate}")
+    return Candidate(step, 15, situation, (release,) * _EACH)
 
 
 def _emptied(situation: Situation, fall: PlannedDrop) -> Candidate:
@@ -139,10 +139,11 @@ def _emptied(situation: Situation, fall: PlannedDrop) -> Candidate:
     commands = (_capture(situation, empty=True, drops=_EACH),) if situation.at_bench else ()
     if not commands:
         detail += " Fit the old files again, and name the new ones with `empty=`."
-    return Candidate("empty", "Record the empty tub", detail, 8, commands, added=(fall,) * _EACH)
+    step = RankedStep("empty", "Record the empty tub", detail, commands, drops=_EACH, empty=True)
+    return Candidate(step, 8, situation, (fall,) * _EACH)
 
 
-def _by_hand(step: Candidate, first_line: str) -> Candidate:
+def _by_hand(step: RankedStep, first_line: str) -> RankedStep:
     """No command makes more of the records that came as files."""
     how = f"Fit the old and new files together: a line such as `{first_line}` above a file's table says what drove it."
     return replace(step, detail=f"{step.detail} {how}", commands=(), settings=())
@@ -156,7 +157,8 @@ def _measuring(situation: Situation) -> Iterator[Candidate]:
         elif situation.record:
             how += f' Then fit again with `{name}="{finer}"`.'
         lines = ("[weight]", f'{name} = "{setting}"') if situation.at_bench else ()
-        return Candidate(kind, title, how, 4, _refit(situation, **{name: finer}), lines, halves=source)
+        halved = replace(situation, errors={**situation.errors, source: situation.errors[source] / 2})
+        return Candidate(RankedStep(kind, title, how, _refit(situation, **{name: finer}), lines), 4, halved)
 
     if (weight := situation.errors["weight"] / 2) >= _FINEST_WEIGHT:
         how = f"Weigh each, with its hook, to {_percent(weight)}."
@@ -180,14 +182,17 @@ def _calibrating(situation: Situation) -> Iterator[Candidate]:
     if calibration.scatter / 2 >= _FINEST_MARKS:
         now = math.degrees(calibration.scatter)
         how = f"Use a long pointer or a dividing plate to set each mark to {now / 2:.2g} deg, not {now:.2g}.{keep}"
-        yield Candidate("calibration", "Calibrate more carefully", how, 10, tuple(commands), halves="marks")
+        finer = calibration.model_copy(update={"errors": [[part / 2 for part in row] for row in calibration.errors]})
+        step = RankedStep("calibration", "Calibrate more carefully", how, tuple(commands))
+        yield Candidate(step, 10, replace(situation, calibration=finer))
     if (ranges := calibration.range_gain / 2) >= _FINEST_RANGES:
         how = (
             "Read one step of voltage on the scope's range for calibrating, and on those for the drops. If they agree "
             f"to {_percent(ranges)}, say so in rig.toml and calibrate again.{keep}"
         )
         lines = ("[scope]", f'range_uncertainty = "{_percent(ranges)}"')
-        yield Candidate("ranges", "Check the scope's ranges", how, 12, tuple(commands), lines, halves="ranges")
+        step = RankedStep("ranges", "Check the scope's ranges", how, tuple(commands), lines)
+        yield Candidate(step, 12, replace(situation, calibration=calibration.model_copy(update={"range_gain": ranges})))
 
 
 def _capture(situation: Situation, **inputs: object) -> str:

@@ -2,28 +2,25 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 import fitting
 from fitting.choose.contents import next_layers, with_probes
 from fitting.models.tub import parts, table_of, with_terms
+from rig.analysis.inputs import Measurement, systematic_errors
 from rig.analysis.plan.result import WORKING_DRAG, Errors
 from rig.analysis.plan.situation import PlannedDrop, Situation
-from rig.trace import Array
+from rig.trace import Array, Trace, Weight
 
 _POINTS = 150  # that stand for a record's samples
 _FIGURES = ("I_T", "C", "I_w")
 
 
-def forecast_errors(situation: Situation, drops: Sequence[PlannedDrop], halved: str = "") -> Errors:
-    """With every term free that the fit would look for, and the further layers that its intervals allow for.
-
-    `halved` is a source of error that is taken at half its size.
-    """
+def forecast_errors(situation: Situation, added: tuple[PlannedDrop, ...] = ()) -> Errors:
+    """With every term free that the fit would look for, and the further layers that its intervals allow for."""
     record = situation.record
     asked = record.options.get("terms") if record else None
     terms = [*(fitting.TERMS if asked is None else asked), *(record.terms if record else ())]
@@ -33,7 +30,7 @@ def forecast_errors(situation: Situation, drops: Sequence[PlannedDrop], halved: 
         durations = [drop.duration for drop in situation.falls]
         quicker, slower = next_layers(values, situation.slip(*situation.done), durations)
         values = with_probes(values, [quicker, slower] if has_parts else [slower])
-    found = _forecast(situation, values, drops, halved)
+    found = _forecast(situation, values, situation.done + added)
     return {name: _error(slope, found.covariance) for name, slope in _slopes(situation, found.parameters).items()}
 
 
@@ -62,16 +59,14 @@ def with_fitted_noise(situation: Situation) -> Situation:
     return replace(situation, errors={**situation.errors, "noise": noise})
 
 
-def _forecast(
-    situation: Situation, values: dict[str, float], drops: Sequence[PlannedDrop], halved: str = ""
-) -> fitting.Forecast:
+def _forecast(situation: Situation, values: dict[str, float], drops: Sequence[PlannedDrop]) -> fitting.Forecast:
     counts = Counter(drops)  # alike drops are one with less noise
-    records = [_record(situation, drop, halved) for drop in counts]
+    records = [_record(situation, drop) for drop in counts]
     noises = [_noise(situation, drop) / math.sqrt(count) for drop, count in counts.items()]
     return fitting.forecast(values, records, noises, [drop.conditions for drop in counts])
 
 
-def _record(situation: Situation, drop: PlannedDrop, halved: str) -> fitting.Drop:
+def _record(situation: Situation, drop: PlannedDrop) -> fitting.Drop:
     coasts = not (drop.torque or drop.spring)
     sees_speed = situation.record is not None and situation.record.drops[-1].seen.endswith("speed")
     time = np.linspace(0.0 if coasts else -situation.before, drop.recorded, _POINTS)
@@ -81,7 +76,7 @@ def _record(situation: Situation, drop: PlannedDrop, halved: str) -> fitting.Dro
         motion.speed if sees_speed else motion.angle,
         drop.torque,
         drop.conditions["added_inertia"],
-        errors=tuple(_systematic_errors(situation, drop, halved)),
+        errors=systematic_errors(_measurement(situation, drop), situation.errors.get("gain", 0.0)),
         spring=drop.spring,
         acting="coast" if coasts else "torque",
         seen="speed" if sees_speed else "angle",
@@ -100,30 +95,19 @@ def _noise(situation: Situation, drop: PlannedDrop) -> float:
     return size * math.sqrt(_POINTS / (drop.samples or samples))
 
 
-def _systematic_errors(situation: Situation, drop: PlannedDrop, halved: str) -> Iterator[fitting.SystematicError]:
-    error, calibration, way = fitting.SystematicError, situation.calibration, situation.direction
-    share = {source: 0.5 if source == halved else 1.0 for source in ("weight", "radius", "marks", "ranges")}
-    if drop.torque:  # beside these, a spring's rate is fitted
-        weight, radius = (situation.errors[source] * share[source] for source in ("weight", "radius"))
-        inertia = drop.conditions["added_inertia"]
-        yield error("weight", f"{drop.mass or drop.torque:.5g}", weight * drop.torque, weight * inertia)
-        yield error("radius", f"{drop.radius}", radius * drop.torque, 2 * radius * inertia)
-    if calibration is None:
-        yield error("gain", "", angle=partial(np.multiply, situation.errors.get("gain", 0.0)))
-        return
-    doubt = calibration.doubt()
-    marks = share["marks"] * math.sqrt(max(doubt.gain**2 - calibration.range_gain**2, 0.0))
-    yield error("gain", "marks", angle=partial(np.multiply, marks))
-    # The scope is calibrated on one range, and takes another for each doubling of the swing. Two differ by range_gain.
-    for key in ("calibration", round(math.log2(situation.turn(drop) / situation.turn(situation.reference)))):
-        size = share["ranges"] * calibration.range_gain / math.sqrt(2)
-        yield error("gain", f"range {key}", angle=partial(np.multiply, size))
-
-    def bend(shape: Array, turned: Array) -> Array:
-        return way * share["marks"] * np.interp(drop.start + way * turned, doubt.angles, shape)
-
-    for index, shape in enumerate(doubt.shapes):
-        yield error("nonlinearity", str(index), angle=partial(bend, shape))
+def _measurement(situation: Situation, drop: PlannedDrop) -> Measurement:
+    """With no samples, but with the uncertainties that its run would have. Beside drops, a spring's rate is fitted."""
+    errors, way, trace = situation.errors, situation.direction, Trace("", np.empty(0), np.empty(0))
+    if situation.calibration:
+        # The scope takes another range for each doubling of the swing.
+        doublings = round(math.log2(situation.turn(drop) / situation.turn(situation.reference)))
+        doubt = situation.calibration.doubt(scope_range=str(doublings))
+        angles, shapes = way * (doubt.angles - drop.start), way * doubt.shapes  # a forecast's readings rise from zero
+        trace = replace(trace, calibration=replace(doubt, angles=angles[::way], shapes=shapes[:, ::way]))
+    if drop.mass and drop.radius:
+        weight = Weight(drop.mass, drop.radius, errors["weight"] * drop.mass, errors["radius"] * drop.radius)
+        return Measurement(replace(trace, weight=weight))
+    return Measurement(trace, torque=drop.torque, torque_uncertainty=errors["weight"] * drop.torque)
 
 
 def _slopes(situation: Situation, parameters: Sequence[str]) -> dict[str, Array]:

@@ -53,20 +53,19 @@ def make_plan(
 ) -> MeasurementPlan:
     """What to measure after the drops of `record`; or, if there are none, on the bench of `settings`."""
     situation = later = _situation(record, settings, allowed or Allowed(), system)
-    made = situation.done if situation.record else ()
-    expected, fitted = forecast_errors(situation, situation.done), fitted_errors(situation)
+    expected, fitted = forecast_errors(situation), fitted_errors(situation)
     steps: list[RankedStep] = []
-    if made and math.isfinite(expected["I_T"]):
+    if situation.record and math.isfinite(expected["I_T"]):
         now = before = expected | fitted
         correction = {name: error / expected[name] for name, error in fitted.items() if 0 < expected[name] < math.inf}
     else:  # the errors are unknown until several weights have been dropped
         now = before = dict.fromkeys(expected, math.inf) | fitted
         correction = {}
-        ways = (way for way in candidates(situation) if way.kind == "weights") if made else first_capture(situation)
-        for first, step in _best_of_each_kind(replace(situation, done=made), ways, now, {}):
-            steps.append(replace(step, needed=True, gain=math.inf))
-            later, before = replace(situation, done=made + first.added), step.after
-    others = [step for _, step in _best_of_each_kind(later, candidates(later), before, correction)]
+        ways = candidates(situation) if situation.record else first_capture(situation)
+        for first in _best_of_each_kind((way for way in ways if way.step.kind == "weights"), now, {}):
+            steps.append(replace(first.step, needed=True, gain=math.inf))
+            later, before = replace(situation, done=first.situation.done + first.added), first.step.after
+    others = [way.step for way in _best_of_each_kind(candidates(later), before, correction)]
     steps += filter(_helps, others)
     return MeasurementPlan(
         _headline(situation, steps, known=math.isfinite(before["I_T"])),
@@ -94,28 +93,33 @@ def _situation(record: FitRecord | None, settings: Settings | None, allowed: All
     return with_fitted_noise(situation)
 
 
-def _best_of_each_kind(
-    situation: Situation, ways: Iterable[Candidate], before: Errors, correction: Errors
-) -> list[tuple[Candidate, RankedStep]]:
-    """By gain for the work, which counts as its root: that is how more of it pays.
-
-    `correction` has the factors that make a forecast of the records so far agree with their fit.
-    """
-    tried = []
-    for way in ways:
-        errors = forecast_errors(situation, situation.done + way.added, way.halves)
-        after = {name: _corrected(error, correction.get(name, 1.0), before[name]) for name, error in errors.items()}
-        tried.append((way, _ranked(way, before, after, situation.allowed.slip)))
-    best: dict[str, tuple[Candidate, RankedStep]] = {}
-    for way, step in sorted(tried, key=lambda pair: -math.log(pair[1].gain) / math.sqrt(pair[0].effort)):
-        best.setdefault(way.kind, (way, step))
+def _best_of_each_kind(ways: Iterable[Candidate], before: Errors, correction: Errors) -> list[Candidate]:
+    """By gain for the work. The work counts as its square root, since that is how errors fall with more of it."""
+    tried = [way._replace(step=_with_gain(way, before, correction)) for way in ways]
+    best: dict[str, Candidate] = {}
+    for way in sorted(tried, key=lambda way: -math.log(way.step.gain) / math.sqrt(way.effort)):
+        best.setdefault(way.step.kind, way)
     return list(best.values())
 
 
-def _corrected(error: float, factor: float, before: float) -> float:
-    """A fit can be far surer than its forecast, because no coefficient may be negative. That does not carry over to
-    the small errors after a good step."""
-    return max(error * factor, min(error * _LEAST_CORRECTION, before))
+def _with_gain(way: Candidate, before: Errors, correction: Errors) -> RankedStep:
+    """`correction` has the factors that make a forecast of the records so far agree with their fit.
+
+    A fit can be far surer than its forecast, because no coefficient may be negative. That does not carry over to the
+    small errors after a good step, so the correction is limited.
+    """
+    after = {
+        name: max(error * correction.get(name, 1.0), min(error * _LEAST_CORRECTION, before[name]))
+        for name, error in forecast_errors(way.situation, way.added).items()
+    }
+    gains = _gains(before, after)
+    changes = "; ".join(
+        f"{figure_name(name, way.situation.allowed.slip)} {as_percent(before[name])} -> {as_percent(after[name])}"
+        for name, gain in gains.items()
+        if gain > 1.05
+    )
+    gain = statistics.geometric_mean(gains.values())
+    return replace(way.step, before=before, after=after, gain=gain, gain_text=changes or "next to none")
 
 
 def _gains(before: Errors, after: Errors) -> Errors:
@@ -124,34 +128,6 @@ def _gains(before: Errors, after: Errors) -> Errors:
 
 def _helps(step: RankedStep) -> bool:
     return step.gain > 1 and max(_gains(step.before, step.after).values()) >= _WORTH
-
-
-def _ranked(way: Candidate, before: Errors, after: Errors, slip: float) -> RankedStep:
-    gains = _gains(before, after)
-    changes = [
-        f"{figure_name(name, slip)} {as_percent(before[name])} -> {as_percent(after[name])}"
-        for name, gain in gains.items()
-        if gain > 1.05
-    ]
-    kinds = list({(drop.torque, drop.spring): drop for drop in way.added}.values())
-    return RankedStep(
-        kind=way.kind,
-        title=way.title,
-        detail=way.detail,
-        commands=way.commands,
-        settings=way.settings,
-        needed=False,
-        before=before,
-        after=after,
-        gain=statistics.geometric_mean(gains.values()),
-        gain_text="; ".join(changes) or "next to none",
-        drops=len(way.added) // max(len(kinds), 1),
-        masses=tuple(drop.mass for drop in kinds if drop.mass and not drop.empty),
-        durations=tuple(round(drop.recorded, 6) for drop in kinds if not drop.empty),
-        starts=tuple(drop.start for drop in way.added) if way.spread else (),
-        spring=next((drop.spring for drop in kinds if drop.spring), None),
-        empty=any(drop.empty for drop in kinds),
-    )
 
 
 def _headline(situation: Situation, steps: Sequence[RankedStep], known: bool) -> str:

@@ -1,6 +1,6 @@
 """A plan and its steps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from rig.units import significant
 from rig.view import Block, Line, TextTable, View, html
@@ -16,19 +16,19 @@ class RankedStep:
     kind: str
     title: str
     detail: str
-    commands: tuple[str, ...]
-    settings: tuple[str, ...]  # lines of rig.toml, to set under the table that heads them before the commands are run
-    needed: bool  # without it the errors are unknown, so the other steps' figures count on it
-    before: Errors
-    after: Errors
-    gain: float  # the factor by which the errors shrink, as a geometric mean; infinite if it is needed
-    gain_text: str
+    commands: tuple[str, ...] = ()
+    settings: tuple[str, ...] = ()  # lines of rig.toml, to set under the table that heads them before the commands
+    needed: bool = False  # without it the errors are unknown, so the other steps' figures count on it
+    before: Errors = field(default_factory=dict)
+    after: Errors = field(default_factory=dict)
+    gain: float = 1.0  # the factor by which the errors shrink, as a geometric mean; infinite if it is needed
+    gain_text: str = ""
     # What `capture` is asked for, in SI; empty where the step makes no such drops.
-    drops: int  # of each weight, or from the spring
-    masses: tuple[float, ...]
-    durations: tuple[float, ...]  # one for each weight, or one for the spring
-    starts: tuple[float, ...]  # one for each drop, with all those of one weight together
-    spring: float | None
+    drops: int = 0  # of each weight, or from the spring
+    masses: tuple[float, ...] = ()
+    durations: tuple[float, ...] = ()  # one for each weight, or one for the spring
+    starts: tuple[float, ...] = ()  # one for each drop, with all those of one weight together
+    spring: float | None = None
     empty: bool = False  # whether they are of the empty tub, whose weight and length `capture` chooses
 
 
