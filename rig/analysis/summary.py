@@ -78,8 +78,8 @@ class Summary:
 
 
 def summarise(path: Path, options: ReadOptions) -> Summary:
-    table = _run_table(path) if path.is_dir() else load_table(path)
     with naming(path):
+        table = _run_table(path) if path.is_dir() else load_table(path)
         reading = in_si(read_table(table, options), options)
     time, values = rising_samples(reading)
     trace = replace(reading.origin, time=time, angle=values, seen=reading.seen)

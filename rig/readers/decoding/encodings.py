@@ -9,7 +9,7 @@ import re
 import unicodedata
 from typing import Any
 
-from rig.readers.notation.headers import ANGLES, TIMES
+from rig.readers.notation.headers import ANGLES, TIMES, vocabulary
 
 STRAYS_AS_CP1252 = "tubrig-strays"  # an error handler, for a sign that another program added to UTF-8 text
 _MARKS = {b"\xef\xbb\xbf": "utf-8-sig", b"\xff\xfe\0\0": "utf-32", b"\0\0\xfe\xff": "utf-32"}
@@ -23,23 +23,11 @@ _COMMON_PAIRS = {
     "cp932": rb"[\x81-\x83\x88-\x98][\x40-\xfc]",
 }
 _DECISIVE = 14  # different bytes; so many would not all fall in a narrower set by chance
-_KNOWN_WORDS = [word for word in TIMES | ANGLES if len(word) > 1 and not word.isascii()]
-_KNOWN_WORDS += [
-    "(°",
-    "[°",
-    "°)",
-    "°]",
-    "µs".casefold(),
-    "degré",
-    "модель",
-    "모델",
-    "댐퍼",
-    "완충",
-    "유압",
-    "쇼크",
-    "형",
-]
-_KNOWN_WORDS += ["型", "式", "器", "行程", "缓冲", "緩衝", "阻尼", "可调", "可調", "标准", "標準", "速度", "转速"]
+_UNIT_SIGNS = vocabulary("(° [° °) °] µs degré")
+_CATALOGUE_WORDS = vocabulary("модель 모델 댐퍼 완충 유압 쇼크 형")
+_CATALOGUE_WORDS |= vocabulary("型 式 器 行程 缓冲 緩衝 阻尼 可调 可調 标准 標準 速度 转速")
+_HEADING_WORDS = {word for word in TIMES | ANGLES if len(word) > 1 and not word.isascii()}
+_KNOWN_WORDS = _HEADING_WORDS | _UNIT_SIGNS | _CATALOGUE_WORDS
 # In `_shape`'s letters: rare signs, a sign or a capital inside a word, a word of accents alone, and mixed alphabets.
 _ODD_SHAPES = re.compile(r"\?|ss|[aAlL]s[al]|[alc][LC]|[AL]L[al]|\b[lL]{2}\b|[aA][cC]|[cC][aA]")
 _ODD_GREEK = re.compile(r"ς\w|\b[Α-Ω]?[α-ω]{4,}\b")  # a final sigma inside a word, or a word with no accent
@@ -55,9 +43,8 @@ def likely_encodings(start: bytes) -> list[str]:
     lines = b"" if start.isascii() else b"\n".join([line for line in start.splitlines() if not line.isascii()][:50])
     if _is_utf8(lines := lines[:8000]):
         return ["utf-8"]
-    scores = {
-        page: _score(lines, page) for page in (*_WINDOWS_LATIN, *_COMMON_PAIRS, "cp1251", "cp1253", *_OTHER_LATIN)
-    }
+    pages = (*_WINDOWS_LATIN, *_COMMON_PAIRS, "cp1251", "cp1253", *_OTHER_LATIN)
+    scores = {page: _score(lines, page) for page in pages}
     best = [page for page, score in scores.items() if score == max(scores.values())]
     return best[:1] if best[0] in _WINDOWS_LATIN or len({byte for byte in lines if byte > 127}) >= _DECISIVE else best
 

@@ -35,8 +35,7 @@ def naming(path: Path) -> Iterator[None]:
 
 
 def load_table(path: Path) -> Table:
-    with naming(path):
-        table = _load(path, packed=False)
+    table = _load(path, packed=False)
     return replace(table, columns=with_sensor_kinds(table.columns, path.stem))
 
 

@@ -1,12 +1,12 @@
 """Tektronix .isf: the reply to a waveform query, saved as it came. Keys may be long (XINCR) or short (XIN)."""
 
-import math
 import re
 from pathlib import Path
 
 import numpy as np
 
 from rig.errors import InputError
+from rig.readers.notation.measures import read_setting
 from rig.readers.tables.table import Column, Table, side_by_side, time_base
 from rig.trace import Array
 
@@ -23,12 +23,9 @@ class _Preamble:
         return next((value for key, value in self.fields.items() if key.startswith(short_key)), usual)
 
     def number(self, short_key: str, usual: str = "") -> float:
-        try:
-            if math.isfinite(value := float(self.text(short_key, usual))):
-                return value
-        except ValueError:
-            pass
-        raise InputError(f"its header has no number for {short_key}. Save the waveform again.")
+        if (value := read_setting(self.text(short_key, usual), "")) is None:
+            raise InputError(f"its header has no number for {short_key}. Save the waveform again.")
+        return value
 
 
 def read(path: Path, start: bytes) -> Table | None:

@@ -31,6 +31,8 @@ _BATCH = 20_000  # rows that are held as text at once
 
 
 def read(text: Text) -> Table | None:
+    if text.head.isascii() and ":" not in text.head and "=" not in text.head:  # so it has no stamp and no label
+        return None
     # A device may print many messages before its data, so the sample is spread over the head.
     head = [line for line in text.head.split("\n") if line.strip()]
     stride = len(head) // _SAMPLE

@@ -16,6 +16,7 @@ _SIGNALS = ("vertical", "y", "angle", "speed", "distance")
 _SIGNAL_UNITS = ("yunits", *(f"{signal} {units}" for signal in _SIGNALS for units in ("units", "unit")))
 _RATE = ("sample rate", "sampling rate", "samplerate", "sample frequency", "sampling frequency")
 _THINNING = ("decimation", "decimation factor", "downsample", "downsampling", "downsampling factor", "sparsing")
+_CHANNEL_UNIT = re.compile(r"\w+: ?(\S+)")  # Siglent's "CH1:V"
 _PER_SECOND = re.compile(r"(?:Sa|S|samples?) ?(?:/|per) ?s(?:ec|econd)?\b|SPS|sps|1/s")
 
 
@@ -33,9 +34,7 @@ def _with_units(table: Table) -> Table:
         for at in timed or ([] if is_index(columns[0]) or columns[0].unit else [0]):
             columns[at] = replace(_in_unit(columns[at], time_unit), is_time=True)
     cells = table.setting(*_SIGNAL_UNITS)
-    units = [
-        unit.strip("()") for cell in cells for unit in re.findall(r"\w+: ?(\S+)", cell) or [cell]
-    ]  # Siglent: "CH1:V"
+    units = [unit.strip("()") for cell in cells for unit in _CHANNEL_UNIT.findall(cell) or [cell]]
     units = [" ".join(units)] if any(map(_holds_scale, units)) else [unit for unit in units if base_of(unit) != "s"]
     signals = [at for at, column in enumerate(columns) if not is_time(column) and not is_index(column)]
     if len(units) == len(signals) or len(set(units)) == 1:

@@ -29,11 +29,10 @@ def read_numpy(path: Path, start: bytes) -> dict[str, Table] | None:
     try:
         with path.open("rb") as file:
             loaded = np.load(file, allow_pickle=False)
-            return _tables({"": loaded} if isinstance(loaded, np.ndarray) else dict(loaded), "NumPy")
-    except InputError:
-        raise
+            variables = {"": loaded} if isinstance(loaded, np.ndarray) else dict(loaded)
     except Exception as error:  # of NumPy, zipfile, zlib or the header's parser
         raise InputError("this NumPy file is damaged, or holds Python objects. Save plain arrays, or CSV.") from error
+    return _tables(variables, "NumPy")
 
 
 def read_matlab(path: Path, start: bytes) -> dict[str, Table] | None:

@@ -36,10 +36,8 @@ def pulses_at(edges: Edges, time: Array, others: dict[str, Array]) -> tuple[Arra
 
 
 def is_quadrature(column: Column, columns: list[Column]) -> bool:
-    edges = find_edges(column.values)
-    return edges is not None and any(
-        _directions(edges, other.values) is not None for other in columns if other is not column
-    )
+    edges, others = find_edges(column.values), (other.values for other in columns if other is not column)
+    return edges is not None and any(_directions(edges, other) is not None for other in others)
 
 
 def _directions(edges: Edges, other: Array) -> Array | None:

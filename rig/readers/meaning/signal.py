@@ -58,9 +58,8 @@ class Reading(Findings):
 
 
 def read_signal(path: Path, options: ReadOptions) -> Reading:
-    table = load_table(path)
     with naming(path):
-        return read_table(table, options)
+        return read_table(load_table(path), options)
 
 
 def read_table(table: Table, options: ReadOptions) -> Reading:

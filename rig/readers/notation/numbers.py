@@ -22,9 +22,8 @@ _OVER_RANGE = re.compile(
     r"|out of range|clip(?:ped)?|\*{3,}|\+{3,})|[<>] ?" + NUMBER,
     re.IGNORECASE,
 )
-SPREADSHEET_ERROR = re.compile(
-    r"#[¡¿]?[\w/]+ ?[!?]|#[nн][/.]?[abdvд]|#{3,}|err: ?\d{3}", re.IGNORECASE
-)  # in any language
+# As a spreadsheet of any language writes it.
+SPREADSHEET_ERROR = re.compile(r"#[¡¿]?[\w/]+ ?[!?]|#[nн][/.]?[abdvд]|#{3,}|err: ?\d{3}", re.IGNORECASE)
 MISSING = re.compile(rf"[-+]?nan|n/?a|n\.a\.|null|none|[-—?.]+|-?1\.#(?:ind|qnan)\d*|{SPREADSHEET_ERROR.pattern}", re.I)
 SCPI_OVER_RANGE = 9.8e37  # instruments write 9.9e37 for an infinite reading
 

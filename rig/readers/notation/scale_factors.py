@@ -23,9 +23,7 @@ _SCALE_WORDS = re.compile(
     r"|multiples?|every|squared|sqrt|sin|cos|tan|percent|normali[sz]ed|inverse|(?:zehn|hundert|tausend)s?tel\w*"
     r"|(?:dix|cent|mill)i[eè]mes?|(?:d[eé]c|cent[eé]s|mil[eé]s)im[aoie]s?"
 )
-_ANGLE_SCALE_WORDS = frozenset(
-    ["pi", "half", "quarter", "double", "twice"]
-)  # harmless in a time: "time of each half turn"
+_ANGLE_SCALE_WORDS = headers.vocabulary("pi half quarter double twice")  # harmless in "time of each half turn"
 _LABELS = re.compile(
     r"(?:#|(?<![^\W\d_])(?:run|trial|test|drop|set|series?|no|nr|ch|chan|channel|kanal|canal|voie|col|column|input|ai"
     r"|pin|port|slot|sensor|track|untitled|voltage|unnamed|since|versuch|messung|lauf|essai))[ _.:#-]*$",
@@ -35,9 +33,7 @@ _NUMBER = re.compile(
     r"(?P<glued>[^\W\d_]*)(?P<digits>\d+(?:[.,]\d+)*)(?P<gap>[ _-]?)(?=(?P<next>[^\W\d_]*|[°%])(?:[\W_]|$|\d))"
 )
 _HARMLESS = re.compile(rf"{DATE}|\d+:\d\d(?::\d\d)?|(?<![\w/])(?:1/s|s\^?-1|s⁻¹)(?!\w)|(?<=\))\.\d+$|^[xe]\d\b")
-_ALSO_WORDS = frozenset(
-    ["rot", "turn", "tr", "tour", "in", "second", "volt", "volts"]
-)  # ordinary words, and units only in brackets
+_ALSO_WORDS = headers.vocabulary("rot turn tr tour in second volt volts")  # these are units only in brackets
 _PREFIXED = re.compile(r"(?:deci|centi|milli|micro|nano|kilo)(?:deg|rad|sec|turn|rev|rpm|volt|met)\w*")
 _LONE_SIGN = re.compile(r"[(\[]([kKmMµu])[)\]]|(?<![\d ]) ?[%‰]")
 _PREFIX_APART = re.compile(r"(?<![^\W_])[munµkcd][ _.-](?=[^\W\d]|°)")  # "t_m_sec"

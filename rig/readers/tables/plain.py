@@ -31,9 +31,9 @@ def from_rows(
     rows: Rows, form: str, layout: Layout | None = None, ends_in_mid_line: bool = False, more: Iterable[Rows] = ()
 ) -> Table:
     """The table in rows that are already split into cells. A long one comes in batches: `more` follow `rows`."""
-    layout = layout or find_layout(
-        rows, *find_data(rows[: sample_end([" ".join(row) for row in rows[:_LONGEST_PREAMBLE]])])
-    )
+    if layout is None:
+        end = sample_end([" ".join(row) for row in rows[:_LONGEST_PREAMBLE]])
+        layout = find_layout(rows, *find_data(rows[:end]))
     reader = BlockReader(layout.start + 1, ends_in_mid_line)
     for batch in chain([rows[layout.start :]], more):
         reader.add_rows(batch)

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 from rig.errors import InputError
 from rig.readers.notation.headers import names_time, split_header, unit_in_name
@@ -76,9 +77,7 @@ def find_layout(rows: Rows, first: int, places: tuple[int, ...]) -> Layout:
     start = next(at for at in range(last + 1, first + 1) if any(map(_is_datum, _at(rows[at], places))))
     texts = rows[names if names is not None else last]
     unit_cells = rows[units] if units is not None else []
-    headings = [
-        heading_of(cell_at(texts, at), cell_at(unit_cells, at)) for at in range(max(len(texts), len(unit_cells)))
-    ]
+    headings = [heading_of(*cells) for cells in zip_longest(texts, unit_cells, fillvalue="")]
     return Layout(start, places, _with_groups(headings, rows[names - 1] if names else []))
 
 

@@ -99,5 +99,5 @@ def find_separator(lines: list[str]) -> str:
 
 
 def _digits_read(line: str, separator: str) -> int:
-    cells = split_line(line, separator)
+    cells = split_line(line, separator) if separator == " " or separator in line else []
     return sum(sum(map(str.isdigit, cell)) for cell in cells if is_value(cell)) if len(cells) > 1 else 0
