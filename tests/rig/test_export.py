@@ -2,11 +2,13 @@
 
 import csv
 import shutil
+from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import tomlkit
 
 from rig import store
 from rig.cli.main import main
@@ -25,7 +27,11 @@ def session(tmp_path_factory):
     folder = tmp_path_factory.mktemp("bench")
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
-        assert main(["init", "--sim"]) == main(["calibrate", "--yes"]) == 0
+        assert main(["init", "--sim"]) == 0
+        settings = tomlkit.parse(Path("rig.toml").read_text(encoding="utf-8"))
+        settings["scope"]["points"] = 1000
+        Path("rig.toml").write_text(tomlkit.dumps(settings), encoding="utf-8")
+        assert main(["calibrate", "--yes"]) == 0
         assert (
             main(["capture", "wet", "--drops", "2", "--yes", "--load", LOAD, "--note", NOTE, "--operator", "@me"]) == 0
         )
@@ -41,7 +47,8 @@ def assert_same(copy, run):
 
 
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
-def test_each_run_reads_back_to_the_last_bit(tubrig, session, kind):
+def test_each_run_reads_back_to_the_last_bit(tubrig, session, kind, monkeypatch):
+    monkeypatch.setattr(export, "_ROWS_AT_ONCE", 300)
     files = tubrig("export", session, "--format", kind, "--json").json["files"]
     for file, run in zip(files, store.list_runs(session), strict=True):
         assert file["runs"] == [run.id]

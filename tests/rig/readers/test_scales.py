@@ -154,15 +154,16 @@ def decorated(chance):
 
 
 def test_no_decoration_gives_a_wrong_trace(saved):
-    chance, understood, wrong = random.Random(17), 0, []
+    chance, understood, wrong, rows = random.Random(17), 0, [], 20
     for _ in range(500):
-        text = decorated(chance)
+        lines = decorated(chance).splitlines(keepends=True)
+        text = "".join(lines[: rows - len(TIME)])  # the header is what is tried, so few rows are needed
         try:
             trace = read_trace(saved(text))
         except InputError:
             continue
         understood += 1
-        if not (len(trace.time) == len(TIME) and np.allclose([trace.time, trace.angle], [TIME, ANGLE])):
+        if not (len(trace.time) == rows and np.allclose([trace.time, trace.angle], [TIME[:rows], ANGLE[:rows]])):
             wrong.append(text.splitlines()[:2])
     assert not wrong
     assert understood > 10

@@ -28,7 +28,8 @@ def test_opens_in_a_browser_offline_with_no_error(tubrig, tmp_path):
     tubrig("calibrate", "--yes")
     tubrig("capture", "s", "--drops", 3, "--yes", "--note", HOSTILE, "--load", HOSTILE, "--operator", HOSTILE)
     reject_run(store.list_runs(Path("s"))[1], "operator", "the wire snagged <b>")
-    assert tubrig("report", "s", "--units", "us").code == 0
+    assert tubrig("report", "s", "--units", "us", "--spring", "28.2 N*m/rad", "--ratio", 16).code == 0
+    assert (tmp_path / "s" / "report.html").stat().st_size < 1e6  # the drive's share of 5 MB
 
     address, complaints, requests = (tmp_path / "s" / "report.html").as_uri(), [], []
     with sync_playwright() as playwright:
@@ -60,13 +61,14 @@ def test_opens_in_a_browser_offline_with_no_error(tubrig, tmp_path):
 
 def test_a_million_points_stay_small_even_with_the_most_drops_drawn(tubrig):
     time = np.linspace(-0.1, 0.7, 1_000_000)
-    save("big $x^$.csv", time, noisy(np.interp(time, TIME, THESIS.angle(TIME)), np.random.default_rng(0)))
-    assert tubrig("fit", "big $x^$.csv", "--torque", "7.48 Nm", "--out", "fit.json").code == 0
-    assert tubrig("report", "fit.json").code == 0
+    angle = noisy(np.interp(time, TIME, THESIS.angle(TIME)), np.random.default_rng(0))
+    np.savez("big $x^$.npz", t_s=time, angle_rad=angle)
+    assert tubrig("fit", "big $x^$.npz", "--torque", "7.48 Nm", "--out", "fit.json").code == 0
+    assert tubrig("report", "fit.json", "--no-drive").code == 0
     html = Path("fit.html").read_text(encoding="utf-8")
     trace = re.search(r'base64,([^"]+)', html)[1]
-    assert b"big $x^$.csv" in base64.b64decode(trace)
-    assert len(html) + 11 * len(trace) < 5e6
+    assert b"big $x^$.npz" in base64.b64decode(trace)
+    assert len(html) + 11 * len(trace) < 4e6
     assert "SIMULATED" not in html
 
 
