@@ -1,15 +1,15 @@
 """Loads, sessions and saved fits side by side."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from rig import store
-from rig.analysis.compare_errors import Difference, compared_estimates, difference, shared_errors
+from rig.analysis.compare_errors import Difference, differences_from
 from rig.analysis.inputs import FitOptions
 from rig.analysis.joint import fit_measurements
 from rig.analysis.record import FitRecord, FitWarning, load_fit
-from rig.analysis.sources import read_sources
+from rig.analysis.sources import quoted, read_sources
 from rig.errors import InputError
 from rig.view import Displayed
 
@@ -37,25 +37,24 @@ def compare_sources(
 
     `loads` picks among the sessions' loads, and sets their order. Differences are from the first.
     """
-    parts = _parts([Path(source) for source in sources], loads)
+    parts = _sources_by_load([Path(source) for source in sources], loads)
     if options is not None and all(is_saved_fit(path) for path, _ in parts):
         raise InputError(
             "these fits are saved already, so `model=` and `terms=` cannot change them. Give the sessions."
         )
-    records = [_fit(path, load, options) for path, load in parts]
-    fits = [
-        ComparedFit(name, path, load, record, {})
-        for name, (path, load), record in zip(_names(parts), parts, records, strict=True)
-    ]
-    first, *others = fits
-    return SideBySide([first, *(_against(first, other) for other in others)], list(_warnings(first, others)))
+    fits: list[ComparedFit] = []
+    for name, (path, load) in zip(_names(parts), parts, strict=True):
+        record = _fit(path, load, options)
+        differences, shared = differences_from(fits[0].fit, record) if fits else ({}, ())
+        fits.append(ComparedFit(name, path, load, record, differences, shared))
+    return SideBySide(fits, list(_warnings(fits)))
 
 
 def is_saved_fit(path: Path) -> bool:
     return path.suffix.lower() == ".json" and not path.is_dir()
 
 
-def _parts(sources: list[Path], wanted: Sequence[str]) -> list[tuple[Path, str | None]]:
+def _sources_by_load(sources: list[Path], wanted: Sequence[str]) -> list[tuple[Path, str | None]]:
     parts: list[tuple[Path, str | None]] = []
     found: dict[str, None] = {}
     for path in {source.resolve(): source for source in sources}.values():
@@ -70,18 +69,14 @@ def _parts(sources: list[Path], wanted: Sequence[str]) -> list[tuple[Path, str |
         found |= loads
         chosen = [load for load in dict.fromkeys(wanted) or loads if load in loads]
         if not chosen:
-            raise InputError(f"`load=`: {path} has none of these loads. Its loads are {_quoted(list(loads))}.")
+            raise InputError(f"`load=`: {path} has none of these loads. Its loads are {quoted(loads)}.")
         parts += [(path, load) for load in chosen]
     if unknown := [load for load in wanted if load not in found]:
-        held = f"The loads are {_quoted(list(found))}." if found else "It picks among the loads of sessions."
-        raise InputError(f"`load=`: no session here has a good run of {_quoted(unknown)}. {held}")
+        held = f"The loads are {quoted(found)}." if found else "It picks among the loads of sessions."
+        raise InputError(f"`load=`: no session here has a good run of {quoted(unknown)}. {held}")
     if len(parts) < 2:
         raise InputError("there is only one thing to compare. Add another session or fit, or capture another `load=`.")
     return parts
-
-
-def _quoted(loads: Sequence[str]) -> str:
-    return ", ".join(f'"{load}"' for load in loads)
 
 
 def _fit(path: Path, load: str | None, options: FitOptions | None) -> FitRecord:
@@ -110,22 +105,13 @@ def _names(parts: list[tuple[Path, str | None]]) -> list[str]:
     return [(path.resolve().name if short else path.as_posix()) + (f": {load}" if load else "") for path, load in parts]
 
 
-def _against(first: ComparedFit, other: ComparedFit) -> ComparedFit:
-    shared = shared_errors(first.fit, other.fit)
-    names = compared_estimates(first.fit)
-    differences = {name: found for name in names if (found := difference(name, first.fit, other.fit, shared))}
-    return replace(other, differences=differences, shared=tuple(dict.fromkeys(key.split()[0] for key in shared)))
-
-
-def _warnings(first: ComparedFit, others: list[ComparedFit]) -> Iterator[FitWarning]:
-    owners: dict[FitWarning, list[str]] = {}
-    for one in (first, *others):
-        for warning in one.fit.warnings:
-            owners.setdefault(warning, []).append(one.name)
-    for warning, names in owners.items():
-        whose = "every fit" if len(names) > len(others) else ", ".join(names)
+def _warnings(fits: list[ComparedFit]) -> Iterator[FitWarning]:
+    first, *others = fits
+    for warning in dict.fromkeys(warning for one in fits for warning in one.fit.warnings):
+        names = [one.name for one in fits if warning in one.fit.warnings]
+        whose = "every fit" if len(names) == len(fits) else ", ".join(names)
         yield FitWarning(code=warning.code, message=f"{whose}: {warning.message}")
-    for one in (first, *others):
+    for one in fits:
         if is_saved_fit(one.source) and _is_out_of_date(one.fit, one.source):
             yield FitWarning(code="out-of-date", message=f"{one.name}: a run has been amended since. Fit it again.")
     for other in others:
@@ -135,11 +121,8 @@ def _warnings(first: ComparedFit, others: list[ComparedFit]) -> Iterator[FitWarn
 
 def _mismatches(first: FitRecord, second: FitRecord) -> Iterator[tuple[str, str]]:
     if (first.best, set(first.terms)) != (second.best, set(second.terms)):
-        yield (
-            "models-differ",
-            "their models or terms differ, so a parameter may not mean the same in both. "
-            "`model=` and `terms=` fit both alike.",
-        )
+        problem = "their models or terms differ, so a parameter may not mean the same in both."
+        yield "models-differ", f"{problem} `model=` and `terms=` fit both alike."
     if first.has_scale != second.has_scale:
         yield "no-scale", "one has only rates, so nothing can be compared. Fit it with `inertia=`, and compare that."
     elif first.includes_weight_inertia != second.includes_weight_inertia:

@@ -38,6 +38,13 @@ def compared_estimates(record: FitRecord) -> dict[str, SavedEstimate]:
     return {f"rates.{name}": estimate for name, estimate in record.rates or () if estimate is not None}
 
 
+def differences_from(first: FitRecord, second: FitRecord) -> tuple[dict[str, Difference], tuple[str, ...]]:
+    """In each parameter that both determine; and the sources of error that they share."""
+    shared = shared_errors(first, second)
+    found = {name: one for name in compared_estimates(first) if (one := difference(name, first, second, shared))}
+    return found, tuple(dict.fromkeys(key.split()[0] for key in shared))
+
+
 def shared_errors(first: FitRecord, second: FitRecord) -> list[str]:
     """The systematic errors that both fits have. A gain that was merely stated may be of two transducers."""
     return [key for key in first.chosen.shifts if key in second.chosen.shifts and key != "gain stated"]
@@ -63,6 +70,6 @@ def difference(name: str, first: FitRecord, second: FitRecord, shared: list[str]
 def _random_parts(estimate: SavedEstimate, record: FitRecord) -> list[tuple[float, int]]:
     """Each estimated variance, with its degrees of freedom."""
     budget, drops = estimate.budget, len(record.drops)
-    spare = sum(drop.samples for drop in record.drops) - len(record.chosen.parameters) - 2 * drops
-    counts = {"noise": min(spare, _NOISE_FREEDOM), "scatter": drops - 1}
+    residual_freedom = sum(drop.samples for drop in record.drops) - len(record.chosen.parameters) - 2 * drops
+    counts = {"noise": min(residual_freedom, _NOISE_FREEDOM), "scatter": drops - 1}
     return [((budget.get(source) or 0.0) ** 2, max(count, 1)) for source, count in counts.items()]

@@ -47,7 +47,7 @@ class FitOptions:
         if self.terms is None and not (self.friction or self.thesis):
             return None
         named = [self.terms] if isinstance(self.terms, str) else list(self.terms or ())
-        return (*named, *["friction"] * self.friction)
+        return (*named, "friction") if self.friction else tuple(named)
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ def events_of(measurement: Measurement, options: FitOptions) -> list[Event]:
 def _whole_drop(measurement: Measurement, options: FitOptions) -> fitting.Drop:
     trace, weight, acting = measurement.trace, measurement.weight, measurement.acting
     if acting is None:
-        raise _nothing_acts(trace)
+        raise _missing_torque_error(trace)
     if options.thesis and (acting != "torque" or trace.seen not in ("angle", "distance")):
         raise InputError(
             f"`thesis=True` needs the angle under a known torque, and {trace.name} is not that. Leave it out."
@@ -222,7 +222,7 @@ def turning(trace: Trace, radius: float | None) -> Array:
     return trace.angle / radius
 
 
-def _nothing_acts(trace: Trace) -> InputError:
+def _missing_torque_error(trace: Trace) -> InputError:
     notes = "".join(f" Note: {note.rstrip('.')}." for note in trace.notes)
     try:
         fitting.prepare_drop(fitting.Drop(trace.time, trace.angle, acting="step", seen=seen_by_the_fit(trace.seen)))
@@ -247,15 +247,15 @@ def _acting_errors(measurement: Measurement) -> Iterator[fitting.SystematicError
     if measurement.acting == "spring" and trace.spring_uncertainty is not None:
         yield error("spring", f"{trace.spring:.6g} N*m/rad", spring=trace.spring_uncertainty)
     if weight is None:
-        if measurement.acting == "torque" and (doubt := measurement.torque_uncertainty) is not None:
-            yield error("weight", f"{measurement.applied:.6g} N*m", torque=doubt)
+        if measurement.acting == "torque" and (sigma := measurement.torque_uncertainty) is not None:
+            yield error("weight", f"{measurement.applied:.6g} N*m", torque=sigma)
         return
     mass, radius = weight.mass, weight.radius
-    if (doubt := weight.mass_uncertainty) is not None:
-        yield error("weight", f"{mass:.6g} kg", doubt * GRAVITY * radius, doubt * radius**2)
-    if (doubt := weight.radius_uncertainty) is not None:
-        reading = partial(np.multiply, -doubt / radius) if trace.is_of_the_weight else None
-        yield error("radius", f"{radius:.6g} m", mass * GRAVITY * doubt, 2 * mass * radius * doubt, reading)
+    if (sigma := weight.mass_uncertainty) is not None:
+        yield error("weight", f"{mass:.6g} kg", sigma * GRAVITY * radius, sigma * radius**2)
+    if (sigma := weight.radius_uncertainty) is not None:
+        reading = partial(np.multiply, -sigma / radius) if trace.is_of_the_weight else None
+        yield error("radius", f"{radius:.6g} m", mass * GRAVITY * sigma, 2 * mass * radius * sigma, reading)
 
 
 def _reading_errors(trace: Trace, stated_gain: float | None) -> Iterator[fitting.SystematicError]:

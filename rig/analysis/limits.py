@@ -47,15 +47,15 @@ def write_junit(verdicts: Sequence[Verdict], path: Path, *, suite: str = "tubrig
         "errors": str(sum(verdict.outcome == "error" for verdict in verdicts)),
     }
     root = ElementTree.Element("testsuites", counts)
-    cases = ElementTree.SubElement(root, "testsuite", counts, name=_legal(suite))
+    cases = ElementTree.SubElement(root, "testsuite", counts, name=_xml_text(suite))
     properties = ElementTree.SubElement(cases, "properties")
     ElementTree.SubElement(properties, "property", name="simulated", value=str(simulated).lower())
     for verdict in verdicts:
         case = ElementTree.SubElement(cases, "testcase", classname="tubrig.analysis.limits", name=verdict.name)
         if not verdict.passed:
             tag = "failure" if verdict.outcome == "fail" else "error"
-            ElementTree.SubElement(case, tag, message=_legal(verdict.message))
-        ElementTree.SubElement(case, "system-out").text = _legal(verdict.message)
+            ElementTree.SubElement(case, tag, message=_xml_text(verdict.message))
+        ElementTree.SubElement(case, "system-out").text = _xml_text(verdict.message)
     ElementTree.indent(root)
     write_text(path, '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n")
 
@@ -97,6 +97,6 @@ def _verdict(name: str, passed: bool, message: str, marginal: bool = False) -> V
     return Verdict(name, "pass" if passed else "fail", message, marginal)
 
 
-def _legal(text: str) -> str:
+def _xml_text(text: str) -> str:
     """For XML, and for whoever reads it in CI, where the commands are run."""
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]", "?", with_flags(text))

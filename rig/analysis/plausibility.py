@@ -13,7 +13,7 @@ from rig.units import GRAVITY
 
 _FURTHEST_FALL, _LONGEST_FALL, _LEAST_FALL = 100.0, 3600.0, 1e-3  # m, s, m
 _MOST_TURNING, _FASTEST, _BRIEFEST, _LEAST_TURNING = 1e7, 1e5, 1e-3, 1e-3  # rad, rad/s, s, rad
-_SLACK = 0.004  # s that a switch and a wire may take
+_USUAL_DELAY = 0.004  # s that a switch and a wire may take
 _SLOW_LATCH = 0.15  # a delay of this share of the tub's own time constant changes I_T by about a percent
 _SPRING_TOLERANCE = 0.05
 
@@ -24,7 +24,7 @@ def absurdities(record: FitRecord) -> Iterator[str]:
         seconds, turned = duration_and_travel(record, index, until_landing=True)
         if drop.mass and drop.radius:
             fallen = turned * drop.radius
-            if fallen > 1.02 * GRAVITY * seconds**2 / 2 or _outruns_the_fit(record, index):
+            if fallen > 1.02 * GRAVITY * seconds**2 / 2 or _has_no_inertia(record, index):
                 yield too_fast(drop.name, fallen, seconds)
             elif not _LEAST_FALL < fallen < _FURTHEST_FALL or not _BRIEFEST < seconds < _LONGEST_FALL:
                 yield _as_read(drop.name, f"the weight fell {fallen:.3g} m", seconds, "which no bench does")
@@ -43,7 +43,7 @@ def _as_read(name: str, what: str, seconds: float, verdict: str) -> str:
     )
 
 
-def _outruns_the_fit(record: FitRecord, index: int) -> bool:
+def _has_no_inertia(record: FitRecord, index: int) -> bool:
     """No inertia at all leaves the weight in free fall, so a fit that wants less ends there, and does not fit."""
     drop = record.drops[index]
     return not record.adequate and (record.chosen.optimum.get("I_T") or 0.0) < 1e-4 * drop.added_inertia
@@ -86,7 +86,7 @@ def slow_latch(record: FitRecord, measurements: Sequence[Measurement]) -> str | 
     tub = {name: value or 0.0 for name, value in fit.optimum.items()}
     coupling = tub.get("C", 0.0) + tub.get("drag", 0.0) * record.measured_slip ** (tub.get("drag_power", 2) - 1)
     delay, rate = median(delays), coupling / (fit.I_T.value + record.drops[0].added_inertia)
-    if delay - 2.5 * fit.release_time.stderr < _SLACK or delay * rate < _SLOW_LATCH:
+    if delay - 2.5 * fit.release_time.stderr < _USUAL_DELAY or delay * rate < _SLOW_LATCH:
         return None
     return (
         f"the tub starts {delay * 1000:.0f} ms after the release switch has moved, so the values may be further off "

@@ -213,7 +213,7 @@ class FitRecord(_AsStored, Displayed):
     version: str = ""
 
     @model_validator(mode="after")
-    def _is_whole(self) -> Self:
+    def _is_consistent(self) -> Self:
         if self.best not in self.models or not self.drops:
             raise ValueError("the best model or the drops are missing")
         for fit in self.models.values():

@@ -1,14 +1,13 @@
 """Sessions, runs and files, each with what acted on it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
 from rig.analysis.inputs import Measurement
 from rig.analysis.joint import fit_measurements
 from rig.analysis.record import FitRecord, FitWarning, load_fit
-from rig.analysis.stated import Stated as Stated
-from rig.analysis.stated import apply
+from rig.analysis.stated import Stated, apply
 from rig.errors import InputError
 from rig.readers import ReadOptions, read_trace
 from rig.spelling import reference
@@ -36,13 +35,13 @@ def read_sources(
     """
     reading, warnings = reading or ReadOptions(), list[FitWarning]()
     several = len(paths) + len(empty) > 1
-    sources = [_members(path, reading, load, warnings, several) for path in paths]
-    sources += [[replace(one, empty=True) for one in _members(path, reading, None, warnings, True)] for path in empty]
+    sources = [_read_all(path, reading, load, warnings, several) for path in paths]
+    sources += [[replace(one, empty=True) for one in _read_all(path, reading, None, warnings, True)] for path in empty]
     paths = [*paths, *empty]
-    _require_use(paths, reading, load)
+    _refuse_unused(paths, reading, load)
     measurements: dict[object, Measurement] = {}
-    for path, told, typed in zip(paths, sources, apply(stated or Stated(), sources), strict=True):
-        if any(old.acting and _action(old) != _action(new) for old, new in zip(told, typed, strict=True)):
+    for path, recorded, typed in zip(paths, sources, apply(stated or Stated(), sources), strict=True):
+        if any(old.acting and _action(old) != _action(new) for old, new in zip(recorded, typed, strict=True)):
             name = path.name if isinstance(path, Trace) else path
             message = f"{name} records what acted on it; what was typed replaces that."
             warnings.append(FitWarning(code="weight-replaced", message=message))
@@ -66,7 +65,11 @@ def read_one(path: Path, reading: ReadOptions) -> Trace:
     return store.load_trace(store.open_run(path), calibration)
 
 
-def _members(
+def quoted(loads: Iterable[str]) -> str:
+    return ", ".join(f'"{load}"' for load in loads)
+
+
+def _read_all(
     path: Path | Trace, reading: ReadOptions, load: str | None, warnings: list[FitWarning], among_others: bool
 ) -> list[Measurement]:
     if isinstance(path, Trace):
@@ -90,7 +93,7 @@ def _action(one: Measurement) -> str:
     return repr((one.acting, one.applied, one.weight and one.weight.radius, one.trace.spring))
 
 
-def _require_use(paths: Sequence[Path | Trace], reading: ReadOptions, load: str | None) -> None:
+def _refuse_unused(paths: Sequence[Path | Trace], reading: ReadOptions, load: str | None) -> None:
     folders = [path for path in paths if isinstance(path, Path) and path.is_dir()]
     if not any(isinstance(path, Path) and path not in folders for path in paths):
         for option, value in asdict(reading).items():
@@ -114,6 +117,5 @@ def _good_runs(session: Path, load: str | None, warnings: list[FitWarning]) -> l
     if not records:
         raise InputError(f"{session} has no good run to fit. See why with `tubrig runs {session}`, and capture more.")
     if load is not None and load not in (loads := {record.load for record in records.values()}):
-        listed = ", ".join(f'"{name}"' for name in sorted(loads))
-        raise InputError(f'`load=`: {session} has no good run of "{load}". Its loads are {listed}.')
+        raise InputError(f'`load=`: {session} has no good run of "{load}". Its loads are {quoted(sorted(loads))}.')
     return [path for path, record in records.items() if record.empty or load in (None, record.load)]

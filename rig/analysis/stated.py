@@ -50,7 +50,7 @@ def apply(stated: Stated, sources: Sequence[Sequence[Measurement]]) -> list[list
             own_spring = spring if is_for(one, "spring", stated.springs, source) else None
             acted = _acted_on(one, own_torque, own_mass, radius, own_spring)
             result[-1].append(_with_uncertainties(acted, stated))
-    _require_use(stated, [one for source in result for one in source])
+    _refuse_unused(stated, [one for source in result for one in source])
     return result
 
 
@@ -109,15 +109,15 @@ def _with_uncertainties(one: Measurement, stated: Stated) -> Measurement:
     return one
 
 
-def _require_use(stated: Stated, measurements: Sequence[Measurement]) -> None:
-    kinds, hangs = {one.acting for one in measurements}, any(one.weight for one in measurements)
+def _refuse_unused(stated: Stated, measurements: Sequence[Measurement]) -> None:
+    kinds, has_weight = {one.acting for one in measurements}, any(one.weight for one in measurements)
     if None in kinds:
-        return  # that is the greater fault
-    if stated.radii and not (hangs or stated.masses or any(one.radius for one in measurements)):
+        return  # a source with no torque is reported later, and matters more
+    if stated.radii and not (has_weight or stated.masses or any(one.radius for one in measurements)):
         raise InputError("`radius=` would not be used: give `torque=`, or `weight=` with `radius=`, but not both.")
     for flag, given, used, needs in (
         ("`weight_uncertainty=`", stated.weight_uncertainty, "torque" in kinds, "weight or known torque"),
-        ("`radius_uncertainty=`", stated.radius_uncertainty, hangs, "weight on a radius"),
+        ("`radius_uncertainty=`", stated.radius_uncertainty, has_weight, "weight on a radius"),
         ("`spring_uncertainty=`", stated.spring_uncertainty, "spring" in kinds, "spring"),
     ):
         if given is not None and not used:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, overload
 from numpy.typing import ArrayLike
 
 import fitting
-from rig import readers, units
+from rig import units
 from rig.analysis import record as records
 from rig.analysis.compare import SideBySide
 from rig.analysis.record import FitRecord
@@ -98,8 +98,7 @@ def plan(
 
 def read_trace(path: Place, options: ReadOptions | None = None, **reading: Any) -> Trace:
     """A file or a stored run, as seconds and radians. The keywords are the fields of `ReadOptions`."""
-    found, how = path_of(path), read_request(ReadOptions, asdict(options or ReadOptions()) | reading)
-    return read_one(found, how) if found.is_dir() else readers.read_trace(found, how)
+    return read_one(path_of(path), read_request(ReadOptions, asdict(options or ReadOptions()) | reading))
 
 
 def load_fit(path: Place) -> FitRecord:

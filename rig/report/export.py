@@ -17,7 +17,7 @@ from rig.readers.dialects.exported import MARK, RESULTS_MARK, defuse
 from rig.spelling import typeset
 from rig.store.amendments import trail_of
 from rig.store.traces import align
-from rig.trace import Array, Trace
+from rig.trace import Array
 from rig.view import TextTable, View
 
 _SHEET_ROWS = 1_048_576
@@ -57,6 +57,7 @@ def sheet_of(run: store.Run) -> Sheet:
     trace, record = store.load_trace(run), run.record
     assert record is not None
     waveform, calibration = align(store.load_recording(run).angle, record), record.calibration
+    weight = trace.weight
     facts: dict[str, Cell | None] = {
         MARK: record.model_dump(include={"format"})["format"],  # the oldest that can hold it
         "Run": run.id,
@@ -68,7 +69,13 @@ def sheet_of(run: store.Run) -> Sheet:
         "Load": record.load,
         "Note": record.note,
         "Amended": " ".join(trail_of(run)),
-        **_acting(trace),
+        "Mass (kg)": weight.mass if weight else None,
+        "Radius (m)": weight.radius if weight else None,
+        "Mass uncertainty (kg)": weight.mass_uncertainty if weight else None,
+        "Radius uncertainty (m)": weight.radius_uncertainty if weight else None,
+        "Spring (N*m/rad)": trace.spring,
+        "Spring uncertainty (N*m/rad)": trace.spring_uncertainty,
+        "Coast": "yes" if trace.coast else None,
         "Empty": "yes" if trace.empty else None,
         "Running": "yes" if trace.running else None,
         "Switch moved (s)": trace.switched,
@@ -79,27 +86,13 @@ def sheet_of(run: store.Run) -> Sheet:
         "Samples left out": trace.clipped,
         "Checksum of the raw samples": f"sha256 {record.checksum}",
     }
-    head = [
-        [key, defuse(fact) if isinstance(fact, str) else fact] for key, fact in facts.items() if fact not in (None, "")
-    ]
+    known = {key: fact for key, fact in facts.items() if fact is not None and fact != ""}
+    head: list[list[Cell]] = [[key, defuse(fact) if isinstance(fact, str) else fact] for key, fact in known.items()]
     # The curve and its errors are enough for a fit's budget. Nothing that a user typed goes with them.
     curve = calibration.model_copy(update={"points": [], "operator": "", "setup": {}})
     head += [["Calibration", curve.model_dump_json()], [], ["Time (s)", "Angle (rad)", f"Reading ({calibration.unit})"]]
     readings = waveform.volts[np.searchsorted(waveform.time, trace.time)]
     return Sheet(run.id, head, np.column_stack([trace.time, trace.angle, readings]))
-
-
-def _acting(trace: Trace) -> dict[str, Cell | None]:
-    if weight := trace.weight:
-        return {
-            "Mass (kg)": weight.mass,
-            "Radius (m)": weight.radius,
-            "Mass uncertainty (kg)": weight.mass_uncertainty,
-            "Radius uncertainty (m)": weight.radius_uncertainty,
-        }
-    if trace.coast:
-        return {"Coast": "yes"}
-    return {"Spring (N*m/rad)": trace.spring, "Spring uncertainty (N*m/rad)": trace.spring_uncertainty}
 
 
 def write_csv(sheet: Sheet, target: Path) -> None:

@@ -10,13 +10,13 @@ from rig.units import GRAVITY, SPRING, TORQUE, System, label, scale
 
 _POUND = 0.45359237
 _SHORTEST, _LONGEST = 0.05, 50.0  # of a record
-_ALIKE = 1.1  # torques closer than this ratio count as one
+_LEAST_RATIO = 1.1  # torques closer than this ratio count as one
 _CLEARANCE = 0.9  # of a stated travel: the record ends this far along it
-_LIGHTER = 0.97  # of its record: a lighter weight also has less inertia of its own
+_LIGHTER_SHARE = 0.97  # of the safe duration, for a lighter weight: it also has less inertia of its own
 _END_MARGIN, _LEAST_MARGIN = math.radians(45), math.radians(15)  # the calibration is poorest near its ends
-_MARKS = math.radians(10)
-_BREAKS_FREE = 4  # times the friction: a lighter weight may stick
-_NEAR = 2 / 3  # of the working slip, for a spring to reach: a stiffer one adds more danger than knowledge
+_MARK_SPACING = math.radians(10)
+_BREAKAWAY = 4  # times the friction: a lighter weight may stick
+_SLIP_SHARE = 2 / 3  # of the working slip, for a spring to reach: a stiffer one adds more danger than knowledge
 _EMPTY_SHARE = 0.1  # of the usual weight, as `capture` takes for an empty tub
 _PERIODS = 1.5  # of the tub on its spring, in a record
 
@@ -25,7 +25,7 @@ def distinct_torques(drops: Iterable[PlannedDrop]) -> list[float]:
     """Those that differ enough to tell anything apart, lightest first."""
     kept: list[float] = []
     for torque in sorted(drop.torque for drop in drops):
-        if not kept or torque > _ALIKE * kept[-1]:
+        if not kept or torque > _LEAST_RATIO * kept[-1]:
             kept.append(torque)
     return kept
 
@@ -74,7 +74,7 @@ def safe_falls(situation: Situation, torques: Iterable[float]) -> list[PlannedDr
     for torque in (torque for torque in torques if torque <= 1.0001 * heaviest_torque(situation)):
         duration = max(one.duration * safely(one.torque / torque) * safely(turn / known[one]) for one in known)
         if torque < 0.99 * min(one.torque for one in known):
-            duration *= _LIGHTER
+            duration *= _LIGHTER_SHARE
         duration = min(duration, _LONGEST) if situation.at_bench else duration
         drop = PlannedDrop(torque, reference.radius, duration, reference.start)
         duration = _rounded_down(duration * min(turn / max(situation.turn(drop), 1e-12), 1.0))
@@ -92,7 +92,8 @@ def other_torques(situation: Situation) -> Iterator[list[float]]:
     else:
         between = [math.sqrt(a * b) for a, b in pairwise(used) if b > 2.9 * a]
         sets = [[torque] for torque in (lighter, heavier, *between)]
-    unit, least = weight_unit(situation.reference, situation.system)[0], _BREAKS_FREE * situation.tub.get("friction", 0)
+    unit, _ = weight_unit(situation.reference, situation.system)
+    least = _BREAKAWAY * situation.tub.get("friction", 0)
     for torques in sets:
         rounded = (_rounded_down(torque / unit) * unit for torque in torques)
         if new := [one for one in rounded if one > least and all(abs(math.log(one / old)) > 0.2 for old in used)]:
@@ -127,10 +128,10 @@ def may_start_as_before(situation: Situation, falls: Sequence[PlannedDrop]) -> b
 
 def spring_release(situation: Situation) -> PlannedDrop | None:
     """The release that brings the slip near the working speed. None if the records so far do that already."""
-    wanted, tub, (low, high) = _NEAR * situation.allowed.slip, situation.tub, _track(situation)
+    wanted, tub, (low, high) = _SLIP_SHARE * situation.allowed.slip, situation.tub, _track(situation)
     wind = situation.settings.spring.wind if situation.settings else 2.0
     most = min((high - low) / 2 - _LEAST_MARGIN, (situation.allowed.max_turn or math.inf) * _CLEARANCE / 2)
-    wind = wind if wind <= most else math.floor(most / _MARKS * 2) * _MARKS / 2
+    wind = wind if wind <= most else math.floor(most / _MARK_SPACING * 2) * _MARK_SPACING / 2
     if wind <= 0 or situation.model == "undamped" or situation.slip(*situation.done) > 0.8 * wanted:
         return None
     start = (_at_a_mark((low + high) / 2) if math.isfinite(high) else 0.0) - situation.direction * wind
@@ -173,4 +174,4 @@ def _is_round(number: float, digits: int) -> bool:
 
 
 def _at_a_mark(angle: float) -> float:
-    return round(angle / _MARKS) * _MARKS
+    return round(angle / _MARK_SPACING) * _MARK_SPACING

@@ -13,7 +13,7 @@ from rig.settings import SETTINGS_FILE
 from rig.spelling import command, reference
 from rig.view import listed
 
-_EACH = 2  # drops of each new kind: the second shows whether the first repeats
+_COUNT = 2  # drops of each new kind: the second shows whether the first repeats
 _MOST_REPEATS = 12
 # The finest that a lab's ordinary tools reach. No step asks for more.
 _FINEST_WEIGHT, _FINEST_RADIUS, _FINEST_RANGES, _FINEST_MARKS = 0.0002, 0.0005, 0.001, math.radians(0.02)
@@ -39,21 +39,21 @@ class Candidate(NamedTuple):
 
 def candidates(situation: Situation) -> Iterator[Candidate]:
     for torques in bench.other_torques(situation):
-        yield from _dropping(situation, "weights", bench.safe_falls(situation, torques), _EACH)
+        yield from _drop_steps(situation, "weights", bench.safe_falls(situation, torques), _COUNT)
     latest = {f"{drop.torque:.5g}": drop for drop in situation.falls}.values()
     same = [replace(drop, samples=None) for drop in sorted(latest, key=lambda drop: drop.torque)]
     longest = bench.safe_falls(situation, [drop.torque for drop in same])
     again = same if bench.within_limits(situation, same) else longest
-    doubled = max(min(len(situation.falls), _MOST_REPEATS) // len(same), _EACH)
-    yield from _dropping(situation, "repeat", again, doubled)
+    doubled = max(min(len(situation.falls), _MOST_REPEATS) // len(same), _COUNT)
+    yield from _drop_steps(situation, "repeat", again, doubled)
     if bench.longest_turn(situation) > 1.2 * bench.turned_so_far(situation):
-        yield from _dropping(situation, "longer", longest, _EACH)
+        yield from _drop_steps(situation, "longer", longest, _COUNT)
     if release := bench.spring_release(situation):
-        yield _from_a_spring(situation, release)
+        yield _spring_step(situation, release)
     if fall := bench.empty_fall(situation):
-        yield _emptied(situation, fall)
-    yield from _measuring(situation)
-    yield from _calibrating(situation)
+        yield _empty_tub_step(situation, fall)
+    yield from _measuring_steps(situation)
+    yield from _calibration_steps(situation)
 
 
 def first_capture(situation: Situation) -> Iterator[Candidate]:
@@ -67,27 +67,27 @@ def first_capture(situation: Situation) -> Iterator[Candidate]:
     count, lines = settings.capture.drops, list[str]()
     if len(bench.distinct_torques(falls)) == 1 or not bench.within_limits(situation, falls):
         torques = sorted([known.torque, *next(bench.other_torques(situation), [])])
-        falls, count = bench.safe_falls(situation, torques), _EACH
+        falls, count = bench.safe_falls(situation, torques), _COUNT
         entries = (f'    {{ weight = "{_weight(situation, one)}", duration = "{one.duration:g} s" }},' for one in falls)
         lines = ["[capture]", f"drops = {count}", "weights = [", *entries, "]"]
     commands = [_capture(situation)]
     if not (settings.calibration_path.exists() or settings.serial.counts_per_turn):
         commands.insert(0, _command(situation, "calibrate"))
     if falls:
-        step, effort, _, added = _making(situation, "weights", falls, count, [])
+        step, effort, _, added = _drop_step(situation, "weights", falls, count, [])
         step = replace(step, commands=tuple(commands), settings=tuple(lines))
         yield Candidate(step, effort, replace(situation, done=()), added)
 
 
-def _dropping(situation: Situation, kind: str, falls: Sequence[PlannedDrop], count: int) -> Iterator[Candidate]:
+def _drop_steps(situation: Situation, kind: str, falls: Sequence[PlannedDrop], count: int) -> Iterator[Candidate]:
     """From where the drops so far started, and from angles spread along the track."""
     if falls and bench.may_start_as_before(situation, falls):
-        yield _making(situation, kind, falls, count, [])
+        yield _drop_step(situation, kind, falls, count, [])
     if falls and situation.at_bench and (starts := bench.spread_starts(situation, falls, count)):
-        yield _making(situation, "starts" if kind == "repeat" else kind, falls, count, starts)
+        yield _drop_step(situation, "starts" if kind == "repeat" else kind, falls, count, starts)
 
 
-def _making(
+def _drop_step(
     situation: Situation, kind: str, falls: Sequence[PlannedDrop], count: int, starts: list[float]
 ) -> Candidate:
     weights, durations = [_weight(situation, drop) for drop in falls], [f"{drop.recorded:.3g} s" for drop in falls]
@@ -111,45 +111,45 @@ def _making(
         durations=tuple(round(drop.recorded, 6) for drop in falls),
         starts=tuple(starts * len(falls)),
     )
-    step = step if situation.at_bench else _by_hand(step, f"{'weight' if falls[0].mass else 'torque'},{weights[0]}")
+    step = step if situation.at_bench else _for_files(step, f"{'weight' if falls[0].mass else 'torque'},{weights[0]}")
     return Candidate(step, len(drops) * (1.1 if starts else 1) + len(falls) - 1, situation, drops)
 
 
-def _from_a_spring(situation: Situation, release: PlannedDrop) -> Candidate:
+def _spring_step(situation: Situation, release: PlannedDrop) -> Candidate:
     rate, wind = _roughly(situation, release.spring, units.SPRING), f"{math.degrees(release.wind):.0f} deg"
     detail = (
-        f"Take the weight off, fit a spring of about {rate}, wind the tub back {wind} and let it go, {_EACH} times, "
+        f"Take the weight off, fit a spring of about {rate}, wind the tub back {wind} and let it go, {_COUNT} times, "
         f"recording {release.duration:g} s. That reaches a slip of {situation.slip(release):.0f} rad/s, and the drops "
         f"only {situation.slip(*situation.done):.2g}. The latch must hold "
         f"{_roughly(situation, release.spring * release.wind, units.TORQUE)}. Type the spring's stated rate: the fit "
         "finds the true one from the drops."
     )
-    commands = (_capture(situation, spring=rate, duration=f"{release.duration:g} s", drops=_EACH),)
+    commands = (_capture(situation, spring=rate, duration=f"{release.duration:g} s", drops=_COUNT),)
     step = RankedStep("spring", "Let the tub go from a spring", detail, commands, ("[spring]", f'wind = "{wind}"'))
-    step = replace(step, drops=_EACH, durations=(release.duration,), spring=release.spring)
-    step = step if situation.at_bench else _by_hand(step, f"spring,{rate}")
-    return Candidate(step, 15, situation, (release,) * _EACH)
+    step = replace(step, drops=_COUNT, durations=(release.duration,), spring=release.spring)
+    step = step if situation.at_bench else _for_files(step, f"spring,{rate}")
+    return Candidate(step, 15, situation, (release,) * _COUNT)
 
 
-def _emptied(situation: Situation, fall: PlannedDrop) -> Candidate:
+def _empty_tub_step(situation: Situation, fall: PlannedDrop) -> Candidate:
     detail = (
-        f"Take out the water and the load, and make {_EACH} drops of a tenth of the usual weight: an empty tub turns "
+        f"Take out the water and the load, and make {_COUNT} drops of a tenth of the usual weight: an empty tub turns "
         "many times faster. That measures the bearing's drag, which otherwise looks like a slow layer of the contents."
     )
-    commands = (_capture(situation, empty=True, drops=_EACH),) if situation.at_bench else ()
+    commands = (_capture(situation, empty=True, drops=_COUNT),) if situation.at_bench else ()
     if not commands:
         detail += " Fit the old files again, and name the new ones with `empty=`."
-    step = RankedStep("empty", "Record the empty tub", detail, commands, drops=_EACH, empty=True)
-    return Candidate(step, 8, situation, (fall,) * _EACH)
+    step = RankedStep("empty", "Record the empty tub", detail, commands, drops=_COUNT, empty=True)
+    return Candidate(step, 8, situation, (fall,) * _COUNT)
 
 
-def _by_hand(step: RankedStep, first_line: str) -> RankedStep:
+def _for_files(step: RankedStep, first_line: str) -> RankedStep:
     """No command makes more of the records that came as files."""
     how = f"Fit the old and new files together: a line such as `{first_line}` above a file's table says what drove it."
     return replace(step, detail=f"{step.detail} {how}", commands=(), settings=())
 
 
-def _measuring(situation: Situation) -> Iterator[Candidate]:
+def _measuring_steps(situation: Situation) -> Iterator[Candidate]:
     def step(kind: str, source: str, title: str, how: str, setting: str) -> Candidate:
         name, finer = f"{source}_uncertainty", _percent(situation.errors[source] / 2)
         if situation.session:
@@ -169,7 +169,7 @@ def _measuring(situation: Situation) -> Iterator[Candidate]:
         yield step("radius", "radius", "Measure the radius more finely", how, fine)
 
 
-def _calibrating(situation: Situation) -> Iterator[Candidate]:
+def _calibration_steps(situation: Situation) -> Iterator[Candidate]:
     calibration, settings = situation.calibration, situation.settings
     if calibration is None or not situation.at_bench:
         return

@@ -19,7 +19,7 @@ from rig.settings import SETTINGS_FILE, Settings, load_settings
 from rig.units import System
 from rig.view import listed
 
-_WORTH = 1.2  # a step must shrink some error by this factor
+_LEAST_GAIN = 1.2  # a step must shrink some error by this factor
 _LEAST_CORRECTION = 0.5
 
 
@@ -66,12 +66,12 @@ def make_plan(
             steps.append(replace(first.step, needed=True, gain=math.inf))
             later, before = replace(situation, done=first.situation.done + first.added), first.step.after
     others = [way.step for way in _best_of_each_kind(candidates(later), before, correction)]
-    steps += filter(_helps, others)
+    steps += filter(_is_worthwhile, others)
     return MeasurementPlan(
         _headline(situation, steps, known=math.isfinite(before["I_T"])),
         now,
         tuple(steps),
-        tuple(step for step in others if not _helps(step)),
+        tuple(step for step in others if not _is_worthwhile(step)),
         tuple(_notes(situation, record, steps)),
         situation.allowed.slip,
         record.simulated if record else bool(settings and settings.sim.enabled),
@@ -126,8 +126,8 @@ def _gains(before: Errors, after: Errors) -> Errors:
     return {name: min(before[name], UNKNOWN) / max(min(error, UNKNOWN), 1e-12) for name, error in after.items()}
 
 
-def _helps(step: RankedStep) -> bool:
-    return step.gain > 1 and max(_gains(step.before, step.after).values()) >= _WORTH
+def _is_worthwhile(step: RankedStep) -> bool:
+    return step.gain > 1 and max(_gains(step.before, step.after).values()) >= _LEAST_GAIN
 
 
 def _headline(situation: Situation, steps: Sequence[RankedStep], known: bool) -> str:
