@@ -56,8 +56,8 @@ class MeasurementPlan:
 
     def view(self) -> View:
         """Only the first step is spelled out, since the plan should be made again after it."""
-        needed = any(step.needed for step in self.steps)  # the others' figures count on it
-        (headers, rows), shown = self.table(), 1 + min(len(self.steps), 1 if needed else _STEPS_SHOWN)
+        is_long = any(len(step.settings) > 2 for step in self.steps[:1])  # its lines for rig.toml need the room
+        (headers, rows), shown = self.table(), 1 + min(len(self.steps), 2 if is_long else _STEPS_SHOWN)
         details: list[Block] = [TextTable(headers, rows[shown:]) if rows[shown:] else None]
         for place, step in enumerate(self.steps[1:], 2):
             details += [Line(f"{place}. {step.title}", "heading"), *_instructions(step)]

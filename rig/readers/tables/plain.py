@@ -102,9 +102,10 @@ def _assemble(reader: BlockReader, layout: Layout, rows: Rows, form: str, separa
     if separator == " ":  # a short row does not show which cell is missing
         last = columns[layout.places[-1]]
         ragged += np.flatnonzero(np.isnan(last.values) & (last.faults == Fault.NONE)).tolist()
+    summaries = list(flaws.summary_rows(reader.tail))
     for column in columns.values():
         _leave_out(column, ragged, Fault.RAGGED)
-        _leave_out(column, list(flaws.summary_rows(reader.tail)), Fault.SUMMARY)
+        _leave_out(column, summaries, Fault.SUMMARY)
         if column.number == cut and column.faults is not None:
             column.values[-1], column.faults[-1] = np.nan, Fault.CUT_SHORT
     notes = tuple(
