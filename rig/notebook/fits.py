@@ -1,4 +1,4 @@
-"""Reading and fitting."""
+"""Reading, fitting, and planning what to measure next."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, overload
 from numpy.typing import ArrayLike
 
 import fitting
-from rig import readers, units
+from rig import units
 from rig.analysis import record as records
 from rig.analysis.compare import SideBySide
 from rig.analysis.record import FitRecord
@@ -17,6 +17,7 @@ from rig.inputs import path_of, read_quantity, read_request
 from rig.jobs import fit as fitting_job
 from rig.jobs.compare import COMPARE
 from rig.jobs.fit import FitRequest
+from rig.jobs.plan import PLAN
 from rig.notebook.calls import Place, Quantities, issue, notebook_context, result_of, with_keywords
 from rig.readers import ReadOptions
 from rig.report.fit_view import fit_view
@@ -26,6 +27,9 @@ from rig.view import VIEWS, TextTable, View
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from rig.analysis.plan import MeasurementPlan
+    from rig.settings import Settings
 
 Source = Place | Trace
 Sources = Source | Sequence[Source]
@@ -84,10 +88,17 @@ def compare(*sources: Place, loads: Sequence[str] = (), **options: Any) -> SideB
     return result_of(COMPARE, **{"sources": sources, "load": loads, **options})
 
 
+@with_keywords(PLAN)
+def plan(
+    source: "FitRecord | Settings | Place | None" = None, *, bench: "Settings | None" = None, **options: Any
+) -> "MeasurementPlan":
+    """The next steps after a fit, a session or a FIT.json; or, before any drop, on a bench."""
+    return result_of(PLAN, **{"source": source, "rig": bench, **options})
+
+
 def read_trace(path: Place, options: ReadOptions | None = None, **reading: Any) -> Trace:
     """A file or a stored run, as seconds and radians. The keywords are the fields of `ReadOptions`."""
-    found, how = path_of(path), read_request(ReadOptions, asdict(options or ReadOptions()) | reading)
-    return read_one(found, how) if found.is_dir() else readers.read_trace(found, how)
+    return read_one(path_of(path), read_request(ReadOptions, asdict(options or ReadOptions()) | reading))
 
 
 def load_fit(path: Place) -> FitRecord:

@@ -38,6 +38,12 @@ def test_the_import_loads_nothing_else():
     assert not {"numpy", "rig", "fitting", "sims", "drivers", "importlib.metadata"} & set(loaded)
 
 
+def test_a_fit_that_a_lower_layer_loaded_is_shown_too():
+    script = "import pathlib, sys, rig.analysis.record as r; print(r.load_fit(pathlib.Path(sys.argv[1]))._repr_html_())"
+    shown = subprocess.run([sys.executable, "-c", script, FIT], capture_output=True, text=True, check=True).stdout
+    assert "Best model: two-mass" in shown
+
+
 def test_editors_are_told_of_the_same_names():
     stub = ast.parse(Path(door.__file__).with_suffix(".pyi").read_text(encoding="utf-8"))
     told = {alias.name: node.module for node in stub.body if isinstance(node, ast.ImportFrom) for alias in node.names}
@@ -83,6 +89,12 @@ def test_a_file_with_text_or_si_quantities(wheel):
 def test_bad_arguments_are_named(call, words):
     with pytest.raises(door.InputError, match=words):
         call()
+
+
+@pytest.mark.parametrize("call", [door.fit, door.fit_each, door.compare])
+def test_a_bad_model_is_a_fit_error_whatever_the_source(call):
+    with pytest.raises(door.FitError, match="undamped, one-mass, two-mass"):
+        call(SESSION, model="three-mass")
 
 
 @pytest.mark.parametrize("call", [lambda: door.fit(SESSION, wieght=9), lambda: door.optimize_drive(FIT, wieght=9)])

@@ -1,9 +1,9 @@
 """A plan and its steps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from rig.units import significant
-from rig.view import Block, Displayed, Line, TextTable, View
+from rig.view import Block, Line, TextTable, View, html
 
 Errors = dict[str, float]  # relative standard errors of I_T, C, I_w and WORKING_DRAG; infinite where unknown
 WORKING_DRAG = "working_drag"  # the torque between the tub and its contents at the working slip
@@ -16,24 +16,24 @@ class RankedStep:
     kind: str
     title: str
     detail: str
-    commands: tuple[str, ...]
-    settings: tuple[str, ...]  # lines of rig.toml, to set under the table that heads them before the commands are run
-    needed: bool  # without it the errors are unknown, so the other steps' figures count on it
-    before: Errors
-    after: Errors
-    gain: float  # the factor by which the errors shrink, as a geometric mean; infinite if it is needed
-    gain_text: str
+    commands: tuple[str, ...] = ()
+    settings: tuple[str, ...] = ()  # lines of rig.toml, to set under the table that heads them before the commands
+    needed: bool = False  # without it the errors are unknown, so the other steps' figures count on it
+    before: Errors = field(default_factory=dict)
+    after: Errors = field(default_factory=dict)
+    gain: float = 1.0  # the factor by which the errors shrink, as a geometric mean; infinite if it is needed
+    gain_text: str = ""
     # What `capture` is asked for, in SI; empty where the step makes no such drops.
-    drops: int  # of each weight, or from the spring
-    masses: tuple[float, ...]
-    durations: tuple[float, ...]  # one for each weight, or one for the spring
-    starts: tuple[float, ...]  # one for each drop, with all those of one weight together
-    spring: float | None
+    drops: int = 0  # of each weight, or from the spring
+    masses: tuple[float, ...] = ()
+    durations: tuple[float, ...] = ()  # one for each weight, or one for the spring
+    starts: tuple[float, ...] = ()  # one for each drop, with all those of one weight together
+    spring: float | None = None
     empty: bool = False  # whether they are of the empty tub, whose weight and length `capture` chooses
 
 
 @dataclass(frozen=True)
-class MeasurementPlan(Displayed):
+class MeasurementPlan:
     headline: str
     now: Errors
     steps: tuple[RankedStep, ...]  # best first
@@ -51,19 +51,19 @@ class MeasurementPlan(Displayed):
         headers = ["standard error", *(figure_name(figure, self.slip) for figure in self.now)]
         return headers, [[title, *map(as_percent, errors.values())] for title, errors in rows]
 
+    def _repr_html_(self) -> str:
+        return html(self.view())
+
     def view(self) -> View:
         """Only the first step is spelled out, since the plan should be made again after it."""
-        (headers, rows), shown = self.table(), 1 + min(len(self.steps), _STEPS_SHOWN)
-        first, *later = [_instructions(place, step) for place, step in enumerate(self.steps, 1)] or [[]]
-        return View(
-            f"SIMULATED. {self.headline}" if self.simulated else self.headline,
-            [TextTable(headers, rows[:shown])],
-            [*first, " ".join(self.notes)],
-            [
-                *(block for step in later for block in step),
-                TextTable(headers, rows[shown:]) if rows[shown:] else None,
-            ],
-        )
+        is_long = any(len(step.settings) > 2 for step in self.steps[:1])  # its lines for rig.toml need the room
+        (headers, rows), shown = self.table(), 1 + min(len(self.steps), 2 if is_long else _STEPS_SHOWN)
+        details: list[Block] = [TextTable(headers, rows[shown:]) if rows[shown:] else None]
+        for place, step in enumerate(self.steps[1:], 2):
+            details += [Line(f"{place}. {step.title}", "heading"), *_instructions(step)]
+        verdict = f"SIMULATED. {self.headline}" if self.simulated else self.headline
+        advice = [*(_instructions(self.steps[0]) if self.steps else ()), " ".join(self.notes)]
+        return View(verdict, [TextTable(headers, rows[:shown])], advice, details)
 
 
 def figure_name(figure: str, slip: float) -> str:
@@ -78,7 +78,6 @@ def lowered(title: str) -> str:
     return title[0].lower() + title[1:]
 
 
-def _instructions(place: int, step: RankedStep) -> list[Block]:
+def _instructions(step: RankedStep) -> list[Block]:
     detail = f"{step.detail} Set in rig.toml:" if step.settings else step.detail
-    lines = [Line(line, "code") for line in (*step.settings, *step.commands)]
-    return [Line(f"{place}. {step.title}", "heading"), detail, *lines]
+    return [detail, *(Line(line, "code") for line in (*step.settings, *step.commands))]

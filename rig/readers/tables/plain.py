@@ -31,9 +31,9 @@ def from_rows(
     rows: Rows, form: str, layout: Layout | None = None, ends_in_mid_line: bool = False, more: Iterable[Rows] = ()
 ) -> Table:
     """The table in rows that are already split into cells. A long one comes in batches: `more` follow `rows`."""
-    layout = layout or find_layout(
-        rows, *find_data(rows[: sample_end([" ".join(row) for row in rows[:_LONGEST_PREAMBLE]])])
-    )
+    if layout is None:
+        end = sample_end([" ".join(row) for row in rows[:_LONGEST_PREAMBLE]])
+        layout = find_layout(rows, *find_data(rows[:end]))
     reader = BlockReader(layout.start + 1, ends_in_mid_line)
     for batch in chain([rows[layout.start :]], more):
         reader.add_rows(batch)
@@ -102,9 +102,10 @@ def _assemble(reader: BlockReader, layout: Layout, rows: Rows, form: str, separa
     if separator == " ":  # a short row does not show which cell is missing
         last = columns[layout.places[-1]]
         ragged += np.flatnonzero(np.isnan(last.values) & (last.faults == Fault.NONE)).tolist()
+    summaries = list(flaws.summary_rows(reader.tail))
     for column in columns.values():
         _leave_out(column, ragged, Fault.RAGGED)
-        _leave_out(column, list(flaws.summary_rows(reader.tail)), Fault.SUMMARY)
+        _leave_out(column, summaries, Fault.SUMMARY)
         if column.number == cut and column.faults is not None:
             column.values[-1], column.faults[-1] = np.nan, Fault.CUT_SHORT
     notes = tuple(
