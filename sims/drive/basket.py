@@ -16,7 +16,7 @@ from sims.errors import DesignError
 
 TABLE_NAMES = {"inertia": "I_T", "damping": "C", "contents_inertia": "I_w"}  # other fields keep their own names
 _LIMIT = 1e7  # a ratio of inertias beyond which the motion no longer changes
-_PART_KEY = re.compile(r"(inertia|damping|drag|stiffness|grip|creep)\.([1-9]\d*)")
+_PART_KEY = re.compile(r"(inertia|damping|drag|stiffness|grip)\.([1-9]\d*)")
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,6 @@ class Part:
     drag: float = 0.0  # a torque: that at a slip of 1 rad/s
     stiffness: float = 0.0
     grip: float = 0.0  # the part turns with the hub until that would take more than this torque
-    creep: float = 0.0  # a speed. With one, the grip never quite sticks: sign s becomes tanh(s / creep)
 
     @property
     def kind(self) -> str:

@@ -24,9 +24,8 @@ from sims.drive.flow import (
     product,
     samples,
 )
-from sims.drive.machine import Lap, Machine
+from sims.drive.machine import Lap, Machine, Root
 from sims.drive.mechanism import Mechanism
-from sims.drive.periodic import Root
 
 _MOST_REBOUNDS = 200  # of an engaged basket that has not yet reached the release angle
 
@@ -46,7 +45,8 @@ class ExactMachine(Machine):
         rising_time, top = advance(self.released, release, 1)
         falling_time, end = advance(self.released, top, -1)
         end[SPEED] = 0
-        return Lap(release_time, release_time + rising_time + falling_time, top[ANGLE] - end[ANGLE], start, end)
+        period = release_time + rising_time + falling_time
+        return Lap(release_time, period, top[ANGLE] - end[ANGLE], start, end, loads=start[:0])
 
     def _drive(self, start: Array) -> tuple[Array, Array]:
         """The time and state at which the release angle is first reached."""

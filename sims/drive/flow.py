@@ -42,6 +42,12 @@ def pick(values: Array, index: Index) -> Array:
     return values.take(index, axis=-1)
 
 
+def put(arrays: object, index: Index, some: object) -> None:
+    """The reverse of `pick`, for every field of a dataclass of arrays."""
+    for name, values in vars(some).items():
+        getattr(arrays, name)[..., index] = values
+
+
 @dataclass(frozen=True)
 class Flow:
     """The solution of x' = matrix x. `rungs[k]` carries a state forward by `step / 2**k`."""

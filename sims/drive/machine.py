@@ -1,6 +1,7 @@
 """The mechanism as it really runs: the clutch engages at the lowest angle, and lets go at a fixed one.
 
-`exact` and `stepped` each supply a lap, its loads and its history. All that follows from those is here.
+`exact` and `stepped` each supply a lap, its loads and its history, and the `Root` for a given V. All that follows from
+those is here.
 """
 
 from abc import ABC, abstractmethod
@@ -25,6 +26,7 @@ class Lap:
     arc: Array
     start: Array
     end: Array
+    loads: Array  # as `Machine.loads` gives them, if running the lap has found them too
 
     @property
     def finished(self) -> Mask:
@@ -32,6 +34,18 @@ class Lap:
 
     def take(self, index: Index) -> "Lap":
         return Lap(*(pick(values, index) for values in vars(self).values()))
+
+
+@dataclass(frozen=True)
+class Root:
+    """A repeating motion for each design. `arc` is zero where no release time gives the period."""
+
+    clutch: Array
+    release_time: Array
+    return_time: Array  # of the swing back, from the highest angle to the lowest
+    arc: Array
+    start: Array  # the state as the clutch engages
+    release: Array  # the state as it lets go
 
 
 @dataclass(frozen=True)

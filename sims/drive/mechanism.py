@@ -39,7 +39,7 @@ class Mechanism:
     spring: Array
     ratio: Array
     clutch: Array
-    terms: Array = field(default_factory=lambda: np.zeros(0))  # drag, stiffness, grip and creep
+    terms: Array = field(default_factory=lambda: np.zeros(0))  # drag, stiffness and grip
     drag_power: Array | float = 2.0
     waves: tuple[int, ...] = ()  # the parts that have a stiffness
     tolerance: float = 0.0  # of each step in time; zero for linear baskets, which move exactly
@@ -50,7 +50,7 @@ class Mechanism:
             ground = [zero + np.inf, self.damping if self.contents_inertia is None else zero]
             parts = [ground] if self.contents_inertia is None else [ground, [self.contents_inertia, self.damping]]
             inertia, damping = np.swapaxes(parts, 0, 1)
-            vars(self).update(contents_inertia=inertia, damping=damping, terms=np.zeros((4, *damping.shape)))
+            vars(self).update(contents_inertia=inertia, damping=damping, terms=np.zeros((3, *damping.shape)))
 
     @staticmethod
     def of(basket: Basket, motor: Motor, spring: ArrayLike, ratio: ArrayLike, clutch: ArrayLike = 0.0) -> "Mechanism":

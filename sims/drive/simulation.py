@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from sims.drive.basket import Basket
 from sims.drive.exact import ExactMachine
-from sims.drive.flow import ANGLE, Array, pick
+from sims.drive.flow import ANGLE, Array, pick, put
 from sims.drive.machine import DriveMotion, Lap, Machine
 from sims.drive.mechanism import Mechanism
 from sims.drive.parts import THESIS_MOTOR, Hardware, Motor
@@ -146,31 +146,33 @@ def build(basket: Basket, hardware: Hardware, motor: Motor, clutch_constant: Arr
 def settle(
     machine: Machine, start: Array, history: list[Lap] | None = None, most_laps: int = MOST_LAPS
 ) -> tuple[Steady, Array]:
-    """Run from `start` until each cycle repeats or stops. Also return the states at the last engagement."""
+    """Run from `start` until each cycle repeats or stops. Also return each cycle's state at engagement, or rest."""
     whole, count, same = machine, len(machine.mechanism), max(_REPEATS, 3 * machine.mechanism.tolerance)
     outcome = np.full(count, Outcome.WANDERS.value)
-    index, state, last = np.arange(count), start, Lap(*map(np.zeros_like, (start[0], start[0], start[0], start, start)))
+    index, lap = np.arange(count), machine.lap(start)
+    last = lap.take(index)
     for laps_left in reversed(range(most_laps)):
-        lap = machine.lap(state)
         if history is not None:
             history.append(lap)
-        change = np.sqrt(machine.mechanism.energy(lap.end - state) / machine.mechanism.spring)
+        change = np.sqrt(machine.mechanism.energy(lap.end - lap.start) / machine.mechanism.spring)
         repeats = lap.finished & (change < (same if laps_left else max(same, _DRIFTS)) * lap.arc)
         outcome[index[~lap.finished]] = Outcome.CREEPS
         outcome[index[np.isinf(lap.release_time)]] = Outcome.STALLS
         outcome[index[repeats]] = Outcome.SETTLES
-        for name, values in vars(lap).items():
-            getattr(last, name)[..., index[repeats]] = values[..., repeats]
+        put(last, index, lap)
         left = np.flatnonzero(lap.finished & ~repeats)
-        if not len(left):
+        if not (len(left) and laps_left):
             break
-        index, machine, state = index[left], machine.take(left), pick(lap.end, left)
+        index, machine = index[left], machine.take(left)
+        lap = machine.lap(pick(lap.end, left))
 
     done = np.flatnonzero(outcome == Outcome.SETTLES)
     figures = {figure.name: np.full(count, np.nan) for figure in fields(Steady)}
     for name, values in whole.take(done).figures(last.take(done)).items():
         figures[name][done] = values
-    return Steady(**figures | {"clutch_constant": whole.mechanism.clutch, "outcome": outcome}), last.start
+    return Steady(**figures | {"clutch_constant": whole.mechanism.clutch, "outcome": outcome}), np.where(
+        outcome == Outcome.SETTLES, last.start, 0
+    )
 
 
 Motion = DriveMotion  # its released name

@@ -196,7 +196,7 @@ def test_the_kernel_loads_where_no_cache_can_be_written(tmp_path):
     nowhere = {
         "NUMBA_CACHE_DIR": str(tmp_path / "file" / "x"),
     }
-    program = "from sims.drive.stepping import run_laps; print(run_laps.stats.cache_path)"
+    program = "from sims.drive.kernel import run_laps; print(run_laps.stats.cache_path)"
     done = subprocess.run([sys.executable, "-c", program], env=os.environ | nowhere, capture_output=True, text=True)
     assert (done.returncode, done.stdout.strip()) == (0, "None")
 
