@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 from rig.analysis.cautions import cautions, fitted_values
-from rig.analysis.record import KINDS, FitRecord, FitWarning, ModelFit
+from rig.analysis.record import KINDS, FitRecord, FitWarning, ModelFit, load_fit
 from rig.errors import InputError
 from sims.drive import Basket, Covariance, UncertainBasket
 
@@ -51,6 +52,19 @@ class KnownBasket:
 
 def model_of(basket: Basket) -> str:
     return "two-mass" if basket.parts else "one-mass"
+
+
+def fit_of_load(path: Path, load: str | None) -> FitRecord:
+    """A saved fit cannot be narrowed to one load, so there `load` must be the one that it is of."""
+    if path.is_dir():
+        from rig.analysis import fit_of  # late: reading a saved fit needs none of the fitting
+
+        record = fit_of(path, load)
+    else:
+        record = load_fit(path)
+    if load is not None and {drop.load for drop in record.drops} != {load}:
+        raise InputError(f'`load=`: {path} is not of "{load}" alone. Give the session, or a fit of that load.')
+    return record
 
 
 def basket_of_fit(record: FitRecord, model: str | None = None) -> KnownBasket:

@@ -1,7 +1,7 @@
 """What to order and set for a design, on one sheet."""
 
 from rig import units
-from rig.drive.clutch_sizing import SILICONE_DENSITY, THESIS_CLUTCH, size_clutch
+from rig.drive.build import thesis_clutch
 from rig.drive.design import DriveDesign
 from rig.drive.figures import degrees, describe_hardware, describe_motor, number, percent, show
 from rig.drive.heat_units import KINEMATIC_VISCOSITY
@@ -20,8 +20,7 @@ def build_sheet(design: DriveDesign, system: System) -> list[Block]:
         return f"{show(value, kind, system)} +/- {percent(tolerance)}" if tolerance else show(value, kind, system)
 
     lowest, highest = cycle.lowest_angle, cycle.lowest_angle + cycle.arc
-    slip = cycle.max_torque / actual.clutch_constant
-    fluid = clutch or size_clutch(THESIS_CLUTCH, cycle.clutch_constant, None, None, SILICONE_DENSITY, slip).filled
+    fluid = clutch or thesis_clutch(cycle.clutch_constant)
     rows = [
         ["Spring rate", shown(cycle.spring, units.SPRING, design.margins.spring)],
         [

@@ -11,7 +11,6 @@ from scipy.special import stdtrit
 from rig.analysis.limits import Verdict
 from rig.analysis.record import SavedEstimate
 from rig.drive.build import FilledClutch, PastCheck
-from rig.drive.clutch_sizing import refilled
 from rig.drive.design import DriveDesign
 from rig.drive.figures import degrees, percent
 from rig.drive.measure import CycleSeries, MeasuredSwing, Stalled, angle_from_speed, measure_swing
@@ -164,7 +163,7 @@ class DriveCheck(Displayed):
 
     def clutch_for(self, hardware: Hardware) -> FilledClutch | None:
         clutch = self.design.build.clutch
-        return clutch and refilled(clutch, self.design.hardware.clutch_constant, hardware.clutch_constant)
+        return clutch and clutch.refilled(self.design.hardware.clutch_constant, hardware.clutch_constant)
 
     def _learnt_tub(self) -> SavedTub:
         """A tub that explains the record has been measured at the drive's own speed, which rules out the other laws."""

@@ -5,10 +5,10 @@ from typing import Any
 
 from rig.analysis.record import FitRecord
 from rig.drive.check import DriveCheck
-from rig.drive.check_results import check_view
 from rig.drive.design import DriveDesign
 from rig.drive.results import design_view
 from rig.jobs.drive import CHECK, OPTIMIZE, SOLVE
+from rig.jobs.drive.check import view as check_view
 from rig.notebook.calls import Place, Quantity, result_of, with_keywords
 from rig.trace import Trace
 from rig.view import VIEWS

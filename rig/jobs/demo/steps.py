@@ -15,11 +15,8 @@ from rig.calibration import Calibration
 from rig.drive import wording
 from rig.drive.as_json import design_json
 from rig.drive.baskets import basket_of_fit
-from rig.drive.build import BuildNotes
+from rig.drive.build import BuildNotes, thesis_clutch
 from rig.drive.check import DriveCheck, check_drive
-from rig.drive.check_results import check_json, check_view
-from rig.drive.check_results import warnings as check_warnings
-from rig.drive.clutch_sizing import SILICONE_DENSITY, THESIS_CLUTCH, size_clutch
 from rig.drive.design import DriveDesign, Duty, optimize_drive, solve_drive
 from rig.drive.figures import degrees, motor_rating
 from rig.drive.reach import SettlingRelease
@@ -27,6 +24,7 @@ from rig.drive.results import design_view
 from rig.drive.saved import save_design, saved_of
 from rig.errors import InputError
 from rig.jobs.demo import DemoRequest
+from rig.jobs.drive import check as checking
 from rig.jobs.job import Context
 from rig.read_options import ReadOptions
 from rig.report.fit_view import fit_view
@@ -108,7 +106,7 @@ def _fitted(settings: Settings, session: Path, tub: str) -> FitRecord:
 
 def _tuned(settings: Settings, session: Path, design: DriveDesign) -> list[DriveCheck]:
     """The simulated operator builds whatever design.json holds."""
-    clutch = size_clutch(THESIS_CLUTCH, design.cycle.clutch_constant, None, _ENGAGEMENT, SILICONE_DENSITY, 0.0).filled
+    clutch = thesis_clutch(design.cycle.clutch_constant, _ENGAGEMENT)
     saved, checks = saved_of(replace(design, build=BuildNotes(clutch))), list[DriveCheck]()
     save_design(saved, session / "design.json")
     while len(checks) < _MOST_ROUNDS and not (checks and (checks[-1].passed or not checks[-1].correction)):
@@ -140,7 +138,7 @@ def view(demo: Demonstration, system: System) -> View:
         story.append(Line("4. Build it, check it and tune it", "heading"))
         story.append(f"As built, the spring is off by {_SPRING_ERROR:+} % and the clutch by {_CLUTCH_ERROR:+} %.")
     for check in demo.checks:
-        shown, trace = check_view(check, system), check.traces[0]
+        shown, trace = checking.view(check, system), check.traces[0]
         story += [Line(shown.verdict, "good" if check.passed else "bad"), *shown.advice]
         details += [
             Line(f"The check of {trace.name}", "heading"),
@@ -148,7 +146,7 @@ def view(demo: Demonstration, system: System) -> View:
         ]
         details += [*shown.figures, *shown.details]
 
-    found = wording.warnings(demo.design, system) + (check_warnings(demo.checks[-1], system) if demo.checks else [])
+    found = wording.warnings(demo.design, system) + (checking.warnings(demo.checks[-1], system) if demo.checks else [])
     passed, motor = bool(demo.checks) and demo.checks[-1].passed, motor_rating(demo.design.duty.motor, system)
     outcome = f"its drive, with a {motor} motor, passes its check" if passed else "no drive has passed its check"
     return View(
@@ -181,7 +179,7 @@ def as_json(demo: Demonstration) -> dict[str, Any]:
     run = next(run.record for run in store.list_runs(demo.report.parent) if run.record and run.record.spring)
     made = SettlingRelease(_SPRINGS[demo.tub][1], settings.spring.wind, run.duration, known.measured_slip or math.nan)
     designs = {"drive": design_json(demo.design), "optimum": design_json(optimize_drive(known, duty))}
-    checks = [check_json(check) for check in demo.checks]
+    checks = [checking.as_json(check) for check in demo.checks]
     return {
         "truth": procedure.simulated_truth(settings),
         "fit": demo.record.model_dump(mode="json"),

@@ -1,32 +1,54 @@
-"""What each of the drive's jobs is asked."""
+"""What each of the drive's jobs is asked. `specification` gives meaning to the groups of inputs that they share."""
 
+import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from rig import units
 from rig.drive import heat_units
 from rig.errors import InputError
 from rig.inputs import choice, group, number, option, path, quantity, read_quantity, text
-from rig.jobs.drive.inputs import (
-    BasketInputs,
-    DutyInputs,
-    HardwareInputs,
-    LimitInputs,
-    MarginInputs,
-    design_input,
-    quantity_or_text,
-    ratio_input,
-    share,
-    spring_input,
-)
 from rig.read_options import ReadOptions
 
 _plot = partial(path, "Draw the result: .png, .svg or .pdf.")
 _out = partial(path, "Save the design, for the other commands and the report.", "DESIGN.json")
 _length = partial(quantity, units.LENGTH)
+
+
+def _read_ratio(value: Any, where: str) -> float:
+    """Also as gearboxes are labelled: 16:1."""
+    match = re.fullmatch(r"\s*(\d+\.?\d*(?:[eE][-+]?\d+)?|\.\d+)\s*(?::\s*1\s*)?", str(value))
+    if not match or not 0 < float(match[1]) < math.inf:
+        raise InputError(f'{where} needs a number greater than zero, such as 16; got "{value}".')
+    return float(match[1])
+
+
+def _share(help: str, sign: Literal["positive", "not negative"] = "not negative", **settings: Any) -> Any:
+    """A percentage under 100."""
+
+    def read(value: Any, where: str) -> float:
+        if (found := read_quantity(value, units.FRACTION, where, sign)) >= 1:
+            raise InputError(f"{where} must be under 100%, such as 5%; got {100 * found:g}%.")
+        return found
+
+    return option(help, read, "Q", kind=units.FRACTION, **settings)
+
+
+def _quantity_or_text(help: str, **settings: Any) -> Any:
+    """A quantity whose unit depends on another input, so that the job must read it."""
+    return option(help, lambda value, _: value, "Q", **settings)
+
+
+def spring_input(help: str = 'The spring constant K, such as "250 in*lbf/rad".') -> Any:
+    return quantity(units.SPRING, help, label="Spring K")
+
+
+def ratio_input(help: str = "The reduction N from motor to clutch, such as 16.") -> Any:
+    return option(help, _read_ratio, "N", label="Ratio N")
 
 
 def _csv() -> Any:
@@ -62,8 +84,129 @@ def _heat(help: str, kind: units.Kind | None, **settings: Any) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True)
+class BasketInputs:
+    fit: Sequence[Any] = path(
+        "Take the basket from a FIT.json or a session. Repeat it for more loads.",
+        "FIT",
+        objects=True,
+        many=True,
+        label="Loads",
+    )
+    load: Sequence[str] = text("Use only this load of a session. Repeatable.", "NAME", many=True)
+    model: str | None = choice(("one-mass", "two-mass"), "With `fit=`: use this model instead of the best one.")
+    inertia: float | None = quantity(units.INERTIA, 'The basket\'s inertia I_T, such as "4.44 in*lbf*s^2".')
+    damping: float | None = quantity(units.DAMPING, 'Its damping C, such as "28.8 in*lbf*s".', sign="not negative")
+    contents_inertia: float | None = quantity(
+        units.INERTIA, "The inertia I_w of its contents, which makes it two-mass."
+    )
+    drag: str | float | None = _quantity_or_text('Its drag D, as the torque at a slip of 1 rad/s, such as "5.67 N*m".')
+    drag_power: float | None = number("The power of the slip in that drag.", otherwise="2")
+    friction: float | None = quantity(units.TORQUE, 'Its dry friction F, such as "0.3 N*m".', sign="not negative")
+    bearing: float | None = quantity(
+        units.DAMPING, 'Its bearing\'s viscous drag B, such as "0.1 N*m*s".', sign="not negative"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class DutyInputs:
+    arc: float | None = quantity(
+        units.ANGLE, "The wanted arc, from lowest angle to highest.", otherwise="270deg", label="Arc of the swing"
+    )
+    period: float | None = quantity(units.TIME, "The wanted period.", otherwise="1.4 s")
+    motor_rating: float | Literal["auto"] | None = quantity(
+        units.POWER,
+        "The motor's rated power, or 'auto' for the smallest standard motor that carries the drive.",
+        words={"auto": "auto"},
+        aliases=("motor_power",),
+        otherwise="0.5 hp",
+        label="Motor's rated power",
+    )
+    rated_speed: float | None = quantity(
+        units.ANGULAR_SPEED,
+        'The full-load speed on the nameplate, such as "1725 rpm". With the rating, it sets the torque line.',
+        label="Motor's rated speed",
+    )
+    no_load_speed: float | None = quantity(
+        units.ANGULAR_SPEED,
+        "The speed at which the torque falls to zero. It is inferred from a rated speed.",
+        aliases=("synchronous_speed",),
+        label="Motor's speed with no load",
+    )
+    breakdown_torque: float | None = quantity(
+        units.FRACTION,
+        "The greatest torque, as a percentage of the rated torque.",
+        otherwise="200%, for a nameplate",
+        label="Motor's breakdown torque",
+    )
+    breakdown_speed: float | None = quantity(
+        units.ANGULAR_SPEED,
+        "Instead: the speed below which the torque line no longer holds.",
+        sign="not negative",
+        otherwise="168 rad/s, for a line",
+        label="Motor's breakdown speed",
+    )
+    motor_torque: float | None = quantity(
+        units.TORQUE,
+        "Instead of a nameplate: the torque line, extended to zero speed.",
+        otherwise="431 in*lbf",
+        label="Motor's torque line at rest",
+    )
+    motor_slope: float | None = quantity(
+        units.DAMPING, "That line's slope, torque per speed.", sign="any", otherwise="-2.2 in*lbf*s"
+    )
+    flywheel: float | None = quantity(
+        units.INERTIA,
+        "The inertia on the motor shaft.",
+        aliases=("flywheel_inertia",),
+        otherwise="1 in*lbf*s^2",
+        label="Flywheel's inertia",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class LimitInputs:
+    max_clutch: float | None = quantity(
+        units.DAMPING,
+        "The largest clutch constant V allowed.",
+        otherwise="200 in*lbf*s when optimising",
+        label="Largest clutch constant",
+    )
+    max_torque: float | None = quantity(units.TORQUE, "The largest clutch torque allowed.", label="Largest torque")
+    min_motor_speed: float | None = quantity(
+        units.ANGULAR_SPEED, "The lowest motor speed allowed, if above the breakdown speed.", label="Lowest motor speed"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class MarginInputs:
+    spring_tolerance: float | None = _share(
+        "How far K may be off, either way, such as 5%.", label="Tolerance of the spring"
+    )
+    clutch_tolerance: float | None = _share("How far V may be off, such as 10%.", label="Tolerance of the clutch")
+    band: float | None = _share("How far the period and arc may stray, over loads, fits and tolerances.", "positive")
+
+
+@dataclass(frozen=True, kw_only=True)
+class HardwareInputs:
+    spring: float | None = spring_input()
+    ratio: float | None = ratio_input()
+    clutch: float | None = quantity(
+        units.DAMPING, "The clutch constant V.", aliases=("clutch_constant",), otherwise="as `solve` finds it"
+    )
+    release_angle: float | None = quantity(
+        units.ANGLE, "Where the clutch lets go, from the spring's rest.", otherwise="as `solve` finds it"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
 class DriveRequest:
-    design: Any = design_input()
+    design: Any = path(
+        "Start from this saved design. Other inputs replace its values.",
+        "DESIGN.json",
+        objects=True,
+        bare=True,
+        label="Saved design",
+    )
     basket: BasketInputs = group(BasketInputs)
     duty: DutyInputs = group(DutyInputs)
 
@@ -170,7 +313,7 @@ class ClutchRequest(DriveRequest):
     clutch: float | None = quantity(units.DAMPING, "The wanted V.", aliases=("clutch_constant",))
     spring: float | None = spring_input("With `ratio=` and a basket: take the wanted V from that drive.")
     ratio: float | None = ratio_input("The reduction of that drive.")
-    viscosity: str | float | None = quantity_or_text('Of the fluid, such as "2.7 Pa*s" or "3000 cSt".')
+    viscosity: str | float | None = _quantity_or_text('Of the fluid, such as "2.7 Pa*s" or "3000 cSt".')
     engagement: float | None = _length(
         "How deep the grooves mesh.", sign="not negative", otherwise="the depth less the clearance"
     )
@@ -201,7 +344,7 @@ class WarmUpRequest(DriveRequest):
     film_coefficient: float | None = _heat(
         "Of that area.", heat_units.FILM_COEFFICIENT, otherwise="8 BTU/(h*ft^2*degF) in air, 800 in water"
     )
-    thinning: float = share("The share of viscosity lost over `thinning_span=`.", default="60%")
+    thinning: float = _share("The share of viscosity lost over `thinning_span=`.", default="60%")
     thinning_span: float = _heat("That rise in temperature.", heat_units.RISE, default="110 degF")
     csv: Path | None = _csv()
     plot: Path | None = _plot()
@@ -230,7 +373,7 @@ class CheckRequest:
         required=True,
         label="Records",
     )
-    band: float | None = share("How far the period and arc may be off.", "positive", otherwise="the design's, or 1%")
+    band: float | None = _share("How far the period and arc may be off.", "positive", otherwise="the design's, or 1%")
     reading: ReadOptions = group(ReadOptions)
     out: Path | None = path("Save the corrected design, with what was learnt, for the next round.", "DESIGN.json")
     junit: Path | None = path("Write the verdicts as JUnit XML.")

@@ -6,16 +6,15 @@ from typing import Any, TypeVar
 
 from rig import units
 from rig.analysis.record import FitRecord, FitWarning
-from rig.drive.baskets import KnownBasket, basket_of_fit
+from rig.drive.baskets import KnownBasket, basket_of_fit, fit_of_load
 from rig.drive.build import BuildNotes
 from rig.drive.design import DriveDesign, Duty, Progress, run_drive, solve_drive, solve_point
 from rig.drive.margins import NO_MARGINS, Margins
 from rig.drive.saved import SavedDesign, load_design, save_design, saved_of
-from rig.drive.sources import fit_of_load
 from rig.drive.wording import unsuited_default
 from rig.errors import InputError
 from rig.inputs import given, read_quantity
-from rig.jobs.drive.inputs import BasketInputs, DutyInputs, HardwareInputs, LimitInputs, MarginInputs
+from rig.jobs.drive.requests import BasketInputs, DutyInputs, HardwareInputs, LimitInputs, MarginInputs
 from rig.jobs.job import Context
 from rig.spelling import reference
 from sims.drive import DRAG_POWERS, Basket, Hardware, Motor

@@ -17,8 +17,7 @@ from rig.drive.series import SeriesColumn, columns_of, json_rows, series_table, 
 from rig.drive.wording import describe_limits
 from rig.errors import InputError
 from rig.inputs import given
-from rig.jobs.drive.inputs import HardwareInputs
-from rig.jobs.drive.requests import SweepRequest
+from rig.jobs.drive.requests import HardwareInputs, SweepRequest
 from rig.jobs.drive.specification import Specification, specify
 from rig.jobs.job import Context
 from rig.units import System

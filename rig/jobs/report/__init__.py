@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from rig.inputs import group, path, switch, text
-from rig.jobs.drive.inputs import DutyInputs, LimitInputs, MarginInputs, ratio_input, spring_input
+from rig.jobs.drive.requests import DutyInputs, LimitInputs, MarginInputs, ratio_input, spring_input
 from rig.jobs.job import job_in
 from rig.jobs.shared import load_input
 

@@ -7,14 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from rig.analysis.record import FitRecord, FitWarning
-from rig.drive.baskets import basket_of_fit
+from rig.drive.baskets import basket_of_fit, fit_of_load
 from rig.drive.design import DriveDesign, Duty, Progress, optimize_drive, solve_drive
 from rig.drive.saved import load_design
-from rig.drive.sources import fit_of_load
 from rig.drive.wording import unsuited_default, verdict
 from rig.errors import InputError
 from rig.inputs import given
-from rig.jobs.drive.inputs import BasketInputs
+from rig.jobs.drive.requests import BasketInputs
 from rig.jobs.drive.specification import duty_of, specify
 from rig.jobs.job import Context
 from rig.jobs.report import ReportRequest

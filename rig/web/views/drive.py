@@ -17,7 +17,7 @@ from rig.drive.saved import SavedDesign, save_design, saved_of
 from rig.inputs import inputs_of
 from rig.jobs.drive import CHECK, CLUTCH, SIMULATE, SOLVE, WARMUP
 from rig.jobs.drive.clutch import SizedClutch
-from rig.jobs.drive.inputs import HardwareInputs
+from rig.jobs.drive.requests import HardwareInputs
 from rig.jobs.drive.warmup import WarmedDrive
 from rig.web import charts, folder, results
 from rig.web.drawing import draw_blocks, job_panel, panel
@@ -88,7 +88,7 @@ def _designed(tab: Tab, design: DriveDesign) -> None:
 
 
 def _sized(tab: Tab, result: SizedClutch | DriveDesign) -> None:
-    if isinstance(result, SizedClutch) and (drive := result.drive) and not result.sizing.problems:
+    if isinstance(result, SizedClutch) and (drive := result.drive) and not result.problems:
         _save_card(tab, "Save the design with this clutch", lambda: saved_of(drive))
 
 
