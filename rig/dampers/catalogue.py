@@ -79,21 +79,15 @@ def _read(
     models: dict[str, Model] = {}
     warnings = []
     for path in paths:
-        entries, unused, passed_over = read_catalogue(path, fields)
-        for entry in entries:
-            where = f"{path}{entry.sheet}, line {entry.line}"
+        entries, own_warnings = read_catalogue(path, fields)
+        warnings += own_warnings
+        for where, name, values in entries:
             try:
-                model = make(entry.name, **entry.values)
+                model = make(name, **values)
             except DesignError as error:
-                raise InputError(f"{where}, {entry.name}: {error}") from error
-            if models.setdefault(_key(entry.name), model) != model:
-                raise InputError(f"{where}: {entry.name} is listed twice, differently. Keep one.")
-        if unused:
-            message = f"{path}: these columns were not used in the choice: {', '.join(unused)}."
-            warnings.append(FitWarning(code="unused-columns", message=message))
-        if passed_over:
-            message = f"{path}: no model was read from {', or '.join(passed_over)}."
-            warnings.append(FitWarning(code="unused-rows", message=message))
+                raise InputError(f"{where}, {name}: {error}") from error
+            if models.setdefault(_key(name), model) != model:
+                raise InputError(f"{where}: {name} is listed twice, differently. Keep one.")
     return list(models.values()), warnings
 
 

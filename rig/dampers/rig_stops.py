@@ -130,21 +130,16 @@ def _weight_of(
     if drop.mass is not None and drop.radius is not None:
         return mass or drop.mass, radius or drop.radius
     torque = abs(drop.torque or 0)
-    mass, radius = _weight_behind(torque, mass, radius)
+    if radius is None:
+        if mass is None:
+            raise InputError(
+                "the drops were fitted with a bare torque, so the weight is unknown. Give `weight=` or `radius=`."
+            )
+        radius = torque / (GRAVITY * mass)
     values["I_T"] -= torque * radius / GRAVITY
     if values["I_T"] <= 0:
         raise InputError("this weight alone has more inertia than was fitted. Check `weight=` and `radius=`.")
-    return mass, radius
-
-
-def _weight_behind(torque: float, mass: float | None, radius: float | None) -> tuple[float, float]:
-    if radius is not None:
-        return mass or torque / (GRAVITY * radius), radius
-    if mass is None:
-        raise InputError(
-            "the drops were fitted with a bare torque, so the weight is unknown. Give `weight=` or `radius=`."
-        )
-    return mass, torque / (GRAVITY * mass)
+    return mass or torque / (GRAVITY * radius), radius
 
 
 def broken_wire(end: Arrival, catcher: Choice[Trial], system: System) -> list[FitWarning]:

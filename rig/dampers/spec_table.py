@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
+from rig.analysis.record import FitWarning
 from rig.errors import InputError
 from rig.readers import Cells, Row, read_all_cells, split_header
 from rig.readers.notation.headers import words
@@ -20,6 +21,8 @@ _BLANK = re.compile(r"[-–—?]*|n/?a|none", re.IGNORECASE)
 _RANGE = re.compile(r"(\d[\d.,' ]*?)\s*([^\d\s.,'~…–—-]*)\s*(?:[-–—~…]|\.{2,3}|\bto\b|\bbis\b)\s*(\d.*)", re.IGNORECASE)
 _NUMBER_AND_UNIT = re.compile(r"(.*?\d)\s*([^\d\s.,'].*)")
 
+Entry = tuple[str, str, dict[str, float]]  # where the row is, its model's name, and its values in SI
+
 
 @dataclass(frozen=True)
 class Field:
@@ -33,14 +36,6 @@ class Field:
     ends: tuple[str, str] | None = None  # the values that a range such as "10-1500" gives
 
 
-@dataclass(frozen=True)
-class Entry:
-    line: int
-    name: str
-    values: dict[str, float]
-    sheet: str = ""  # where the file has several
-
-
 class _NoTable(InputError):
     """A sheet whose headings are not those of a catalogue."""
 
@@ -52,70 +47,75 @@ class _Heading:
     unit: str
 
 
-def read_catalogue(path: Path, fields: Mapping[str, Field]) -> tuple[list[Entry], list[str], list[str]]:
-    """The rows in SI; the headings of the columns that were not used; and the other sheets and totals passed over."""
+def read_catalogue(path: Path, fields: Mapping[str, Field]) -> tuple[list[Entry], list[FitWarning]]:
+    """The warnings name the columns, sheets and rows of totals that were not used."""
     sheets = read_all_cells(path)
-    entries, unused, passed_over, refusals = [], [], [], []
+    entries, unused, passed_over, refusals, warnings = [], [], [], [], []
     for name, cells in sheets.items():
-        sheet = f', sheet "{name}"' if len(sheets) > 1 else ""
         try:
-            found, others = _read_sheet(f"{path}{sheet}", cells, fields)
+            found, others = _read_sheet(f'{path}, sheet "{name}"' if len(sheets) > 1 else str(path), cells, fields)
         except _NoTable as refusal:
             refusals.append((sum(map(_has_number, cells.rows)), refusal))
             if any(map(_has_number, cells.rows)):
                 passed_over.append(f'the sheet "{name}"')
             continue
-        entries += [replace(entry, sheet=sheet) for entry in found if entry.values]
-        passed_over += [f'the row "{entry.name}"' for entry in found if not entry.values]
+        entries += [(where, model, values) for where, model, values in found if values]
+        passed_over += [f'the row "{model}"' for _, model, values in found if not values]
         unused += others
     if not entries:
         raise max(refusals, key=lambda refusal: refusal[0])[1]
-    return entries, list(dict.fromkeys(unused)), passed_over
+    if unused:
+        message = f"{path}: these columns were not used in the choice: {', '.join(dict.fromkeys(unused))}."
+        warnings.append(FitWarning(code="unused-columns", message=message))
+    if passed_over:
+        message = f"{path}: no model was read from {', or '.join(passed_over)}."
+        warnings.append(FitWarning(code="unused-rows", message=message))
+    return entries, warnings
 
 
 def _read_sheet(path: str, cells: Cells, fields: Mapping[str, Field]) -> tuple[list[Entry], list[str]]:
     """A row of totals is an entry with no values."""
     header, body, headings, places = _find_header(path, cells, fields)
+    where = f"{path}, line {header.line}"
     for key, field in fields.items():
         if field.required and not places[key]:
-            raise _NoTable(f'{path}, line {header.line}: no column is like "{field.example}". Add it, with its unit.')
+            raise _NoTable(f'{where}: no column is like "{field.example}". Add it, with its unit.')
         if len(places[key]) > 1:
             both = " and ".join(f'"{headings[place].text}"' for place in places[key][:2])
-            raise InputError(
-                f'{path}, line {header.line}: {both} could each be "{field.example}". Remove or rename one.'
-            )
+            raise InputError(f'{where}: {both} could each be "{field.example}". Remove or rename one.')
     columns = {key: found[0] for key, found in places.items() if found}
     for heading in (headings[place] for place in columns.values()):
         if scale := arithmetic_in(heading.text.replace(heading.unit, " ", 1) if heading.unit else heading.text):
             raise InputError(
-                f'{path}, line {header.line}: "{scale}" in "{heading.text}" may change the scale, and was not '
+                f'{where}: "{scale}" in "{heading.text}" may change the scale, and was not '
                 "understood. Write the numbers in full, or in a larger unit such as kJ."
             )
     others = [place for place, heading in enumerate(headings) if place not in columns.values() and heading.text]
     named = [place for place in others if re.search(_NAME_WORDS, headings[place].name)]
     name_place = next(iter(named), 0)
     if name_place in columns.values():
-        raise InputError(f'{path}, line {header.line}: no column names the models. Add one headed "model".')
+        raise InputError(f'{where}: no column names the models. Add one headed "model".')
 
-    entries = []
+    entries: list[Entry] = []
     for row in body:
+        where = f"{path}, line {row.line}"
         if sum(map(bool, row.cells)) == 1 or row.cells[0].startswith("#"):  # a subtitle or a note
             continue
         if any(row.cells[len(headings) :]):
-            raise InputError(f"{path}, line {row.line}: more cells than headings. Quote any that holds the separator.")
+            raise InputError(f"{where}: more cells than headings. Quote any that holds the separator.")
         texts = [*row.cells, *[""] * len(headings)]
         if any(SUMMARY.fullmatch(re.sub(r" ?\(.*\)| \d+ \w+$", "", text)) for text in (texts[0], texts[name_place])):
-            entries.append(Entry(row.line, texts[name_place] or texts[0], {}))
+            entries.append((where, texts[name_place] or texts[0], {}))
             continue
         values: dict[str, float] = {}
         for key, place in columns.items():
             if fields[key].required or not _BLANK.fullmatch(texts[place]):
-                where = f'{path}, line {row.line}, column "{headings[place].text}"'
-                values |= _values(cells, texts[place], headings[place], key, fields[key], where)
+                cell = f'{where}, column "{headings[place].text}"'
+                values |= _values(cells, texts[place], headings[place], key, fields[key], cell)
         if not texts[name_place]:
-            raise InputError(f"{path}, line {row.line}: the model has no name.")
-        entries.append(Entry(row.line, cells.name(texts[name_place]), values))
-    if not any(entry.values for entry in entries):
+            raise InputError(f"{where}: the model has no name.")
+        entries.append((where, cells.name(texts[name_place]), values))
+    if not any(values for *_, values in entries):
         raise _NoTable(f"{path} lists no models. Add a row for each under the headings.")
     return entries, [headings[place].text for place in others if place != name_place]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from rig import units
 from rig.analysis.record import FitWarning
-from rig.dampers.results import HEAT, RATE, choice_json, describe_margins, failure_table, figure_table
+from rig.dampers.results import HEAT, RATE, RATINGS, choice_json, failure_table, figure_table, percent
 from rig.jobs.damper.requests import CriticalDuty, DashpotRequest
 from rig.jobs.job import Context
 from rig.units import System, show
@@ -45,11 +45,16 @@ def view(result: SizedDashpot, system: System) -> View:
         ("peak torque", duty.peak_torque, units.TORQUE),
         ("peak power", duty.peak_power, HEAT),
     ]
-    margins = f"Margins: {describe_margins(choice.best)}." if choice.best else None
+    margins, advice = None, "To choose a model, give a maker's table as `catalogue=FILE`."
+    if best := choice.best:
+        margins = f"Margins: {', '.join(f'{RATINGS.get(key, key)} {percent(x)}' for key, x in best.margins.items())}."
+        advice = f"Next: order the {best.name} for this rate, or set it to that."
+    elif choice.trials:
+        advice = "Add more models with `catalogue=FILE`, or change the rate with another lever or gear."
     return View(
         f"The dashpot needs a rate of {show(duty.rate, RATE, system)}.{found if choice.trials else ''}",
         [figure_table(peaks, system), *result.notes, margins, failure_table(choice)],
-        [] if choice.trials else ["To choose a model, give a maker's table as `catalogue=FILE`."],
+        [advice],
         warnings=[warning.message for warning in result.warnings],
         passed=choice.best is not None or not choice.trials,
     )

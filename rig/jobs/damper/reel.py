@@ -50,7 +50,7 @@ def view(result: SizedReel, system: System) -> View:
     return View(
         f"Run {drive}. The {reel.size} can shed its heat." if reel.size else f"Too much heat: it would take {drive}.",
         [figure_table(figures, system), f"The limits on the loss are {limits}."],
-        [] if reel.size else ["Lower the speed or the tension."],
+        ["Next: find the duty point on the maker's curves." if reel.size else "Lower the speed or the tension."],
         warnings=[warning.message for warning in result.warnings],
         passed=reel.size is not None,
     )
