@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -180,12 +180,10 @@ def run_drive(
 
     def attempt(duty: Duty) -> DriveDesign:
         run = drive.simulate(known.basket, build.factors.applied_to(hardware), duty.motor)
-        figures = {one.name: getattr(run, one.name) for one in fields(Cycle) if hasattr(run, one.name)}
         problems = _PROBLEM_OF[run.outcome]
         if run.min_motor_speed < duty.motor.breakdown_speed:
             problems |= Problem.MOTOR_BREAKS_DOWN
-        lowest = float(run.cycle.angle[0]) if run.cycle else math.nan
-        cycle = Cycle(**vars(hardware), **figures, lowest_angle=lowest, problems=problems)
+        cycle = run.as_cycle(hardware, problems)
         return DriveDesign(known, duty, cycle, run=run, margins=margins, given=True, build=build)
 
     return with_motor(attempt, known, duty)

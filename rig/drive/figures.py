@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 
 from rig import units
+from rig.analysis.record import KINDS
 from rig.drive.heat_units import KINEMATIC_VISCOSITY
 from rig.units import Kind, System, significant
 from rig.view import TextTable
@@ -100,15 +101,13 @@ def figure_table(
 
 
 def describe_basket(basket: Basket, system: System) -> str:
-    found = [f"I_T {show(basket.inertia, units.INERTIA, system)}", f"C {show(basket.damping, units.DAMPING, system)}"]
-    if basket.contents_inertia:
-        found.append(f"I_w {show(basket.contents_inertia, units.INERTIA, system)}")
-    if basket.friction:
-        found.append(f"friction {show(basket.friction, units.TORQUE, system)}")
-    if basket.bearing:
-        found.append(f"bearing {show(basket.bearing, units.DAMPING, system)}")
+    values = {"I_T": basket.inertia, "C": basket.damping, "I_w": basket.contents_inertia}
+    values |= {"friction": basket.friction, "bearing": basket.bearing, "drag": basket.drag}
+    found = [
+        f"{name} {show(value or 0, KINDS[name], system)}" for name, value in values.items() if value or name == "C"
+    ]
     if basket.drag:
-        found.append(f"drag {show(basket.drag, units.TORQUE, system)} at 1 rad/s, to the power {basket.drag_power:.4g}")
+        found[-1] += f" at 1 rad/s, to the power {basket.drag_power:.4g}"
     if [part.kind for part in basket.parts] in ([], ["layer"]):
         return ", ".join(found)
     return f"{', '.join(found)}. Its contents are {'; '.join(_describe_part(part, system) for part in basket.parts)}"

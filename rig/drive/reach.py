@@ -1,7 +1,7 @@
 """How far beyond the measured speeds a drive runs, what other drag laws give there, and what to measure."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -63,14 +63,12 @@ def reach_of(
     reach = Reach(known.measured_slip, slip, slip or harmonic_demand(known.basket, swing)[0])
     if not reach.extrapolated:
         return reach
-    runs = [simulate(law.basket, hardware, motor) if hardware else None for law in known.laws]
-    wanted = [(known.basket, reach.needed_slip)]
-    wanted += [
-        (law.basket, _slip(other) or harmonic_demand(law.basket, swing)[0])
-        for law, other in zip(known.laws, runs, strict=True)
-    ]
-    rivals = tuple((law, other) for law, other in zip(known.laws, runs, strict=True) if other)
-    return Reach(known.measured_slip, slip, reach.needed_slip, rivals, _settling_release(wanted, swing))
+    wanted, rivals = [(known.basket, reach.needed_slip)], []
+    for law in known.laws:
+        other = simulate(law.basket, hardware, motor) if hardware else None
+        wanted.append((law.basket, _slip(other) or harmonic_demand(law.basket, swing)[0]))
+        rivals += [(law, other)] if other else []
+    return replace(reach, rivals=tuple(rivals), release=_settling_release(wanted, swing))
 
 
 def _slip(run: Simulation | None) -> float | None:

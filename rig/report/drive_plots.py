@@ -134,9 +134,8 @@ def map_figure(
         if power.min() < rating < power.max():
             axis.contour(springs, ratios, power, [rating], colors="white", linestyles="dashed")
             handles.append(Line2D([], [], color="white", gapcolor="black", linestyle="dashed", label="motor rating"))
-    first_reason = cycles.problems & -cycles.problems
     for problem, (colour, hatch) in _REGIONS.items():
-        region = first_reason == problem
+        region = cycles.first_problem == problem
         if region.any():
             pale = ListedColormap([colour + "40"])
             axis.pcolormesh(springs, ratios, np.ma.masked_where(~region, region), cmap=pale, rasterized=True)
@@ -170,7 +169,7 @@ def curves_figure(cycles: Cycles, varied: str, motor: Motor, system: System) -> 
             ylabel=_title(name, system), yscale="log" if known.size and known.max() > 30 * known.min() else "linear"
         )
     for problem, (colour, hatch) in _REGIONS.items():
-        region = np.repeat(cycles.problems & -cycles.problems == problem, 2)
+        region = np.repeat(cycles.first_problem == problem, 2)
         for axis in axes if region.any() else ():
             look = {"facecolor": colour + "20", "edgecolor": colour + "60", "hatch": hatch, "linewidth": 0}
             span = np.repeat(edges, 2)[1:-1]

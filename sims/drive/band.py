@@ -2,8 +2,8 @@
 
 K, N, V and the release angle are all free, since no one load need get the wanted swing exactly. A grid gives the
 starts. Sequential quadratic programming then finds the narrowest band that the limits allow and, if that will do, the
-least power with the spread centred on the wanted swing. It works on the few cases that are extreme in something; each
-answer is tried on all of them, and any new extreme joins the few.
+least power with the spread centred on the wanted swing. It works on an active set, the cases that are extreme in some
+figure. Each answer is tried on all the cases, and any new extreme joins the set.
 """
 
 import math
@@ -13,7 +13,7 @@ from functools import partial
 
 import numpy as np
 
-from sims.drive.cycle import FIGURES, Cycle, Problem
+from sims.drive.cycle import Problem
 from sims.drive.flow import Array
 from sims.drive.optimum import DEFAULT_LIMITS, Optimum, search_ranges
 from sims.drive.parts import DEFAULT_MAX_CLUTCH, THESIS_MOTOR, THESIS_SWING, Hardware, Limits, Motor, Swing
@@ -22,7 +22,7 @@ from sims.drive.solver import excesses
 from sims.drive.tolerances import EXACT_PARTS, Case, Tolerances, UncertainBasket, run_cases
 from sims.errors import DesignError
 
-_INSIDE = 1e-4  # aim this far within the band and each limit
+_CLEARANCE = 1e-4  # aim this far within the band and each limit
 _NEAR = 1e-3  # a limit this near binds, and a spread this near the middle is centred
 _PENALTY = 20  # on going over a limit, against widening the band
 _STEP = 1e-3  # in the logarithms, for slopes
@@ -115,44 +115,44 @@ class _BandSearch:
 
     def on_every_case(self, point: Array, improve: Improver) -> tuple[Array, Array]:
         """The improved point, and what every case measures there."""
-        few: list[Case] = []
+        active: list[Case] = []
         for rounds_left in reversed(range(_MOST_ROUNDS)):
             hardware = Hardware(*np.exp(point))
             cases = self.tolerances.cases([one for load in self.loads for one in load.extremes(hardware, self.motor)])
             measured = self.measure(point, cases)
-            if few and np.all(_ends(measured) <= _ends(self.measure(point, few)) + _INSIDE / 2):
+            if active and np.all(_extremes(measured) <= _extremes(self.measure(point, active)) + _CLEARANCE / 2):
                 break
             worst = np.nan_to_num(np.vstack([measured, -measured[_SWING]]), nan=np.inf).argmax(axis=1)
-            new = [cases[k] for k in sorted(set(worst)) if cases[k] not in few]
+            new = [cases[k] for k in sorted(set(worst)) if cases[k] not in active]
             if not new or not rounds_left:
                 break
-            few += new
-            point = improve(point, few)
+            active += new
+            point = improve(point, active)
         return point, measured
 
     def narrowest(self, point: Array, cases: list[Case]) -> Array:
         """Two more unknowns are the band, and how far the limits must be relaxed."""
 
-        def problem(measured: Array, more: Array) -> tuple[float, Array, Array]:
+        def problem(measured: Array, extra: Array) -> tuple[float, Array, Array]:
             swing, over = measured[_SWING].ravel(), measured[_LIMITS].ravel()
-            room = np.concatenate([more[0] - swing, more[0] + swing, more[1] - over - _INSIDE, more[1:]])
-            return more[0] + _PENALTY * more[1], room, np.empty(0)
+            room = np.concatenate([extra[0] - swing, extra[0] + swing, extra[1] - over - _CLEARANCE, extra[1:]])
+            return extra[0] + _PENALTY * extra[1], room, np.empty(0)
 
         first = np.nan_to_num(self.measure(point, cases), nan=1.0)
-        more = np.array([abs(first[_SWING]).max(), max(first[_LIMITS].max() + _INSIDE, 0)])
-        return self._descend(point, more, cases, problem, _miss)
+        extra = np.array([abs(first[_SWING]).max(), max(first[_LIMITS].max() + _CLEARANCE, 0)])
+        return self._descend(point, extra, cases, problem, _miss)
 
     def least_power(self, point: Array, cases: list[Case], centred: bool) -> Array:
         def problem(measured: Array, _: Array) -> tuple[float, Array, Array]:
             swing, over = measured[_SWING].ravel(), measured[_LIMITS].ravel()
-            room = np.concatenate([self.band - swing, self.band + swing, -over]) - _INSIDE
+            room = np.concatenate([self.band - swing, self.band + swing, -over]) - _CLEARANCE
             middle = measured[_SWING].max(axis=1) + measured[_SWING].min(axis=1)
             return measured[_POWER].max(), room, middle if centred else np.empty(0)
 
         def merit(measured: Array) -> float:
             cost, room, level = problem(measured, np.empty(0))
             return float(
-                np.nan_to_num(cost + 1e3 * max(-room.min() - _INSIDE / 4, 0) + 10 * abs(level).sum(), nan=np.inf)
+                np.nan_to_num(cost + 1e3 * max(-room.min() - _CLEARANCE / 4, 0) + 10 * abs(level).sum(), nan=np.inf)
             )
 
         return self._descend(point, np.empty(0), cases, problem, merit)
@@ -160,7 +160,7 @@ class _BandSearch:
     def _descend(
         self,
         point: Array,
-        more: Array,
+        extra: Array,
         cases: list[Case],
         problem: Callable[[Array, Array], tuple[float, Array, Array]],
         merit: Callable[[Array], float],
@@ -176,7 +176,7 @@ class _BandSearch:
             if key not in seen:
                 seen[key] = self.measure(unknowns[:4] + steps[:5, :4], cases)
             here = np.nan_to_num(seen[key][0], nan=3.0)  # a case that does not run is far off in everything
-            near = [*np.where(np.isnan(seen[key] + seen[key][0]), here, seen[key]), *[here] * len(more)]
+            near = [*np.where(np.isnan(seen[key] + seen[key][0]), here, seen[key]), *[here] * len(extra)]
             return [problem(measured, unknowns[4:] + step[4:]) for measured, step in zip(near, steps, strict=True)]
 
         def part(which: int) -> dict[str, Callable[[Array], object]]:
@@ -186,8 +186,8 @@ class _BandSearch:
 
             return {"fun": lambda unknowns: around(unknowns)[0][which], "jac": slopes}
 
-        start = np.concatenate([point, more])
-        bounds = [(x - 2, x + 2) for x in point] + [(None, None)] * len(more)
+        start = np.concatenate([point, extra])
+        bounds = [(x - 2, x + 2) for x in point] + [(None, None)] * len(extra)
         bounds[2] = (point[2] - 4, self.strongest)
         constraints = [
             {"type": kind, **part(k)} for k, kind in ((1, "ineq"), (2, "eq")) if np.size(around(start)[0][k])
@@ -198,18 +198,15 @@ class _BandSearch:
 
     def optimum(self, point: Array, measured: Array) -> Optimum:
         hardware = Hardware(*np.exp(point).tolist())
-        run = simulate(self.loads[0].basket, hardware, self.motor)
         excess = dict(zip(self.judged, measured[_LIMITS].max(axis=1), strict=True))
         excess[Problem.OUT_OF_BAND] = np.nan_to_num(abs(measured[_SWING]).max(), nan=1.0) - self.band
         excess[Problem.CLUTCH_LIMIT] = point[2] - self.strongest - 1e-9
         problems, binding = (Problem(sum(key for key in excess if excess[key] > edge)) for edge in (0, -_NEAR))
-        figures = {name: getattr(run, name) for name in FIGURES if hasattr(run, name)}
-        lowest = float(run.cycle.angle[0]) if run.cycle else math.nan
-        cycle = Cycle(**vars(hardware), **figures, lowest_angle=lowest, problems=problems)
+        cycle = simulate(self.loads[0].basket, hardware, self.motor).as_cycle(hardware, problems)
         return Optimum(cycle, Problem(0) if problems else binding)
 
 
-def _ends(measured: Array) -> Array:
+def _extremes(measured: Array) -> Array:
     return np.concatenate([measured.max(axis=1), -measured[_SWING].min(axis=1)])
 
 
@@ -219,5 +216,5 @@ def _off_centre(measured: Array) -> Array:
 
 def _miss(measured: Array) -> float:
     """The band that is kept, and a penalty if that takes going over a limit."""
-    over = np.maximum(measured[_LIMITS].max() + _INSIDE / 2, 0)
+    over = np.maximum(measured[_LIMITS].max() + _CLEARANCE / 2, 0)
     return float(np.nan_to_num(abs(measured[_SWING]).max() + 5 * _PENALTY * over, nan=np.inf))

@@ -78,6 +78,11 @@ class Cycles(_Figures[Array]):
     def feasible(self) -> Mask:
         return self.problems == 0
 
+    @property
+    def first_problem(self) -> NDArray[np.int64]:
+        """The lowest bit of each design's problems, by which a map labels it."""
+        return self.problems & -self.problems
+
     def __getitem__(self, index: int | tuple[int, ...]) -> Cycle:
         figures = {name: float(getattr(self, name)[index]) for name in FIGURES}
         return Cycle(**figures, problems=Problem(int(self.problems[index])))

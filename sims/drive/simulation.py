@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sims.drive.basket import Basket
+from sims.drive.cycle import FIGURES, Cycle, Problem
 from sims.drive.exact import ExactMachine
 from sims.drive.flow import ANGLE, Array, pick, put
 from sims.drive.machine import DriveMotion, Lap, Machine
@@ -64,6 +65,11 @@ class Simulation:
     start_up: DriveMotion
     cycle: DriveMotion | None
     rms_torque: float = math.nan  # at the motor's shaft
+
+    def as_cycle(self, hardware: Hardware, problems: Problem) -> Cycle:
+        figures = {name: value for name, value in vars(self).items() if name in FIGURES}
+        lowest = float(self.cycle.angle[0]) if self.cycle else math.nan
+        return Cycle(**vars(hardware), **figures, lowest_angle=lowest, problems=problems)
 
 
 def simulate(basket: Basket, hardware: Hardware, motor: Motor = THESIS_MOTOR) -> Simulation:

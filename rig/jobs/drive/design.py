@@ -31,12 +31,14 @@ def run(request: OptimizeRequest | SimulateRequest, context: Context) -> DriveDe
 
             save_figure(design_figure(design, context.system), request.plot)
     save(design, request.out, context)
-    if design.cycle.feasible and not design.motor_fails and not isinstance(request, SimulateRequest):
-        context.tell(_next_step(request.out))
+    if design.cycle.feasible and not design.motor_fails:
+        context.tell(_next_step(design, request.out))
     return design
 
 
-def _next_step(saved: Path | None) -> str:
+def _next_step(design: DriveDesign, saved: Path | None) -> str:
+    if design.given:
+        return "Next: `tubrig drive warmup` shows how the swing drifts as the clutch warms."
     if saved is None:
         return 'Next: save it with `out="design.json"`, for the clutch, the report and the check.'
     return f"Next: `{command('drive', 'clutch', str(saved), viscosity='15000 cSt')}`, with your oil's viscosity."

@@ -71,7 +71,9 @@ def specify(
     if margins is None and max(len(basket.fit), len(basket.load)) > 1:
         raise InputError("this command takes one `fit=` and one `load=`. solve, optimize and simulate take several.")
     wanted, warnings = duty_of(duty, limits or LimitInputs(), saved.duty if saved else Duty())
-    allowed = margins_of(margins, saved.margins if saved else NO_MARGINS) if margins else NO_MARGINS
+    allowed = saved.margins if saved and margins else NO_MARGINS
+    if margins:
+        allowed = _with(allowed, spring=margins.spring_tolerance, clutch=margins.clutch_tolerance, band=margins.band)
     if saved and not given(basket):
         known = saved.tub.known()
     else:
@@ -92,10 +94,6 @@ def save(design: DriveDesign, target: Path | None, context: Context) -> None:
 def _with(base: T, **values: Any) -> T:
     """With those values that were given."""
     return replace(base, **{name: value for name, value in values.items() if value is not None})  # type: ignore[type-var]
-
-
-def margins_of(inputs: MarginInputs, base: Margins) -> Margins:
-    return _with(base, spring=inputs.spring_tolerance, clutch=inputs.clutch_tolerance, band=inputs.band)
 
 
 def duty_of(inputs: DutyInputs, limits: LimitInputs, base: Duty) -> tuple[Duty, list[FitWarning]]:

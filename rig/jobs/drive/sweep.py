@@ -23,7 +23,7 @@ from rig.jobs.job import Context
 from rig.units import System
 from rig.view import Block, TextTable, View
 from sims import drive
-from sims.drive import Cycles, Outcome, Problem, Steady
+from sims.drive import Cycle, Cycles, Outcome, Problem, Steady
 
 _ROWS, _MORE_ROWS, _MAP_COLUMNS = 12, 61, 8  # on one screen, and in the details
 _LONG = 10_000  # designs of a linear basket: about a second's work
@@ -175,7 +175,7 @@ def view(result: DesignSweep | ClutchSweep | DriveDesign, system: System) -> Vie
     table, whole = _designs_table(result, system, _ROWS), _designs_table(result, system, _MORE_ROWS)
     figures: list[Block] = [table]
     if not result.varied:
-        present = Problem(int(np.bitwise_or.reduce(cycles.problems & -cycles.problems, axis=None)))
+        present = Problem(int(np.bitwise_or.reduce(cycles.first_problem, axis=None)))
         figures.append("; ".join(f"{_SHORT_REASONS[problem]}: {reasons(problem)[0]}" for problem in present))
     advice = []
     if len(table.rows) * (1 if result.varied else len(table.headers) - 1) < cycles.spring.size:
@@ -184,6 +184,8 @@ def view(result: DesignSweep | ClutchSweep | DriveDesign, system: System) -> Vie
         advice.append(f"Limits: {'; '.join(limits.values())}.")
     if best.feasible and best.clutch_constant > drive.DEFAULT_MAX_CLUTCH and not duty.limits.max_clutch:
         advice.append("The least power takes a very strong clutch. `max_clutch=` leaves such designs out.")
+    if best.feasible:
+        advice.append("Next: choose a spring and a ratio, and give them to `tubrig drive solve`.")
     shown = View(verdict, figures, advice, [whole if whole != table else None], passed=best.feasible)
     return built_on(result.best, shown, system)
 
@@ -195,16 +197,12 @@ def _designs_table(result: DesignSweep, system: System, most_rows: int) -> TextT
     cycles = result.cycles
     columns = thinned(cycles.spring.shape[1], _MAP_COLUMNS)
 
-    def cell(row: int, column: int) -> str:
-        cycle = cycles[row, column]
-        return (
-            _SHORT_REASONS[next(iter(cycle.problems))]
-            if cycle.problems
-            else number(cycle.motor_power, units.POWER, system)
-        )
+    def cell(cycle: Cycle) -> str:
+        first = next(iter(cycle.problems), None)
+        return _SHORT_REASONS[first] if first else number(cycle.motor_power, units.POWER, system)
 
     rows = [
-        [number(cycles.spring[row, 0], units.SPRING, system), *(cell(row, column) for column in columns)]
+        [number(cycles.spring[row, 0], units.SPRING, system), *(cell(cycles[row, column]) for column in columns)]
         for row in thinned(len(cycles.spring), most_rows)
     ]
     title = f"Motor power ({label(units.POWER, system)}) by spring K ({label(units.SPRING, system)}) and ratio N"

@@ -113,6 +113,7 @@ def view(result: WarmedDrive | DriveDesign, system: System) -> View:
             series_table(result.columns(system), system, 7) if history.stall_time != 0 else None,
             f"The housing's time constant is {result.cooling.time_constant / 60:.3g} min{limit}.",
         ],
+        [] if result.problems else ["If it drifts too far, cool the clutch better, or tune the drive once it is warm."],
         details=[
             f"Cold: {describe_hardware(cold.cycle.hardware, system)}, release at {degrees(cold.cycle.release_angle)}."
         ],

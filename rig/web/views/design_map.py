@@ -47,7 +47,7 @@ def show(tab: Tab, design: DriveDesign, draft: Draft) -> None:
         drawn.on_point_click(lambda event: pick(*event.value[:2]))
         with box("across"):
             for problem, colour in _REGIONS.items():
-                if (grid.problems & -grid.problems == problem).any():
+                if (grid.first_problem == problem).any():
                     ui.label(REASONS[problem]).classes("swatch").style(f"background: {colour}")
 
     tab.later("Drawing the map", work, draw)
@@ -61,7 +61,7 @@ def _spans(values: np.ndarray, value: float) -> bool:
 def _map(grid: Cycles, chosen: Cycle, system: System) -> charts.Options:
     """Each cell's value starts with its row and column in `grid`."""
     springs, ratios = grid.spring[:, 0], grid.ratio[0]
-    power, reason = grid.motor_power * scale(units.POWER, system), grid.problems & -grid.problems
+    power, reason = grid.motor_power * scale(units.POWER, system), grid.first_problem
     works = [[row, column, float(f"{power[row, column]:.4g}")] for row, column in np.argwhere(grid.feasible).tolist()]
     fails = [[row, column, int(reason[row, column])] for row, column in np.argwhere(~grid.feasible).tolist()]
     least, most = np.percentile(power[grid.feasible], [0, 90]).tolist() if works else (0.0, 1.0)
