@@ -92,14 +92,14 @@ def _new_folder(asked: Path | None) -> Path:
 
 
 def _fitted(settings: Settings, session: Path, tub: str) -> FitRecord:
-    """A coarse instrument needs more drops."""
+    """A coarse instrument needs more drops for I_T. They do not help an I_w that a slow layer leaves vague."""
     request = procedure.Request(_DROPS[tub], operator="simulated", load="water and six towels")
     for done in range(_MOST_ROUNDS):
         procedure.capture(settings, session, request)
         if not done:
             procedure.capture(settings, session, replace(request, drops=1, spring=_SPRINGS[tub][1]))
         record = fit_of(session)
-        if all((relative_error(getattr(record.chosen, name)) or math.inf) <= _GOOD_ENOUGH for name in ("I_T", "I_w")):
+        if (relative_error(record.chosen.I_T) or math.inf) <= _GOOD_ENOUGH:
             break
     return record
 
@@ -117,34 +117,31 @@ def _tuned(settings: Settings, session: Path, design: DriveDesign) -> list[Drive
 
 
 def view(demo: Demonstration, system: System) -> View:
-    record, bend = demo.record, math.degrees(demo.calibration.nonlinearity)
-    fit, drive = fit_view(record, system), design_view(demo.design, system)
-    drops = sum(drop.acting == "torque" for drop in record.drops)
+    record, fit, drive = demo.record, fit_view(demo.record, system), design_view(demo.design, system)
+    bend = math.degrees(demo.calibration.nonlinearity)
     story: list[Block] = [
-        Line("1. Calibrate and capture", "heading"),
-        f"On a simulated {demo.settings.sim.scope}, the transducer's bend of {bend:.2f} deg is "
-        f"corrected. Then come {drops} drops of {len(demo.settings.masses)} weights, and a release from a spring.",
-        Line("2. Fit", "heading"),
-        fit.verdict,
+        f"1. Calibrate a simulated {demo.settings.sim.scope}, which corrects a bend of {bend:.2f} deg, and capture.",
+        f"2. Fit. {fit.verdict}",
         _truth_table(record, procedure.simulated_truth(demo.settings), system),
-        Line("3. Design the drive", "heading"),
-        drive.verdict,
-        f"Release at {degrees(demo.design.cycle.release_angle)}." if demo.checks else None,
-        *(drive.figures[1:] if demo.checks else [*drive.figures, *drive.advice]),
+        f"3. Design. {drive.verdict}",
     ]
     details = [Line("The fit", "heading"), *fit.figures, *fit.details]
-    details += [Line("The design", "heading"), drive.figures[0], *drive.details]
+    details += [Line("The design", "heading"), *drive.figures, *drive.details]
     if demo.checks:
-        story.append(Line("4. Build it, check it and tune it", "heading"))
-        story.append(f"As built, the spring is off by {_SPRING_ERROR:+} % and the clutch by {_CLUTCH_ERROR:+} %.")
+        story.append(
+            f"4. Build it, with the spring {_SPRING_ERROR:+} % and the clutch {_CLUTCH_ERROR:+} % off, and tune it."
+        )
+    else:
+        story += drive.advice
     for check in demo.checks:
         shown, trace = checking.view(check, system), check.traces[0]
-        story += [Line(shown.verdict, "good" if check.passed else "bad"), *shown.advice]
-        details += [
-            Line(f"The check of {trace.name}", "heading"),
-            TracePlot(trace.time, trace.angle * 180 / math.pi, "angle (deg)"),
-        ]
-        details += [*shown.figures, *shown.details]
+        swing = check.why or f"it runs at {check.measured.period:.4g} s and {degrees(check.measured.arc)}"
+        story += (
+            [Line(f"PASS: {swing}.", "good")] if check.passed else [Line(f"FAIL: {swing}.", "bad"), shown.advice[0]]
+        )
+        details += [Line(f"The check of {trace.name}", "heading"), shown.verdict]
+        details += [TracePlot(trace.time, trace.angle * 180 / math.pi, "angle (deg)")]
+        details += [*shown.figures, *shown.advice, *shown.details]
 
     found = wording.warnings(demo.design, system) + (checking.warnings(demo.checks[-1], system) if demo.checks else [])
     passed, motor = bool(demo.checks) and demo.checks[-1].passed, motor_rating(demo.design.duty.motor, system)
@@ -152,15 +149,11 @@ def view(demo: Demonstration, system: System) -> View:
     return View(
         f"The tub is measured, and {outcome}.",
         story,
-        [Line("5. Read the report, which ends with the build sheet", "heading"), *_places(demo)],
+        ["Next: read the report, which ends with the build sheet.", Line(f"Report: {demo.report}", "code")],
         details,
         ["all of this is simulated.", *(warning.message for warning in found if warning.code != "simulated")],
         passed,
     )
-
-
-def _places(demo: Demonstration) -> list[Line]:
-    return [Line(f"Session: {demo.report.parent}", "code"), Line(f"Report: {demo.report}", "code")]
 
 
 def _truth_table(record: FitRecord, truth: dict[str, float | None], system: System) -> TextTable:

@@ -37,10 +37,10 @@ def test_recovers_the_tub_and_ends_with_a_drive_that_passes(tubrig):
     assert steps._new_folder(None).name == "tubrig-demo-2"
 
 
-def test_a_real_tub_on_another_scope_fits_sixty_lines_with_one_warning(tubrig):
+def test_a_real_tub_on_another_scope_fits_one_screen_with_one_warning(tubrig):
     outcome = tubrig("demo", "--tub", "real", "--scope", "keysight")
     assert (outcome.code, outcome.err.count("warning:")) == (0, 1)
-    assert len((outcome.out + outcome.err).splitlines()) <= 60
+    assert len((outcome.out + outcome.err).splitlines()) <= 23  # a terminal gets one more, about --verbose
     assert outcome.out.splitlines()[0].endswith("passes its check.")
     excerpt = next(text for kind, _, text in BLOCK.findall(PAGES[ROOT / "README.md"]) if kind == "text")
     assert [line for line in excerpt.splitlines() if wording(line) not in wording(outcome.out)] == [], outcome.out
