@@ -15,11 +15,8 @@ from rig.calibration import Calibration
 from rig.drive import wording
 from rig.drive.as_json import design_json
 from rig.drive.baskets import basket_of_fit
-from rig.drive.build import BuildNotes
+from rig.drive.build import BuildNotes, thesis_clutch
 from rig.drive.check import DriveCheck, check_drive
-from rig.drive.check_results import check_json, check_view
-from rig.drive.check_results import warnings as check_warnings
-from rig.drive.clutch_sizing import SILICONE_DENSITY, THESIS_CLUTCH, size_clutch
 from rig.drive.design import DriveDesign, Duty, optimize_drive, solve_drive
 from rig.drive.figures import degrees, motor_rating
 from rig.drive.reach import SettlingRelease
@@ -27,6 +24,7 @@ from rig.drive.results import design_view
 from rig.drive.saved import save_design, saved_of
 from rig.errors import InputError
 from rig.jobs.demo import DemoRequest
+from rig.jobs.drive import check as checking
 from rig.jobs.job import Context
 from rig.read_options import ReadOptions
 from rig.report.fit_view import fit_view
@@ -94,21 +92,21 @@ def _new_folder(asked: Path | None) -> Path:
 
 
 def _fitted(settings: Settings, session: Path, tub: str) -> FitRecord:
-    """A coarse instrument needs more drops."""
+    """A coarse instrument needs more drops for I_T. They do not help an I_w that a slow layer leaves vague."""
     request = procedure.Request(_DROPS[tub], operator="simulated", load="water and six towels")
     for done in range(_MOST_ROUNDS):
         procedure.capture(settings, session, request)
         if not done:
             procedure.capture(settings, session, replace(request, drops=1, spring=_SPRINGS[tub][1]))
         record = fit_of(session)
-        if all((relative_error(getattr(record.chosen, name)) or math.inf) <= _GOOD_ENOUGH for name in ("I_T", "I_w")):
+        if (relative_error(record.chosen.I_T) or math.inf) <= _GOOD_ENOUGH:
             break
     return record
 
 
 def _tuned(settings: Settings, session: Path, design: DriveDesign) -> list[DriveCheck]:
     """The simulated operator builds whatever design.json holds."""
-    clutch = size_clutch(THESIS_CLUTCH, design.cycle.clutch_constant, None, _ENGAGEMENT, SILICONE_DENSITY, 0.0).filled
+    clutch = thesis_clutch(design.cycle.clutch_constant, _ENGAGEMENT)
     saved, checks = saved_of(replace(design, build=BuildNotes(clutch))), list[DriveCheck]()
     save_design(saved, session / "design.json")
     while len(checks) < _MOST_ROUNDS and not (checks and (checks[-1].passed or not checks[-1].correction)):
@@ -119,50 +117,43 @@ def _tuned(settings: Settings, session: Path, design: DriveDesign) -> list[Drive
 
 
 def view(demo: Demonstration, system: System) -> View:
-    record, bend = demo.record, math.degrees(demo.calibration.nonlinearity)
-    fit, drive = fit_view(record, system), design_view(demo.design, system)
-    drops = sum(drop.acting == "torque" for drop in record.drops)
+    record, fit, drive = demo.record, fit_view(demo.record, system), design_view(demo.design, system)
+    bend = math.degrees(demo.calibration.nonlinearity)
     story: list[Block] = [
-        Line("1. Calibrate and capture", "heading"),
-        f"On a simulated {demo.settings.sim.scope}, the transducer's bend of {bend:.2f} deg is "
-        f"corrected. Then come {drops} drops of {len(demo.settings.masses)} weights, and a release from a spring.",
-        Line("2. Fit", "heading"),
-        fit.verdict,
+        f"1. Calibrate a simulated {demo.settings.sim.scope}, which corrects a bend of {bend:.2f} deg, and capture.",
+        f"2. Fit. {fit.verdict}",
         _truth_table(record, procedure.simulated_truth(demo.settings), system),
-        Line("3. Design the drive", "heading"),
-        drive.verdict,
-        f"Release at {degrees(demo.design.cycle.release_angle)}." if demo.checks else None,
-        *(drive.figures[1:] if demo.checks else [*drive.figures, *drive.advice]),
+        f"3. Design. {drive.verdict}",
     ]
     details = [Line("The fit", "heading"), *fit.figures, *fit.details]
-    details += [Line("The design", "heading"), drive.figures[0], *drive.details]
+    details += [Line("The design", "heading"), *drive.figures, *drive.details]
     if demo.checks:
-        story.append(Line("4. Build it, check it and tune it", "heading"))
-        story.append(f"As built, the spring is off by {_SPRING_ERROR:+} % and the clutch by {_CLUTCH_ERROR:+} %.")
+        story.append(
+            f"4. Build it, with the spring {_SPRING_ERROR:+} % and the clutch {_CLUTCH_ERROR:+} % off, and tune it."
+        )
+    else:
+        story += drive.advice
     for check in demo.checks:
-        shown, trace = check_view(check, system), check.traces[0]
-        story += [Line(shown.verdict, "good" if check.passed else "bad"), *shown.advice]
-        details += [
-            Line(f"The check of {trace.name}", "heading"),
-            TracePlot(trace.time, trace.angle * 180 / math.pi, "angle (deg)"),
-        ]
-        details += [*shown.figures, *shown.details]
+        shown, trace = checking.view(check, system), check.traces[0]
+        swing = check.why or f"it runs at {check.measured.period:.4g} s and {degrees(check.measured.arc)}"
+        story += (
+            [Line(f"PASS: {swing}.", "good")] if check.passed else [Line(f"FAIL: {swing}.", "bad"), shown.advice[0]]
+        )
+        details += [Line(f"The check of {trace.name}", "heading"), shown.verdict]
+        details += [TracePlot(trace.time, trace.angle * 180 / math.pi, "angle (deg)")]
+        details += [*shown.figures, *shown.advice, *shown.details]
 
-    found = wording.warnings(demo.design, system) + (check_warnings(demo.checks[-1], system) if demo.checks else [])
+    found = wording.warnings(demo.design, system) + (checking.warnings(demo.checks[-1], system) if demo.checks else [])
     passed, motor = bool(demo.checks) and demo.checks[-1].passed, motor_rating(demo.design.duty.motor, system)
     outcome = f"its drive, with a {motor} motor, passes its check" if passed else "no drive has passed its check"
     return View(
         f"The tub is measured, and {outcome}.",
         story,
-        [Line("5. Read the report, which ends with the build sheet", "heading"), *_places(demo)],
+        ["Next: read the report, which ends with the build sheet.", Line(f"Report: {demo.report}", "code")],
         details,
         ["all of this is simulated.", *(warning.message for warning in found if warning.code != "simulated")],
         passed,
     )
-
-
-def _places(demo: Demonstration) -> list[Line]:
-    return [Line(f"Session: {demo.report.parent}", "code"), Line(f"Report: {demo.report}", "code")]
 
 
 def _truth_table(record: FitRecord, truth: dict[str, float | None], system: System) -> TextTable:
@@ -181,7 +172,7 @@ def as_json(demo: Demonstration) -> dict[str, Any]:
     run = next(run.record for run in store.list_runs(demo.report.parent) if run.record and run.record.spring)
     made = SettlingRelease(_SPRINGS[demo.tub][1], settings.spring.wind, run.duration, known.measured_slip or math.nan)
     designs = {"drive": design_json(demo.design), "optimum": design_json(optimize_drive(known, duty))}
-    checks = [check_json(check) for check in demo.checks]
+    checks = [checking.as_json(check) for check in demo.checks]
     return {
         "truth": procedure.simulated_truth(settings),
         "fit": demo.record.model_dump(mode="json"),
