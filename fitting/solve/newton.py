@@ -1,11 +1,11 @@
 """Newton's method with bounds, safeguarded by Levenberg-Marquardt damping."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dposv
+from scipy.linalg.lapack import dposv, dpotrf
 
 from fitting.drop import Array, Mask
 from fitting.models import tub
@@ -16,7 +16,7 @@ EXACT, CLOSE = 1e-7, 2e-3  # the second is a twentieth of a standard error: bins
 _OF_A_MISFIT = 5e-4  # nor is a gain of this share of a misfit worth an integration
 _LEAST_DAMPING = 1e-13
 _MOST_STEPS, _MOST_EXCHANGES = 100, 20
-_MOST_DESCENTS = 3
+_LITTLE_MISFIT = 0.2  # of chi2
 _RIGID = 1e250  # on the diagonal, it holds an unknown still
 _FAR = 1e60  # no unknown means anything out here
 
@@ -74,14 +74,28 @@ def minimise(
     return Solution(problem, point)
 
 
-def best_of(starts: Sequence[Solution], most: int = _MOST_DESCENTS) -> Solution:
-    """The lowest optimum that descents from the `most` promising starts reach."""
-    first, *others = sorted(starts, key=lambda start: start.chi2)[:most]
-    best = minimise(first)
+def best_of(starts: Iterable[Solution]) -> Solution:
+    """The lowest optimum from these starts. If the first leaves no doubt, the others are not even drawn."""
+    others = iter(starts)
+    best = minimise(next(others))
+    # The closed forms have lesser minima only in flat valleys. A swing has one wherever it is a whole cycle out.
+    if _is_sharp(best) and (best.problem.closed or _misfit(*best) < _LITTLE_MISFIT * best.chi2):
+        return best
     for start in others:
-        other = minimise(start, to_beat=best.chi2 * (1 - 0.01 / best.problem.samples))
+        other = minimise(start, to_beat=best.chi2 * (1 - 0.003 / best.problem.samples))
         best = other if other.chi2 < best.chi2 else best
     return best
+
+
+def _is_sharp(solution: Solution) -> bool:
+    """Whether each inertia and damping of the tub is over three standard errors from zero."""
+    problem, point = solution
+    judged = np.array([tub.is_of_the_tub(name) and not name.startswith(tub.ALL_TERMS) for name in problem.names])
+    scale = np.where(judged, point.x, 1.0)
+    information = point.hessian * scale * scale[:, None]
+    # Its least eigenvalue is over nine variances if, with those taken off, it still has a Cholesky factor.
+    information.flat[:: len(scale) + 1] -= judged * 9 * (point.chi2 + problem.rounding) / max(solution.freedom, 1)
+    return not dpotrf(information)[1]
 
 
 def _misfit(problem: Objective, point: Point) -> float:

@@ -15,13 +15,14 @@ from fitting.models.tub import Values
 from fitting.series import RAW_LIMIT, Series, binned_series, condense, raw_series
 from fitting.solve.newton import best_of, minimise
 from fitting.solve.noise import Noise, pooled
-from fitting.solve.objective import Solution, start
+from fitting.solve.objective import ENOUGH_TO_STAND_ALONE, Solution, start
 from fitting.solve.search import ROUGH_BINS, detail, from_scan, refined, search
 from fitting.solve.starts import guesses
 from fitting.solve.unknowns import FEWEST_DEGREES, affordable, degrees_of_freedom, own
 from fitting.swings import stretches
 
 _CLEAR_MOTION = 25  # the sum of squares that a fit must explain, in variances
+_DESCENTS = 3  # from the most promising starts
 _TAIL = 1 / 3  # of the first stretch's amplitude
 _MOST_REWEIGHTINGS = 2
 _SAME_WEIGHT = 0.2  # a weight that is off by this share costs under 1 % in the errors
@@ -110,7 +111,8 @@ def prepared(drops: Sequence[Drop], model: str, inertia: float | None = None) ->
 
 
 def fit_alone(drop: Drop, model: str, terms: Sequence[str] = tub.TERMS) -> Alone:
-    """A plain drop takes the closed form of `model`. Any other has those of `terms` that its samples suffice for."""
+    """A plain drop takes the closed form of `model`. Any other has those of `terms` that its samples suffice for,
+    and contents only if a rigid tub may have left a pattern."""
     if drop.is_plain:
         return Alone(search(drop, model))
     direction, rigid, layered = guesses(drop)
@@ -118,7 +120,8 @@ def fit_alone(drop: Drop, model: str, terms: Sequence[str] = tub.TERMS) -> Alone
     series, held = [replace(rough, direction=direction)], () if drop.sets_scale else ("I_T",)
     terms = () if drop.acting == "step" and drop.landing is None else affordable([drop], "one-mass", terms)
     optima = [descend(series, rigid, "one-mass", terms, None, held)]
-    if layered and model == "two-mass" and degrees_of_freedom([drop], model, terms) > FEWEST_DEGREES:
+    may_have_contents = layered and model == "two-mass" and degrees_of_freedom([drop], model, terms) > FEWEST_DEGREES
+    if may_have_contents and (len(drop.time) < ENOUGH_TO_STAND_ALONE or optima[0].noises()[0].spectrum is not None):
         optima.append(descend(series, layered, model, terms, None, held, optima[0]))
     best = optima[-1] if len(drop.time) <= RAW_LIMIT else refined(optima[-1])
     return Alone(best, *(optimum.values for optimum in optima))
@@ -137,7 +140,7 @@ def descend(
     """The power of the drag is freed last, if `terms` has it: at 2 the search is surer."""
     slip = math.exp(fmean(math.log(one.speed) for one in series))
     squares = [tub.with_terms(tub.as_model(tub.with_power(values, 2.0, slip), model), terms) for values in starts]
-    best = best_of([start(series, values, noises, held) for values in squares])
+    best = best_of(sorted((start(series, one, noises, held) for one in squares), key=lambda one: one.chi2)[:_DESCENTS])
     if best.chi2 == math.inf:
         raise series[0].drop.fault("no tub moves like this. Check the signal, and what is said to act on it.")
     if "drag_power" in terms and "drag" in tub.totals(best.values):

@@ -3,12 +3,11 @@
 from functools import partial
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf
 
 from fitting.drop import Array, Drop
 from fitting.models import tub
 from fitting.series import RAW_LIMIT, Series, binned_series, condense, raw_series
-from fitting.solve.newton import minimise
+from fitting.solve.newton import best_of, minimise
 from fitting.solve.objective import Solution, start
 from fitting.solve.scan import scan
 
@@ -39,30 +38,12 @@ def refined(best: Solution) -> Solution:
 
 
 def from_scan(series: Series, model: str, coarse: Series | None = None) -> Solution:
-    """Descend from the best start; from others too if that ends in a flat valley, where lesser minima lie."""
+    """Descend from the best start, and if need be from every other rate."""
     starts = scan(coarse or binned_series(series.drop, SCAN_BINS), model)
     if not starts:
-        raise series.drop.fault(
-            "the angle never gathers speed, so this is no spin-up. Check the signal and the window."
-        )
-    best = minimise(start([series], starts[0]))
-    if _is_sharp(best):
-        return best
-    for values in sorted(starts[1:], key=_quickest_rate)[::-2]:
-        other = minimise(start([series], values), to_beat=best.chi2 * (1 - 0.003 / series.samples))
-        best = other if other.chi2 < best.chi2 else best
-    return minimise(best)
-
-
-def _is_sharp(solution: Solution) -> bool:
-    """Whether every parameter of the tub is over three standard errors from zero."""
-    problem, point = solution
-    of_the_tub = np.array([tub.is_of_the_tub(name) for name in problem.names])
-    scale = np.where(of_the_tub, point.x, 1.0)
-    information = point.hessian * scale * scale[:, None]
-    # Its least eigenvalue is over nine variances if, with those taken off, it still has a Cholesky factor.
-    information.flat[:: len(scale) + 1] -= of_the_tub * 9 * (point.chi2 + problem.rounding) / max(solution.freedom, 1)
-    return not dpotrf(information)[1]
+        message = "the angle never gathers speed, so this is no spin-up. Check the signal and the window."
+        raise series.drop.fault(message)
+    return best_of(start([series], values) for values in [starts[0], *sorted(starts[1:], key=_quickest_rate)[::-2]])
 
 
 def _quickest_rate(values: tub.Values) -> float:
