@@ -6,7 +6,7 @@ from fitting.bound.forecast import Forecast, forecast
 from fitting.bound.result import Estimate, Fit
 from fitting.bound.rivals import OtherTub, rivals, rivals_of_curves
 from fitting.bound.swing import SwingFigures, swing
-from fitting.choose.comparison import Comparison, compare_drops
+from fitting.comparison import Comparison, compare_drops
 from fitting.drop import Drop, SystematicError
 from fitting.errors import FitError, NotACoast, NotASpinUp
 from fitting.find import Prepared, Usable, cleaned, find_events, prepare, prepare_drop

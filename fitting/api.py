@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitting.bound.result import Fit
-from fitting.choose.comparison import Comparison, asked_terms, compare_drops
 from fitting.choose.models import require, terms_to_fit
+from fitting.comparison import Comparison, asked_terms, compare_drops
 from fitting.drop import Drop
 from fitting.solve.records import prepared, require_motion, reweighted
 from fitting.solve.search import search

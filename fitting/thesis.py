@@ -6,7 +6,7 @@ import numpy as np
 
 from fitting.drop import Drop
 from fitting.models import tub
-from fitting.series import binned_series
+from fitting.signals.series import binned_series
 from fitting.solve.newton import minimise
 from fitting.solve.objective import Solution
 from fitting.solve.scan import scan

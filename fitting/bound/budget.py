@@ -7,8 +7,8 @@ from functools import cached_property, reduce
 import numpy as np
 from scipy.linalg.lapack import dsyevd
 
-from fitting.choose.significance import disagreement, disagrees
 from fitting.drop import Array, Mask
+from fitting.significance import disagreement, disagrees
 from fitting.solve.noise import Noise
 from fitting.solve.objective import Solution
 

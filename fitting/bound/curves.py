@@ -1,5 +1,6 @@
 """What was fitted of each record: its curve, and the figures from which `motion` can draw that again."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from fitting.drop import Array
 from fitting.models import tub
 from fitting.solve.objective import Solution
+
+_CONDITIONS = ("torque", "landing", "speed", "spring", "slip")
 
 
 class FittedStretch(NamedTuple):
@@ -20,50 +23,36 @@ class FittedStretch(NamedTuple):
 
 
 def stretches_of(solution: Solution) -> list[list[FittedStretch]]:
-    problem, values = solution.problem, solution.values
-    found: list[list[FittedStretch]] = [[] for _ in range(problem.series[-1].event + 1)]
-    for index, (block, record) in enumerate(zip(problem.blocks, solution.point.records, strict=True)):
-        series, seen = block.series, problem.parameters(values, index)
-        fitted = {
-            name for _, name, _ in block.links if name in ("torque", "landing", "speed", "spring") or "slip" in name
-        }
-        conditions = {name: seen[name] for name in sorted(fitted)}
+    found: list[list[FittedStretch]] = [[] for _ in range(solution.problem.series[-1].event + 1)]
+    for index, (block, seen) in enumerate(zip(solution.problem.blocks, solution.parameters(), strict=True)):
+        series, start = block.series, float(block.series.drop.time[0])
+        fitted = sorted({name for _, name, _ in block.links if name.startswith(_CONDITIONS)})
+        conditions = {name: seen[name] for name in fitted}
         if series.drop.empty:
             conditions |= {name: seen.get(name, 0.0) for name in ("I_T", "C", "friction")}
-        elif len(tub.contents(values)) == 1 and "slip.1" in conditions:
+        elif len(tub.contents(seen)) == 1 and "slip.1" in conditions:
             conditions["contents_speed"] = conditions["speed"] - conditions.pop("slip.1")
-        offset, gain = record.offset + float(series.drop.angle[0]), 1.0
-        if block.shapes is not None:
-            curve, errors = solution.curve(index, series.time), _errors(solution, index)
-            root = np.sqrt(series.weight)
-            slope, level = np.linalg.lstsq(np.transpose([curve * root, root]), errors * root)[0].tolist()
-            offset, gain = offset + series.direction * level, 1 + slope
-        start = float(series.drop.time[0])
-        found[series.event].append(
-            FittedStretch(start, start + seen["release"], offset, series.direction * gain, conditions)
-        )
+        found[series.event].append(FittedStretch(start, start + seen["release"], *_scale(solution, index), conditions))
     return found
 
 
-def _errors(solution: Solution, index: int) -> Array:
-    block = solution.problem.blocks[index]
-    assert block.shapes is not None
-    x, curve = solution.point.x[block.columns], solution.curve(index, block.series.time)
-    return x @ block.shapes + x @ block.gains * curve
+def _scale(solution: Solution, index: int) -> tuple[float, float]:
+    """The offset and the gain of one record, with as much of the fitted errors as is a straight line."""
+    block, record = solution.problem.blocks[index], solution.point.records[index]
+    series, slope, level = block.series, 0.0, 0.0
+    if block.shapes is not None:
+        x, curve, root = solution.point.x[block.columns], solution.curve(index, series.time), np.sqrt(series.weight)
+        errors = x @ block.shapes + x @ block.gains * curve
+        slope, level = np.linalg.lstsq(np.transpose([curve * root, root]), errors * root)[0].tolist()
+    return float(series.drop.angle[0]) + record.offset + series.direction * level, series.direction * (1 + slope)
 
 
-def predicted(solution: Solution, event: int, time: Array) -> Array:
-    """With the systematic errors as they were fitted."""
-    found = np.empty(len(time))
-    pieces = [k for k, series in enumerate(solution.problem.series) if series.event == event]
-    starts = [solution.problem.series[k].drop.time[0] for k in pieces]
-    owners = np.searchsorted(starts[1:], time, side="right")
-    for number, index in enumerate(pieces):
-        series, mine = solution.problem.series[index], owners == number
-        elapsed = time[mine] - starts[number]
-        found[mine] = solution.reading(index, elapsed) + series.drop.angle[0]
-        if solution.problem.blocks[index].shapes is not None:
-            found[mine] += series.direction * np.interp(elapsed, series.time, _errors(solution, index))
+def predicted(solution: Solution, event: int, stretches: Sequence[FittedStretch], time: Array) -> Array:
+    first = [series.event for series in solution.problem.series].index(event)
+    owners, found = np.searchsorted([one.start for one in stretches[1:]], time, side="right"), np.empty(len(time))
+    for number, one in enumerate(stretches):
+        mine = owners == number
+        found[mine] = one.offset + one.gain * solution.curve(first + number, time[mine] - one.start)
     return found
 
 

@@ -9,7 +9,7 @@ from fitting.bound.budget import Budget
 from fitting.drop import Array, Drop
 from fitting.errors import FitError
 from fitting.models import tub
-from fitting.series import raw_series
+from fitting.signals.series import raw_series
 from fitting.solve.noise import Noise
 from fitting.solve.objective import start
 from fitting.solve.records import with_errors

@@ -35,6 +35,7 @@ _ADVICE = {
     "torque": "the first moments of the step are not resolved. Record from before it, with more samples",
     "release_time": "the start of the motion is not in the record. Record from before the release",
 }
+_CONFOUNDED = "these records cannot tell it from the rest. Add a release from a spring"
 _RIGID = "the tub and its contents move as one body, so they cannot be told apart. Use the undamped model"
 
 
@@ -91,12 +92,9 @@ class Fit:
         if first.acting == "step":
             self.values["torque"], sums["torque"] = everything["torque#0"], ("torque#0",)
         if "release#0" in everything:
-            self.values["release_time"], sums["release_time"] = (
-                first.time.item(0) + everything["release#0"],
-                ("release#0",),
-            )
-        else:
-            self.values["release_time"] = float(first.time[0] if first.release_time is None else first.release_time)
+            sums["release_time"] = ("release#0",)
+        release = first.time[0] + everything.get("release#0", 0.0) if first.release_time is None else first.release_time
+        self.values["release_time"] = float(release)
         self.parameters: tuple[str, ...] = tuple(self.values)
         names = [name for name in dict.fromkeys([*self.values, *sums]) if name not in self.held]
         # A probe's damping counts in C, as far as there is any of it.
@@ -161,9 +159,8 @@ class Fit:
     @cached_property
     def bounds(self) -> dict[str, float]:
         """For each term that is not in use, the most of it that the data allow."""
-        return {
-            name: self._end(name, 1, 0.95)[0] for name in self._rows if name in tub.HEADLINE and name not in self.values
-        }
+        unused = (name for name in self._rows if name in tub.HEADLINE and name not in self.values)
+        return {name: self._end(name, 1, 0.95)[0] for name in unused}
 
     @property
     def correlation(self) -> Array:
@@ -178,11 +175,10 @@ class Fit:
     @cached_property
     def sse(self) -> float:
         """Records of other kinds than the first count by their noise."""
-        blocks, total = self._solution.problem.blocks, 0.0
-        for block, record in zip(blocks, self._solution.point.records, strict=True):
-            scale = (
-                1.0 if block.series.drop.seen == blocks[0].series.drop.seen else block.precision / blocks[0].precision
-            )
+        (problem, point), total = self._solution, 0.0
+        for block, record in zip(problem.blocks, point.records, strict=True):
+            is_alike = block.series.drop.seen == problem.series[0].drop.seen
+            scale = 1.0 if is_alike else block.precision / problem.blocks[0].precision
             total += scale * (block.series.within + float(block.series.weight @ record.residual**2))
         return total
 
@@ -230,8 +226,8 @@ class Fit:
 
     def predict(self, time: ArrayLike, drop: int = 0) -> Array:
         """The fitted angle of one drop, or its speed if that is what it saw."""
-        times = np.asarray(time, dtype=float)
-        return predicted(self._solution, range(len(self.stretches))[drop], times.ravel()).reshape(times.shape)
+        times, event = np.asarray(time, dtype=float), range(len(self.stretches))[drop]
+        return predicted(self._solution, event, self.stretches[event], times.ravel()).reshape(times.shape)
 
     @cached_property
     def widest(self) -> Solution:
@@ -274,9 +270,8 @@ class Fit:
             student = float(stdtrit(self._errors.freedom[row], (1 + level) / 2))
             step = student * math.sqrt(abs(self._errors.covariance[row, row])) or 1e-12
             rise = student**2 * float(self._errors.inflation[row]) + _GIVE * (self._solution.chi2 - self.widest.chi2)
-            found, x = edge(
-                self.widest, quantity, -side * step if quantity.reciprocal else side * step, rise, self._is_curved(name)
-            )
+            way = -side if quantity.reciprocal else side
+            found, x = edge(self.widest, quantity, way * step, rise, self._is_curved(name))
             self._edges[name, side, level] = (1 / found if found else math.inf) if quantity.reciprocal else found, x
         return self._edges[name, side, level]
 
@@ -313,11 +308,7 @@ class Fit:
             return Estimate(value, error, low, high)
         if self._is_quoted(name) and value < tub.IMMOVABLE and (has_low or has_high):
             return Estimate(value, error if math.isfinite(error) else None, low, high if has_high else None)
-        note = (
-            _RIGID
-            if self._rigid and name in tub.MODELS["two-mass"]
-            else _ADVICE.get(name, "these records cannot tell it from the rest. Add a release from a spring")
-        )
+        note = _RIGID if self._rigid and name in tub.MODELS["two-mass"] else _ADVICE.get(name, _CONFOUNDED)
         return Estimate(None, None, low if has_low else None, high if has_high else None, note)
 
     def derived(self, function: Callable[[Mapping[str, float]], float]) -> Estimate:
@@ -338,10 +329,10 @@ class Fit:
         return Estimate(value, error, max(value - width, 0.0), value + width)
 
     def _named_values(self, x: Array) -> tub.Values:
-        problem = self._solution.problem
-        values = problem.values(x)
-        found = self.held | values | tub.headline(values) | {"torque": problem.parameters(values, 0)["torque"]}
-        if swings := self._solution.swings(x):
+        problem, point = self._solution
+        moved = Solution(problem, point._replace(x=x))
+        found = self.held | moved.values | tub.headline(moved.values) | {"torque": moved.parameters()[0]["torque"]}
+        if swings := moved.swings():
             spans = [problem.series[k].time[-1] for k in swings]
             slowness = np.average([max(one["spring"], 1e-300) ** -0.5 for one in swings.values()], weights=spans)
             first = next(iter(swings.values()))

@@ -10,7 +10,7 @@ from fitting.bound.result import Fit
 from fitting.drop import Drop
 from fitting.judge.misfit import FAINT
 from fitting.models import tub
-from fitting.series import raw_series
+from fitting.signals.series import raw_series
 from fitting.solve.objective import start
 from fitting.solve.unknowns import own
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitting.choose.significance import LEVEL, SUGGESTIVE, NoiseLevels, noise_levels, p_value
 from fitting.judge.causes import best_cause, rig_faults
 from fitting.judge.misfit import FAINT, misfit
 from fitting.models import tub
 from fitting.models.tub import Values
+from fitting.significance import LEVEL, SUGGESTIVE, NoiseLevels, noise_levels, p_value
 from fitting.solve.newton import along_the_parabola, minimise
 from fitting.solve.objective import Solution, start
 from fitting.solve.unknowns import own
@@ -146,10 +146,9 @@ def without_part(values: Values, part: int, slip: float) -> Values:
 
 def _spans(solution: Solution, acting: Collection[str] = ("torque", "step", "spring", "coast")) -> list[float]:
     """How long the loaded tub moved in each record."""
-    problem, values = solution.problem, solution.values
     return [
-        float(one.time[-1]) - max(problem.parameters(values, index)["release"], 0.0)
-        for index, one in enumerate(problem.series)
+        float(one.time[-1]) - max(seen["release"], 0.0)
+        for one, seen in zip(solution.problem.series, solution.parameters(), strict=True)
         if not one.drop.empty and one.drop.acting in acting
     ]
 

@@ -4,12 +4,12 @@ from collections.abc import Collection, Mapping, Sequence
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from fitting.choose.significance import LEVEL, SUGGESTIVE, in_words, noise_levels, p_value
 from fitting.drop import Drop, has_scale
 from fitting.errors import FitError
 from fitting.judge.cautions import Caution
 from fitting.judge.misfit import FAINT, misfit
 from fitting.models import tub
+from fitting.significance import LEVEL, SUGGESTIVE, in_words, noise_levels, p_value
 from fitting.solve.objective import Solution
 from fitting.solve.records import prepared
 from fitting.solve.unknowns import FEWEST_DEGREES, affordable, degrees_of_freedom
@@ -91,9 +91,7 @@ def _rings_on(solution: Solution) -> bool:
 
 def _is_faint(simple: Solution, rich: Solution) -> bool:
     """Whether two curves differ by less than a real bearing or transducer departs from the ideal."""
-    return simple.chi2 - rich.chi2 < FAINT**2 * sum(
-        one.precision * one.series.full_scale for one in rich.problem.blocks
-    )
+    return simple.chi2 - rich.chi2 < FAINT**2 * rich.problem.full_scale
 
 
 def choose_model(optima: Mapping[str, Solution], asked: str | None, damped: bool) -> ModelChoice:

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from fitting.choose.contents import MOST, without_part
-from fitting.choose.significance import LEVEL, noise_levels, p_value
 from fitting.models import tub
 from fitting.models.tub import Values
+from fitting.significance import LEVEL, noise_levels, p_value
 from fitting.solve.newton import minimise
 from fitting.solve.objective import Solution
 

@@ -18,7 +18,7 @@ from fitting.find.landing import find_fall
 from fitting.find.releases import find_swings
 from fitting.find.trial import TrialFit
 from fitting.find.unwrap import unwrap
-from fitting.series import turned
+from fitting.signals.series import turned
 
 Window = tuple[float, float]
 

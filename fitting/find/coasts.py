@@ -9,8 +9,8 @@ import numpy as np
 
 from fitting.drop import Array, Drop, Mask
 from fitting.find.course import LEAST_LEG, LEG_SIGMAS, RECORD_POINTS, Course, course_of, standstill
-from fitting.legs import free_decay, turns_of
-from fitting.weights import shows_rest
+from fitting.signals.legs import free_decay, turns_of
+from fitting.signals.weights import shows_rest
 
 _MOST_ZERO, _ZERO_SIGMAS = 0.05, 5.0  # of the top speed: more is a drive that idles; and of its standard error
 _FEWEST_IN_COAST, _FEW_SAMPLES = 4, 50

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fitting.drop import Array, Drop, Indices, Mask, Seen
-from fitting.legs import turns_of
-from fitting.series import thinned
+from fitting.signals.legs import turns_of
+from fitting.signals.series import thinned
 
 _POINTS = 400  # for one event
 RECORD_POINTS = {"torque": 2500, "step": 2500, "coast": 20_000, "spring": 20_000}  # a rower makes a thousand coasts

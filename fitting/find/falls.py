@@ -6,8 +6,8 @@ import numpy as np
 
 from fitting.drop import Drop
 from fitting.find.course import LEG_SIGMAS, RECORD_POINTS, Course, course_of
-from fitting.legs import turns_of
-from fitting.series import integral
+from fitting.signals.legs import turns_of
+from fitting.signals.series import integral
 
 _LEAST_FALL = 0.3  # of the greatest speed
 _STILL, _NEARLY, _SLOWED = 0.05, 0.85, 0.7  # of a rise's top speed

@@ -9,7 +9,7 @@ from fitting.drop import Drop
 from fitting.errors import FitError
 from fitting.find.course import course_of, standstill
 from fitting.find.trial import TrialFit
-from fitting.series import thinned
+from fitting.signals.series import thinned
 
 SHORTEST_COAST = 0.08  # of a fall's time: what follows it for less is no loss
 _FEWEST = 4  # samples in the coast

@@ -8,8 +8,8 @@ from fitting.drop import Array, Drop
 from fitting.errors import FitError
 from fitting.find.falls import Rise, main_rise
 from fitting.find.trial import TrialFit
-from fitting.series import thinned
-from fitting.steps import resolution
+from fitting.signals.series import thinned
+from fitting.signals.steps import resolution
 
 _FEWEST = 8  # samples that a trial can fit
 _POINTS = 250

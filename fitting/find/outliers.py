@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from fitting.drop import Array, Indices, Mask
-from fitting.steps import resolution
+from fitting.signals.steps import resolution
 
 _SPIKE_SIGMAS = 6.5
 _MOST_SAMPLES = 20_000  # enough to measure a noise level

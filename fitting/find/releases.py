@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from fitting.drop import Drop
-from fitting.half_cycles import RINGING, Swinging, free_runs, is_driven, main_run, swinging, swings_on
+from fitting.signals.half_cycles import RINGING, Swinging, free_runs, is_driven, main_run, swinging, swings_on
 
 _LARGE, _SMALL = 0.25, 0.05  # of the main swing's height: a smaller one must ring for long, and the least never counts
 _LIKE_PACE, _LIKE_LOSS = 1.3, 2.5  # factors between two swings of one body, at one height

@@ -10,8 +10,8 @@ from fitting.drop import Array, Drop
 from fitting.judge.causes import best_cause, rig_faults
 from fitting.judge.misfit import misfit
 from fitting.models import tub
+from fitting.signals.weights import precision
 from fitting.solve.records import fit_alone
-from fitting.weights import precision
 
 
 class TrialFit:
@@ -20,7 +20,7 @@ class TrialFit:
     def __init__(self, drop: Drop) -> None:
         self.drop = drop
         self._best = best = fit_alone(replace(drop, errors=(), empty=False), "two-mass", tub.ALL_TERMS).optimum
-        series, seen = best.problem.series[0], best.parameters(0)
+        series, seen = best.problem.series[0], best.parameters()[0]
         self.release, self.friction = float(drop.time[0]) + seen["release"], seen.get("friction", 0.0)
         self.rms = math.sqrt(best.chi2 / series.total_weight * series.samples / max(best.freedom, 1))
 

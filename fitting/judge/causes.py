@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from fitting.choose.significance import LEVEL, disagreement, disagrees, noise_levels, p_value
 from fitting.drop import Array
 from fitting.judge.misfit import FAINT, misfit
 from fitting.models import tub
-from fitting.series import integral
+from fitting.signals.series import integral
+from fitting.significance import LEVEL, disagreement, disagrees, noise_levels, p_value
 from fitting.solve.newton import along_the_parabola, minimise
 from fitting.solve.noise import basis_of
 from fitting.solve.objective import Solution
@@ -64,9 +64,7 @@ def best_cause(solution: Solution, causes: Iterable[Cause]) -> LikelyCause | Non
         gain - 2 * math.log(one.trials) - price * len(one.shapes) for gain, one in zip(gains, causes, strict=True)
     ]
     best = int(np.argmax(scores))
-    size = math.sqrt(
-        max(gains[best], 0.0) / sum(one.precision * one.series.full_scale for one in solution.problem.blocks)
-    )
+    size = math.sqrt(max(gains[best], 0.0) / solution.problem.full_scale)
     if size < causes[best].least:
         return None
     # What the likeliest cause leaves of a large misfit can hide it, so the freest may prove that there is one.
@@ -95,12 +93,9 @@ def _named(number: int, cause: Cause) -> dict[str, Shape]:
 
 def _elapsed(solution: Solution) -> dict[int, Array]:
     """The time since the release, in the records that are long enough to show a shape."""
-    problem, values = solution.problem, solution.values
-    used = [k for k, one in enumerate(problem.series) if one.samples >= _FEWEST_SAMPLES and not one.drop.empty]
-    return {
-        k: np.maximum(problem.series[k].time - problem.parameters(values, k)["release"], 0.0)
-        for k in used[:_MOST_RECORDS]
-    }
+    series, seen = solution.problem.series, solution.parameters()
+    used = [k for k, one in enumerate(series) if one.samples >= _FEWEST_SAMPLES and not one.drop.empty]
+    return {k: np.maximum(series[k].time - seen[k]["release"], 0.0) for k in used[:_MOST_RECORDS]}
 
 
 def _alike(solution: Solution, used: Collection[int]) -> list[list[int]]:

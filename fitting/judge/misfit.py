@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fitting.drop import Array
-from fitting.series import Series
+from fitting.signals.series import Series
 from fitting.solve.noise import basis_of, cosine_parts
 from fitting.solve.objective import Solution
 

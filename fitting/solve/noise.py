@@ -13,8 +13,8 @@ import numpy as np
 from scipy.linalg.lapack import dsyev
 
 from fitting.drop import Array
-from fitting.series import Series
-from fitting.steps import step_patterns
+from fitting.signals.series import Series
+from fitting.signals.steps import step_patterns
 
 _PRIOR_WHITE = 0.8
 _SLOW_BAND = 12  # frequencies

@@ -18,7 +18,7 @@ from fitting.drop import Array, Indices
 from fitting.models import tub
 from fitting.models.equations import Closed, Integrated, Link, equations_of
 from fitting.models.tub import Values
-from fitting.series import Series
+from fitting.signals.series import Series
 from fitting.solve.noise import Noise, noise_of, pooled
 from fitting.solve.unknowns import bounds_of, error_links, is_error, links_of
 
@@ -92,6 +92,11 @@ class Objective:
         return len(self.names) - len(self.errors) + sum(block.series.fixed_offset is None for block in self.blocks)
 
     @cached_property
+    def full_scale(self) -> float:
+        """The objective's size if every residual were as large as its record's travel."""
+        return sum(block.precision * block.series.full_scale for block in self.blocks)
+
+    @cached_property
     def rounding(self) -> float:
         return sum(block.precision * block.rounding for block in self.blocks)
 
@@ -128,13 +133,6 @@ class Objective:
             if name in self._drags and "drag_power" in self.names:
                 row[self.names.index("drag_power")] -= weight * values[name] * math.log(self.reference)
         return row
-
-    def parameters(self, values: Mapping[str, float], index: int) -> Values:
-        """The tub as one record sees it, and what acts on it there."""
-        found = dict(self.blocks[index].known)
-        for unknown, name, factor in self.blocks[index].links:
-            found[name] = found.get(name, 0.0) + factor * values[unknown]
-        return found
 
     def at(self, x: Array) -> Point:
         products, records, within = np.zeros((len(x) + 1, len(x) + 1)), [], 0.0  # of the rows of J, and of r
@@ -197,15 +195,19 @@ class Solution(NamedTuple):
     def freedom(self) -> int:
         return self.problem.samples - self.problem.unknowns
 
-    def parameters(self, index: int) -> Values:
-        return self.problem.parameters(self.values, index)
+    def parameters(self) -> list[Values]:
+        """The tub as each record sees it, and what acts on it there."""
+        values, found = self.values, [dict(block.known) for block in self.problem.blocks]
+        for block, seen in zip(self.problem.blocks, found, strict=True):
+            for unknown, name, factor in block.links:
+                seen[name] = seen.get(name, 0.0) + factor * values[unknown]
+        return found
 
-    def swings(self, x: Array | None = None) -> dict[int, Values]:
+    def swings(self) -> dict[int, Values]:
         """The parameters of each stretch of the loaded tub's swings, but for their tails."""
-        values = self.values if x is None else self.problem.values(x)
-        series = enumerate(self.problem.series)
-        found = [k for k, one in series if one.drop.acting == "spring" and not (one.drop.empty or one.tail)]
-        return {k: self.problem.parameters(values, k) for k in found}
+        records = enumerate(zip(self.problem.series, self.parameters(), strict=True))
+        swings = ((k, one, seen) for k, (one, seen) in records if one.drop.acting == "spring")
+        return {k: seen for k, one, seen in swings if not (one.drop.empty or one.tail)}
 
     def curve(self, index: int, time: Array, speed: bool = False) -> Array:
         """What one record sees, or its `speed`, from zero and in the positive direction."""
@@ -228,14 +230,13 @@ class Solution(NamedTuple):
         """From the residuals. A record with samples to spare is first fitted separately, so that what sets it apart
         from the others is not taken for its noise."""
         found, blocks = [], self.problem.blocks
-        shared_unknowns, values = sum(map(tub.is_of_the_tub, self.problem.names)), self.values
-        for index, (block, record) in enumerate(zip(blocks, self.point.records, strict=True)):
+        shared_unknowns = sum(map(tub.is_of_the_tub, self.problem.names))
+        for block, record, seen in zip(blocks, self.point.records, self.parameters(), strict=True):
             rows, shared = record.jacobian[: block.moving], 0.0
             if len(blocks) > 1 and block.series.samples < ENOUGH_TO_STAND_ALONE:
                 mine = ["#" in self.problem.names[column] for column in block.columns[: block.moving]]
                 rows, shared = rows[mine], shared_unknowns / len(blocks)
-            release = self.problem.parameters(values, index)["release"]
-            found.append(noise_of(block.series, record.residual, rows, shared, release, block.rounding, white))
+            found.append(noise_of(block.series, record.residual, rows, shared, seen["release"], block.rounding, white))
         return pooled(found) if len(found) > 1 else found
 
 

@@ -12,14 +12,14 @@ from fitting.drop import Array, Drop, has_scale
 from fitting.errors import FitError, NotASpinUp
 from fitting.models import tub
 from fitting.models.tub import Values
-from fitting.series import RAW_LIMIT, Series, binned_series, condense, raw_series
+from fitting.signals.series import RAW_LIMIT, Series, binned_series, condense, raw_series
+from fitting.signals.swings import stretches
 from fitting.solve.newton import best_of, minimise
 from fitting.solve.noise import Noise, pooled
 from fitting.solve.objective import ENOUGH_TO_STAND_ALONE, Solution, start
 from fitting.solve.search import ROUGH_BINS, detail, from_scan, refined, search
 from fitting.solve.starts import guesses
 from fitting.solve.unknowns import FEWEST_DEGREES, affordable, degrees_of_freedom, own
-from fitting.swings import stretches
 
 _CLEAR_MOTION = 25  # the sum of squares that a fit must explain, in variances
 _DESCENTS = 3  # from the most promising starts
@@ -189,7 +189,7 @@ def with_errors(optimum: Solution, index: int = 0) -> Series:
             found = error.angle(np.append(readings, rest))
             shape = found[:-1] - found[-1]
         if error.clock:
-            elapsed = series.time - optimum.parameters(index)["release"]
+            elapsed = series.time - optimum.parameters()[index]["release"]
             later = optimum.reading(index, series.time + 1e-4 * elapsed) - optimum.reading(index, series.time)
             shape = shape - error.clock * later / 1e-4
         if isinstance(shape, np.ndarray):
@@ -206,7 +206,7 @@ def require_motion(optimum: Solution) -> None:
     drop = series.drop
     if drop.acting == "coast" and drop.seen == "speed":
         return  # it may have slowed by less than its noise
-    if drop.is_plain and drop.seen != "speed" and optimum.parameters(0)["release"] < 0:
+    if drop.is_plain and drop.seen != "speed" and optimum.parameters()[0]["release"] < 0:
         marks = np.interp(series.time[-1] * np.array([0, 0.1, 0.5, 1]), series.time, series.angle)
         early, middle, late = np.abs(np.diff(marks)) / (0.1, 0.4, 0.5)
         if early > middle > 1.05 * late:

@@ -4,7 +4,7 @@ import numpy as np
 
 from fitting.drop import Array
 from fitting.models.tub import Values
-from fitting.series import Series, fixed_release, onset
+from fitting.signals.series import Series, fixed_release, onset
 
 # Both grids are in units of the time that the tub takes over the last nine tenths of its travel.
 _LEADS = np.array([0.05, 0.1, 0.13, 0.16, 0.19, 0.22, 0.26, 0.3, 0.35, 0.41, 0.48, 0.6, 0.9, 1.6, 4.0])

@@ -6,7 +6,7 @@ import numpy as np
 
 from fitting.drop import Array, Drop
 from fitting.models import tub
-from fitting.series import RAW_LIMIT, Series, binned_series, condense, raw_series
+from fitting.signals.series import RAW_LIMIT, Series, binned_series, condense, raw_series
 from fitting.solve.newton import best_of, minimise
 from fitting.solve.objective import Solution, start
 from fitting.solve.scan import scan
@@ -53,7 +53,7 @@ def _quickest_rate(values: tub.Values) -> float:
 
 def detail(solution: Solution, index: int = 0) -> Array:
     """Extra bin edges: over the motion, however long the rest before it, and over the transient."""
-    drop, seen = solution.problem.series[index].drop, solution.parameters(index)
+    drop, seen = solution.problem.series[index].drop, solution.parameters()[index]
     duration = drop.time[-1] - drop.time[0] - seen["release"]
     rate = max(_quickest_rate(seen | {"I_T": seen["I_T"] + drop.added_inertia}), 30 / duration)
     motion = np.arange(48) * (duration / 48) if seen["release"] > duration else []

@@ -9,9 +9,9 @@ import numpy as np
 from fitting.drop import Array, Drop
 from fitting.models import tub
 from fitting.models.tub import Values
-from fitting.series import Series, binned_series, fixed_release, integral, thinned
+from fitting.signals.series import Series, binned_series, fixed_release, integral, thinned
+from fitting.signals.swings import ringing
 from fitting.solve.search import ROUGH_BINS, search
-from fitting.swings import ringing
 
 
 class Guesses(NamedTuple):
@@ -35,7 +35,7 @@ def _of_spin_up(drop: Drop) -> Guesses:
     found = []
     for model in ("one-mass", "two-mass") if drop.sets_scale else ("one-mass",):
         optimum = search(fall, model)
-        release = float(time[0]) + optimum.parameters(0)["release"]
+        release = float(time[0]) + optimum.parameters()[0]["release"]
         values = optimum.values | {"release#0": release - drop.time[0], "torque#0": fall.torque}
         if drop.landing is not None:
             values["landing#0"] = drop.landing - release

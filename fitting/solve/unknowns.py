@@ -12,7 +12,7 @@ from fitting.drop import Drop
 from fitting.models import tub
 from fitting.models.equations import Link
 from fitting.models.tub import Values
-from fitting.series import Series, fixed_offset, fixed_release
+from fitting.signals.series import Series, fixed_offset, fixed_release
 
 FEWEST_DEGREES = 3  # of freedom, or there is no noise left to judge by
 _EMPTY_FRICTION = 0.25  # an empty tub's friction is its own, and is taken to be within about this share of its torque

@@ -11,7 +11,7 @@ import numpy as np
 
 import fitting
 from fitting.drop import Acting, Seen
-from fitting.series import integral
+from fitting.signals.series import integral
 from rig.analysis.record import DropUsed
 from rig.errors import InputError
 from rig.readers import ReadOptions

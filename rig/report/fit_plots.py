@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fitting.swings import ringing
+from fitting.signals.swings import ringing
 from rig.analysis.curves import fitted_reading
 from rig.analysis.inputs import seen_by_the_fit
 from rig.analysis.record import FitRecord, ModelFit, by_source

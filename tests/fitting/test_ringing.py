@@ -3,7 +3,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from fitting import Drop
-from fitting.swings import ringing, stretches
+from fitting.signals.swings import ringing, stretches
 
 
 def swing(time, decay, seen):

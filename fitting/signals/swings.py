@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fitting.drop import Drop
-from fitting.half_cycles import RINGING, Swinging, free_runs, main_run, swinging, swings_on
+from fitting.signals.half_cycles import RINGING, Swinging, free_runs, main_run, swinging, swings_on
 
 _MOST_HALF_CYCLES = 32  # in a stretch
 _MOST_PHASE_LOST = 0.02  # cycles, in a stretch

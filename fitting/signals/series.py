@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from fitting.drop import Array, Drop, Indices
-from fitting.weights import precision, shows_rest
+from fitting.signals.weights import precision, shows_rest
 
 RAW_LIMIT = 1000  # up to here, condensing would save nothing
 GROUPS = 128

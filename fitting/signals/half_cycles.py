@@ -7,9 +7,9 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from fitting.drop import Array, Drop
-from fitting.legs import Legs, free_decay, legs_of, turns_of
-from fitting.series import integral, thinned
-from fitting.steps import resolution
+from fitting.signals.legs import Legs, free_decay, legs_of, turns_of
+from fitting.signals.series import integral, thinned
+from fitting.signals.steps import resolution
 
 RINGING = 4  # half cycles: fewer may be regular by chance
 _STEEPEST = 0.12  # of the range: samples are averaged until a step is this large, which leaves some 25 in a cycle

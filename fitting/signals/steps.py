@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fitting.drop import Array
-from fitting.series import Series
+from fitting.signals.series import Series
 
 _MOST_SAMPLES = 20_000
 

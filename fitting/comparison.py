@@ -8,12 +8,12 @@ from fitting.bound.result import Fit
 from fitting.choose.contents import bearing_may_be_contents, grow, probes_for, tidied, with_probes
 from fitting.choose.models import choose_model, fit_models, shows_contents
 from fitting.choose.pruning import prune
-from fitting.choose.significance import SUGGESTIVE, in_words
 from fitting.drop import Drop, loaded
 from fitting.errors import FrictionUnmeasured
 from fitting.judge.cautions import Caution, judge
 from fitting.models import tub
 from fitting.models.tub import Values
+from fitting.significance import SUGGESTIVE, in_words
 from fitting.solve.newton import minimise
 from fitting.solve.objective import Solution
 from fitting.solve.records import recondensed, reweighted
