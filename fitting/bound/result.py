@@ -249,6 +249,10 @@ class Fit:
         if name == "I_w" and self._has_room_for_a_slow_layer:
             return min(self._end(name, -1, level)[0], value), math.inf
         low, high = (self._end(name, side, level)[0] for side in (-1, 1))
+        if self.values.get("drag_power") == tub.POWERS[1] and name in ("I_T", "C", "I_w", *self.terms):
+            # That limit is ours. Data that press against it make the profile steep, and yet show only a poor model.
+            reach = self._student(name, level) * self.stderr[name]
+            low, high = min(low, value - reach), max(high, value + reach)
         if name == "release_time":
             origin = float(self._solution.problem.series[0].drop.time[0])
             return min(origin + low, value), max(origin + high, value)
@@ -267,13 +271,16 @@ class Fit:
         """The value at which `name` leaves its interval on one side, and the unknowns there."""
         if (name, side, level) not in self._edges:
             quantity, row = self._quantities[name], self._rows[name]
-            student = float(stdtrit(self._errors.freedom[row], (1 + level) / 2))
+            student = self._student(name, level)
             step = student * math.sqrt(abs(self._errors.covariance[row, row])) or 1e-12
             rise = student**2 * float(self._errors.inflation[row]) + _GIVE * (self._solution.chi2 - self.widest.chi2)
             way = -side if quantity.reciprocal else side
             found, x = edge(self.widest, quantity, way * step, rise, self._is_curved(name))
             self._edges[name, side, level] = (1 / found if found else math.inf) if quantity.reciprocal else found, x
         return self._edges[name, side, level]
+
+    def _student(self, name: str, level: float = 0.95) -> float:
+        return float(stdtrit(self._errors.freedom[self._rows[name]], (1 + level) / 2))
 
     def _is_curved(self, name: str) -> bool:
         """Whether the parabola may not do."""
@@ -347,6 +354,6 @@ class Fit:
         own = {name: value for name, value in self._all.items() if not tub.part_of(name)}
         starts = (own["I_T"], own["I_T"] + min(self.values["I_w"], 1e3 * own["I_T"]))
         rigid = min((minimise(self._solution.changed(own | {"I_T": one})) for one in starts), key=lambda one: one.chi2)
-        row = self._rows["I_T" if "I_T" in self._rows else "C"]
-        rise = float(stdtrit(self._errors.freedom[row], 0.975)) ** 2 * self._errors.inflation[row]
+        name = "I_T" if "I_T" in self._rows else "C"
+        rise = self._student(name) ** 2 * self._errors.inflation[self._rows[name]]
         return rigid.values["I_T"] if rigid.chi2 - self._solution.chi2 < 1.5 * rise else None

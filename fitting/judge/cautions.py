@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fitting.judge.causes import LikelyCause, best_cause, left_out, odd_records, other_causes, rig_faults
-from fitting.judge.misfit import Misfit, misfit
+from fitting.judge.misfit import misfit
 from fitting.models import tub
 from fitting.solve.objective import Solution
 
@@ -58,21 +58,15 @@ def judge(solution: Solution, examined: Collection[str], contents_examined: bool
     curved = _spread_of_periods(solution)
     if curved[1] > _CURVED_SPRING * curved[0]:
         cautions.insert(0, _on_curved_spring(*curved))
-    adequate = not measure.gross and curved[1] < _NO_SPRING * curved[0]
-    if not adequate:
-        cautions.insert(0, _on_misfit(measure))
-    widening = found.chi2 / _INDEPENDENT if found else 0.0
-    return Adequacy(adequate, max(measure.size, found.size if found else 0.0), widening, cautions)
-
-
-def _on_misfit(measure: Misfit) -> Caution:
-    if not measure.gross:
-        return Caution("no-model-fits", "no model fits, since all of them have a linear spring.")
-    return Caution(
-        "no-model-fits",
-        f"no model fits: the residuals have a pattern, with an rms of {measure.size:.1%} of the travel. "
-        "Check the window, the signal and the rig.",
-    )
+    size = max(measure.size, found.size if found else 0.0)
+    # Inertia smooths a torque's ripple so much that one which shows at all is a large share of the torque.
+    gross = measure.gross or (found is not None and found.cause == "unbalance")
+    if gross:
+        message = f"no model fits: the residuals have a pattern, with an rms of {size:.1%} of the travel."
+        cautions.insert(0, Caution("no-model-fits", f"{message} Check the window, the signal and the rig."))
+    elif no_spring := curved[1] >= _NO_SPRING * curved[0]:
+        cautions.insert(0, Caution("no-model-fits", "no model fits, since all of them have a linear spring."))
+    return Adequacy(not (gross or no_spring), size, found.chi2 / _INDEPENDENT if found else 0.0, cautions)
 
 
 def _on_cause(found: LikelyCause, drag_examined: bool) -> Caution:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 
 import fitting
 from sims.bench import SpringRelease, Tub, WeightDrop, move
@@ -141,3 +142,14 @@ def test_a_coast_of_four_samples_still_loses_speed():
     found = fitting.compare_drops([fitting.Drop(time, 38 * (1 - np.exp(-0.78 * time)), acting="coast")])
     fit = found.fits[found.best]
     assert fit.values["friction"] == pytest.approx(16.5, rel=0.1)  # the mean deceleration, since I_T is taken as 1
+
+
+def test_a_power_that_presses_against_its_limit_does_not_narrow_the_other_intervals():
+    time, random = np.linspace(0, 2, 200), np.random.default_rng(0)
+    speed = solve_ivp(lambda _, w: -2 - 0.001 * w**3.2, (0, 2), [20.0], t_eval=time, rtol=1e-9).y[0]
+    fit = fitting.fit_drops(
+        [fitting.Drop(time, random.normal(speed, 0.003), acting="coast", seen="speed")], "one-mass", terms=fitting.TERMS
+    )
+    low, high = fit.interval("friction")
+    assert fit.values["drag_power"] == 2.5
+    assert high - low > 3.9 * fit.stderr["friction"]
