@@ -13,7 +13,8 @@ def precision(drop: Drop) -> Array | None:
         # An error in time is one in angle times the speed, so the sum of squares is then in seconds.
         places, reach = np.arange(len(drop.time)), len(drop.time) // 30 + 1
         before, after = np.maximum(places - reach, 0), np.minimum(places + reach, places[-1])
-        speed = np.abs(drop.angle[after] - drop.angle[before]) / (drop.time[after] - drop.time[before] + 1e-300)
+        spans = np.maximum(drop.time[after] - drop.time[before], 1e-9 * np.ptp(drop.time))  # times may repeat
+        speed = np.abs(drop.angle[after] - drop.angle[before]) / spans
         return 1 / np.maximum(speed, _SLOWEST * speed.max()) ** 2
     return _of_speeds(drop.angle) if drop.seen == "speed" else None
 

@@ -54,7 +54,8 @@ def _quickest_rate(values: tub.Values) -> float:
 def detail(solution: Solution, index: int = 0) -> Array:
     """Extra bin edges: over the motion, however long the rest before it, and over the transient."""
     drop, seen = solution.problem.series[index].drop, solution.parameters()[index]
-    duration = drop.time[-1] - drop.time[0] - seen["release"]
+    length = drop.time[-1] - drop.time[0]
+    duration = max(length - seen["release"], 1e-9 * length)
     rate = max(_quickest_rate(seen | {"I_T": seen["I_T"] + drop.added_inertia}), 30 / duration)
     motion = np.arange(48) * (duration / 48) if seen["release"] > duration else []
     return seen["release"] + np.concatenate([motion, np.arange(-6, 26) * (0.15 / rate)])
