@@ -81,9 +81,11 @@ def measure_swing(time: Array, angle: Array, expected: Swing) -> MeasuredSwing:
     if (per_cycle := 2 * np.median(np.diff(np.searchsorted(time, crossings)))) < _FEWEST_SAMPLES:
         raise InputError(f"it has {per_cycle:.0f} samples in a cycle, and needs {_FEWEST_SAMPLES}. Sample faster.")
 
-    first = _first_settled(crossings, _ends(time, angle, crossings, rising)[0])
+    ends, fit_error = _ends(time, angle, crossings, rising)
+    first = _first_settled(crossings, ends)
     settled, rising = crossings[first:], rising[first:]
-    ends, fit_error = _ends(time, angle, settled, rising)
+    if first:
+        ends, fit_error = _ends(time, angle, settled, rising)
     top, bottom = ends[rising[:-1]].mean(), ends[~rising[:-1]].mean()
 
     def folded(starts: Array, height: Array) -> Shape:

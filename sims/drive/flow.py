@@ -147,6 +147,8 @@ def _whole_steps(rung: Array, start: Array, pace: Array, top: Array) -> tuple[Ar
         for _ in range(_STEPS_IN_A_BLOCK):
             trial = apply(rung, state)
             going &= _margin(trial, pace, top) >= 0
+            if not going.any():
+                break
             state = np.where(going, trial, state)
             taken += going
         died_away = going & (_size(state, pace) <= at_rest[index])

@@ -99,6 +99,10 @@ class Machine(ABC):
     def rest(self) -> Array:
         return np.zeros((self.mechanism.size, len(self.mechanism)))
 
+    def distance(self, state: Array, other: Array) -> Array:
+        """The angle at which the spring would hold the energy of their difference."""
+        return np.sqrt(self.mechanism.energy(state - other) / self.mechanism.spring)
+
     def figures(self, cycle: Lap) -> dict[str, Array]:
         """Of a lap that repeats, by the names of `Cycle`."""
         mechanism = self.mechanism

@@ -160,7 +160,7 @@ def settle(
     for laps_left in reversed(range(most_laps)):
         if history is not None:
             history.append(lap)
-        change = np.sqrt(machine.mechanism.energy(lap.end - lap.start) / machine.mechanism.spring)
+        change = machine.distance(lap.end, lap.start)
         repeats = lap.finished & (change < (same if laps_left else max(same, _DRIFTS)) * lap.arc)
         outcome[index[~lap.finished]] = Outcome.CREEPS
         outcome[index[np.isinf(lap.release_time)]] = Outcome.STALLS

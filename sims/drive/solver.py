@@ -186,9 +186,13 @@ def _start_up_problems(machine: Machine, cycle: Lap) -> Index:
     for _ in range(_MOST_STARTING_LAPS):
         lap = machine.lap(state)
         problems[index[~lap.finished]] = Problem.STALLS_ON_START
-        energy = machine.mechanism.energy(lap.end - pick(cycle.start, index))
-        previous, distance = distance, np.sqrt(energy / machine.mechanism.spring) / cycle.arc[index]
-        left = np.flatnonzero(lap.finished & (distance > _CAPTURED))
+        gap, moved = (
+            machine.distance(lap.end, other) / cycle.arc[index] for other in (pick(cycle.start, index), state)
+        )
+        previous, distance = distance, gap
+        elsewhere = lap.finished & (gap > _CAPTURED) & (moved < 1e-4 * gap * (1 - multiplier[index]))
+        problems[index[elsewhere]] = Problem.UNSTABLE  # it has settled into another cycle
+        left = np.flatnonzero(lap.finished & (gap > _CAPTURED) & ~elsewhere)
         if not len(left):
             return problems
         index, machine, state = index[left], machine.take(left), pick(lap.end, left)
