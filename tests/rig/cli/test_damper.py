@@ -61,7 +61,8 @@ def test_the_worked_examples_in_both_systems_of_units(damper, line, key, value, 
     imperial = re.sub(r'"([\d.]+) (\S+)"', converted, line)
     assert imperial != line
     assert damper(f"{imperial} --json --units us").json[key] == approx(metric[key], rel=1e-9)
-    assert damper(f"{imperial} --units us").code == 0
+    shown = damper(f"{imperial} --units us")
+    assert (shown.code, bool(re.search("Next: |To choose a model", shown.text))) == (0, True)
 
 
 def test_margins_and_the_failures_of_smaller_models_are_shown(damper):

@@ -4,6 +4,7 @@ import json
 import math
 import re
 import shlex
+import shutil
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -12,7 +13,10 @@ import pytest
 from pytest import approx
 
 from rig.analysis.record import Rival, save_fit
+from rig.cli.main import main
 from rig.drive.saved import load_design
+from rig.errors import InputError
+from rig.notebook.drives import check_drive
 from sims.bench import Tub
 from sims.drive import Basket, Hardware, Motor
 from tests.rig.drive.fits import record as fit_record
@@ -20,6 +24,7 @@ from tests.rig.drive.tuning import build, record
 from tests.sims.drive.reference import HP, IN_LBF, integrate_from_rest
 
 TYPED = "--inertia 0.25kg*m^2 --damping 6.2N*m*s --contents-inertia 3.4kg*m^2"
+THESIS = "--inertia 0.184kg*m^2 --damping 6.24N*m*s --contents-inertia 3.425kg*m^2"  # the simulated bench's tub
 AT = "--spring 32N*m/rad --ratio 16"
 TUB = Tub(0.25, 6.2, 3.4, travel=math.inf)
 RPM = math.tau / 60
@@ -30,9 +35,16 @@ def run(tubrig):
     return lambda line: tubrig(*shlex.split(line))
 
 
+@pytest.fixture(scope="module")
+def solved(tmp_path_factory):
+    path = tmp_path_factory.mktemp("design") / "d.json"
+    assert main([*shlex.split(f"drive solve {TYPED} {AT} --motor-rating auto --out"), str(path)]) == 0
+    return path
+
+
 @pytest.fixture
-def design(run):
-    assert run(f"drive solve {TYPED} {AT} --motor-rating auto --out d.json").code == 0
+def design(run, solved):
+    shutil.copy(solved, "d.json")
 
 
 def recorded(design="d.json", spring=1.0, clutch=1.0, tub=TUB, change=lambda time, angle: (time, angle)):
@@ -150,6 +162,12 @@ def test_a_failed_check_is_corrected_and_then_passes(run, design):
     assert run("drive check d2.json r.csv --band 0.001%").code == 1
 
 
+def test_a_calibration_that_no_source_could_use_is_refused(design):
+    trace = record(build(TUB, load_design(Path("d.json"))), seconds=1)
+    with pytest.raises(InputError, match="calibration"):
+        check_drive("d.json", trace, calibration="calibration.json")
+
+
 def test_where_no_setting_serves_it_names_the_part(run, design):
     recorded(spring=0.78)
     done = run("drive check d.json r.csv --out d2.json --json")
@@ -220,14 +238,13 @@ def test_bad_input_gets_one_line(run, design, line, named):
 
 
 def test_from_init_to_a_passed_check_through_the_instruments(run):
+    """The demo and the second tutorial also fit the tub first."""
     assert run("init --sim --scope siglent").code == 0
     with Path("rig.toml").open("a") as file:
         file.write('\n[sim.drive]\nspring_error = "-3%"\nclutch_error = "-15%"\n')
     for line in (
         "calibrate --yes",
-        "capture wash --drops 2 --yes",
-        "capture wash --drops 1 --spring 75N*m/rad --yes",
-        f"drive solve --fit wash {AT} --motor-rating auto --out design.json",
+        f"drive solve {THESIS} {AT} --motor-rating auto --out design.json",
         "capture wash --running --yes",
     ):
         assert run(line).code == 0
