@@ -116,7 +116,7 @@ def run(request: ClutchRequest, context: Context) -> SizedClutch | DriveDesign:
         save(drive, request.out, context)
         if request.out:
             context.tell("Next: build it, capture it with `running=True`, and run `tubrig drive check`.")
-        else:
+        elif not drive.motor_fails:
             context.tell('Next: save the design with this clutch, with `out="design.json"`.')
     elif request.out:
         context.tell(f"{request.out} was not written, because this clutch does not work.")
