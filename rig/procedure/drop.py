@@ -151,7 +151,7 @@ class Dropper:
         if drop.acting != "running" and (problem := lack_of_room(calibration, rest, known, drop.acting == "weight")):
             raise NotReleased(problem)
         settings = self.bench.settings
-        plan_for = partial(plan_drop, settings, calibration, rest, window=(draft.before, draft.duration))
+        plan_for = partial(plan_drop, draft, settings.scope.points)
         falls = [run.record for run in self.history.good(draft.load) if run.record and run.record.mass]
         masses = self.request.masses_on(settings)
         if not drop.mass or len({*masses, *(fall.mass for fall in falls)}) < 2:

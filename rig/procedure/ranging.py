@@ -9,7 +9,6 @@ from drivers import Plan
 from rig.calibration import Calibration
 from rig.procedure.recorded import LONG_SWING, RecordedDrop
 from rig.procedure.request import record_length
-from rig.settings import Settings
 from rig.store import Run, RunRecord, load_recording
 
 _SWING_MARGIN = 0.06  # at each end, for the swing's own scatter
@@ -64,22 +63,15 @@ class ExpectedSwing:
         return replace(self, angle=math.copysign(size, seen), mass=mass, measured=False, duration=duration)
 
 
-def plan_drop(
-    settings: Settings,
-    calibration: Calibration,
-    rest: float,
-    swing: float,
-    window: tuple[float, float] | None = None,
-) -> Plan:
-    """`window` is the seconds before the trigger and after it; by default, those of [capture]."""
+def plan_drop(draft: RunRecord, points: int, swing: float) -> Plan:
+    calibration, rest = draft.calibration, draft.rest
     span = calibration.high - calibration.low
     travel = max(-span, min(span, swing * calibration.sensitivity))
     low, high = sorted((rest, rest + travel))
     if abs(swing) >= LONG_SWING and not calibration.covers(np.array([low, high])).all():
         low, high = calibration.low, calibration.high  # it will come round through the dead zone
     margin = _SWING_MARGIN * (high - low) + _OFFSET_MARGIN * span
-    before, duration = window or (settings.capture.before, settings.capture.duration)
-    return Plan(low - margin, high + margin, before, duration * _TIME_MARGIN, settings.scope.points)
+    return Plan(low - margin, high + margin, draft.before, draft.duration * _TIME_MARGIN, points)
 
 
 def on_the_range_of(run: RunRecord, plan: Plan, upward: bool) -> Plan | None:

@@ -13,7 +13,7 @@ from rig.errors import InputError
 from rig.settings import Settings
 from rig.settings.sim import ContentTable
 from sims.bench import Build, Cloth, Layer, Liquid, Setup, SimulatedBench, Tub, Wave
-from sims.bench.contents import Content
+from sims.bench.tub import Content
 
 _TUB_FIELDS = {"I_T": "inertia", "C": "damping", "I_w": "contents_inertia"}  # the other keys have their fields' names
 _CONTENTS = {"layer": Layer, "liquid": Liquid, "wave": Wave, "cloth": Cloth}

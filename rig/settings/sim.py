@@ -58,7 +58,7 @@ contents = [
 
 
 class ContentTable(SettingsTable):
-    """One of `sims.bench.contents`."""
+    """A `sims.bench.tub.Content`."""
 
     kind: Literal["layer", "liquid", "wave", "cloth"]
     inertia: Inertia

@@ -30,7 +30,7 @@ _FOLDS = {
 }
 
 
-def kept(tab: Tab, draft: Draft, name: str, element: Any) -> Any:
+def bind(tab: Tab, draft: Draft, name: str, element: Any) -> Any:
     """Tie a control to an entry of a draft, both ways."""
     blank = element.value
     tab.watch(element, lambda: draft.typed.get(name, blank), element.set_value)
@@ -55,7 +55,7 @@ def form(
         with _fold(tab, title, draft, shown) if title else box("contents"), box("fields"):
             for name in shown:
                 help = sentence(help_of(specs[name], tab.system), request)
-                kept(tab, draft, name, _control(name, specs[name], help, choices.get(name), draft.typed.get(name)))
+                bind(tab, draft, name, _control(name, specs[name], help, choices.get(name), draft.typed.get(name)))
 
 
 def offer(draft: Draft, name: str, texts: Sequence[str]) -> None:

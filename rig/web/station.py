@@ -32,7 +32,7 @@ class Station:
     def busy(self) -> BenchJob | None:
         """The job, if it must end before another can begin."""
         job = self.job
-        return job if job and not job.gives_way else None
+        return job if job and not job.interruptible else None
 
     @property
     def bench_state(self) -> tuple[BenchState, str] | None:
@@ -54,7 +54,7 @@ class Station:
         if self.controller == tab:
             self.controller = None
             if job := self.job:
-                job.desert()
+                job.lose_tab()
 
     def take_control(self, tab: str) -> None:
         if self.controller not in (None, tab):
@@ -65,7 +65,7 @@ class Station:
             self.leave(self.controller)
         self.controller = tab
         if job := self.job:
-            job.attend()
+            job.regain_tab()
 
     def require_control(self, tab: str) -> None:
         if self.controller != tab:

@@ -2,11 +2,10 @@
 
 from sims.bench import tub
 from sims.bench.bench import SimulatedBench
-from sims.bench.contents import Cloth, Layer, Liquid, Wave
 from sims.bench.faults import FAULTS, MISTAKES
 from sims.bench.movement import Movement, fall, move
 from sims.bench.plant import Build, Setup
-from sims.bench.tub import BuiltDrive, HandSpin, SpringRelease, Tub, WeightDrop
+from sims.bench.tub import BuiltDrive, Cloth, HandSpin, Layer, Liquid, SpringRelease, Tub, Wave, WeightDrop
 
 tub.fall = fall  # type: ignore[attr-defined]  # where release 0.1 had it
 

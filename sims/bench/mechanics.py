@@ -8,8 +8,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from sims.bench.contents import Cloth, Layer, Wave
-from sims.bench.tub import BuiltDrive, Experiment, HandSpin, SpringRelease, Tub, WeightDrop
+from sims.bench.tub import BuiltDrive, Cloth, Experiment, HandSpin, Layer, SpringRelease, Tub, Wave, WeightDrop
 
 ANGLE, SPEED, SOURCE, SOURCE_SPEED, BODIES = range(5)
 _GRAVITY = 9.80665

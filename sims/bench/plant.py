@@ -9,8 +9,7 @@ from typing import Literal
 import numpy as np
 
 from sims.bench.divider import TRACK_END, Divider
-from sims.bench.faults import FAULTS, MISTAKES, Dice
-from sims.bench.hands import Hands
+from sims.bench.faults import FAULTS, MISTAKES, Dice, Hands
 from sims.bench.movement import move
 from sims.bench.tub import Array, BuiltDrive, Experiment, HandSpin, SpringRelease, Tub, WeightDrop
 

@@ -42,7 +42,7 @@ class Offer:
 
 
 @dataclass(frozen=True, eq=False)
-class Landed:
+class LatestRun:
     run: store.Run
     fit: FitRecord | None
     curve: tuple[Array, Array] | None  # time, and the angle from the start
@@ -50,7 +50,7 @@ class Landed:
     judged: bool = True
 
     @classmethod
-    def of(cls, run: store.Run, fit: FitRecord | None) -> "Landed":
+    def of(cls, run: store.Run, fit: FitRecord | None) -> "LatestRun":
         if fit is None or run.record is None:
             return cls(run, None, drop_curve(run), None)
         times, rest = np.linspace(*fit.drops[0].window, 300), run.record.calibration.angle(np.array([run.record.rest]))
@@ -68,7 +68,7 @@ class CaptureJob(BenchJob):
         self.offer: Offer | None = None
         self.cue = ""  # what a hand must do at once
         self.cue_ends: float | None = None  # on the monotonic clock, if the cue is counted down
-        self.landed: Landed | None = None
+        self.latest_run: LatestRun | None = None
         self.joint: tuple[FitRecord, ...] = ()
         self.captured: procedure.Captured | None = None
         self._fitter = ThreadPoolExecutor(1, "joint fit")
@@ -84,9 +84,9 @@ class CaptureJob(BenchJob):
         self.disarm()
         super().stop()
 
-    def desert(self) -> None:
+    def lose_tab(self) -> None:
         self.disarm()
-        super().desert()
+        super().lose_tab()
 
     def disarm(self) -> None:
         if offer := self.offer:
@@ -142,13 +142,13 @@ class CaptureJob(BenchJob):
     def answer_question(self, question: Question) -> Answer:
         if name := question.facts.get("run"):  # whoever is asked about a drop should see it
             run = store.open_run(self.request.session / name)
-            self.landed = Landed(run, None, drop_curve(run), None, judged=False)
+            self.latest_run = LatestRun(run, None, drop_curve(run), None, judged=False)
         return super().answer_question(question)
 
     def review(self, run: store.Run) -> str | None:
         """With nobody to ask, a good drop is kept."""
         self.cue = ""
-        self.landed = Landed.of(run, fit_alone(run, self.warn) if run.usable else None)
+        self.latest_run = LatestRun.of(run, fit_alone(run, self.warn) if run.usable else None)
         if not run.usable or run.record is None:
             return None
         with suppress(Quit):

@@ -28,7 +28,7 @@ class DoctorJob(BenchJob):
 
 
 class LiveJob(BenchJob):
-    activity, view, gives_way = "the live reading", "live", True
+    activity, view, interruptible = "the live reading", "live", True
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)

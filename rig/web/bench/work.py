@@ -29,7 +29,7 @@ class BenchJob(Operator):
     present = watches_bench = True
     activity = ""  # what to call it, as in "the calibration is under way"
     view = ""  # the one that shows it
-    gives_way = False  # to other work, with nothing lost
+    interruptible = False  # other work may stop it, since nothing is lost
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
@@ -38,7 +38,7 @@ class BenchJob(Operator):
         self.bench_state: tuple[BenchState, str] | None = None
         self.failure = ""
         self.stopping = False
-        self._deserted: float | None = None
+        self._tab_lost_at: float | None = None
         self._wake = threading.Event()
         self._thread: threading.Thread | None = None
 
@@ -62,13 +62,13 @@ class BenchJob(Operator):
         if self._thread is not None:
             self._thread.join()
 
-    def attend(self) -> None:
-        self._deserted = None
+    def regain_tab(self) -> None:
+        self._tab_lost_at = None
 
-    def desert(self) -> None:
+    def lose_tab(self) -> None:
         """The tab in control has gone."""
-        self._deserted = time.monotonic()
-        if self.gives_way:
+        self._tab_lost_at = time.monotonic()
+        if self.interruptible:
             self.stop()
 
     def reply(self, prompt: Prompt, answer: Answer) -> None:
@@ -102,9 +102,9 @@ class BenchJob(Operator):
         while not self.stopping:
             if found := outcome():
                 return found
-            deserted = self._deserted
+            lost_at = self._tab_lost_at
             holds_a_drop = self.bench_state is not None and self.bench_state[0] is BenchState.RELEASED
-            if deserted is not None and time.monotonic() - deserted > _PATIENCE and not holds_a_drop:
+            if lost_at is not None and time.monotonic() - lost_at > _PATIENCE and not holds_a_drop:
                 self.tell("No tab was in control, so the work was stopped and the bench set free.")
                 self.stop()
             self.pause(self.POLL)

@@ -16,7 +16,7 @@ from rig.report import fit_tables
 from rig.report.style import BLUE, ORANGE
 from rig.spelling import typeset
 from rig.web import charts
-from rig.web.bench.capture import HOLD_TO_ARM, CaptureJob, Landed, Offer
+from rig.web.bench.capture import HOLD_TO_ARM, CaptureJob, LatestRun, Offer
 from rig.web.bench.work import Prompt
 from rig.web.graph import Curves, thinned
 from rig.web.tab import Tab
@@ -42,7 +42,7 @@ def _under_way(tab: Tab, job: CaptureJob) -> None:
                 tab.button("Stop the capture", job.stop, icon="stop").props("flat")
         with box("stack"):
             questions.notices(tab, job)
-            tab.follow(lambda: job.landed, lambda landed: _landed(tab, landed))
+            tab.follow(lambda: job.latest_run, lambda latest_run: _latest_run(tab, latest_run))
             tab.follow(lambda: len(job.joint), lambda _: _errors(job.joint))
 
 
@@ -124,14 +124,14 @@ def _release(tab: Tab, offer: Offer) -> None:
     tab.watch(held, progress, update)
 
 
-def _landed(tab: Tab, landed: Landed | None) -> None:
+def _latest_run(tab: Tab, latest_run: LatestRun | None) -> None:
     with card():
-        if landed is None:
+        if latest_run is None:
             hint("Each drop shows here with its fit, once it is saved.")
             return
-        run, fit = landed.run, landed.fit
+        run, fit = latest_run.run, latest_run.fit
         name = f"{run.id} (SIMULATED)" if run.record and run.record.simulated else run.id
-        if not landed.judged:
+        if not latest_run.judged:
             notice(f"{name} is saved, and needs your answer.", "warn")
         elif not run.usable:
             notice(f"{name} is {run.state.upper()}: {run.reason.rstrip('.')}.", "bad")
@@ -142,11 +142,11 @@ def _landed(tab: Tab, landed: Landed | None) -> None:
         else:
             notice(f"{name} is GOOD.", "good" if fit.adequate else "warn")
             hint(f"Provisional, from this one record: {fit_tables.summary(fit, tab.system)}")
-        if landed.curve:
-            times, angle = thinned(Curves(landed.curve[0], {"": landed.curve[1]}), -math.inf, math.inf)
+        if latest_run.curve:
+            times, angle = thinned(Curves(latest_run.curve[0], {"": latest_run.curve[1]}), -math.inf, math.inf)
             series = [charts.line("measured", times, np.degrees(angle[""]), "#B8BEC6", 7)]
-            if landed.fitted:
-                series.append(charts.line("fit", landed.fitted[0], np.degrees(landed.fitted[1]), BLUE))
+            if latest_run.fitted:
+                series.append(charts.line("fit", latest_run.fitted[0], np.degrees(latest_run.fitted[1]), BLUE))
             axes = charts.axis("time (s)"), charts.axis("turned (deg)")
             charts.chart(f"The angle of {run.id} against time", charts.plot(*axes, series), "drop")
 

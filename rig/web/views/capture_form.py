@@ -25,7 +25,7 @@ from rig.units import System
 from rig.web import folder, results
 from rig.web.bench.capture import CaptureJob
 from rig.web.drawing import draw_view, outcome
-from rig.web.forms import form, kept, offer
+from rig.web.forms import bind, form, offer
 from rig.web.memory import Draft, Subject
 from rig.web.settings_form import in_form_words
 from rig.web.tab import Tab
@@ -85,7 +85,7 @@ def _form(tab: Tab, subject: Subject | None) -> None:
         if likely and request.load not in likely and not (request.empty or request.running):
             with asking("Is this a new load?", "Start the capture", begin):
                 hint("Loads are fitted apart. Keep this name for a new one, or choose one that exists.")
-                kept(tab, draft, "load", entry("What is in the tub"))
+                bind(tab, draft, "load", entry("What is in the tub"))
                 offer(draft, "load", likely)
         else:
             begin()
@@ -101,9 +101,9 @@ def _form(tab: Tab, subject: Subject | None) -> None:
     with box("fields"):
         named = entry("Session", "", "A new name, or an old one to add to").set_autocomplete([*loads])
         experiments = choice("Experiment", {key: title for key, (title, _) in _EXPERIMENTS.items()}, None)
-    kept(tab, draft, "session", named)
+    bind(tab, draft, "session", named)
     # A spring's length of record could outlast a weight's fall.
-    kept(tab, draft, "experiment", experiments).on("update:model-value", lambda: draft.typed.update(duration=""))
+    bind(tab, draft, "experiment", experiments).on("update:model-value", lambda: draft.typed.update(duration=""))
     tab.follow(lambda: draft.typed["experiment"], fields)
     with box("across"):
         tab.button("Start the capture", start, main=True)

@@ -17,7 +17,7 @@ from rig.report.export import exportable, results_sheet, sheet_of, write_csv, wr
 from rig.report.fit_view import fit_view
 from rig.view import View
 from rig.web import folder, results
-from rig.web.forms import form, kept
+from rig.web.forms import bind, form
 from rig.web.memory import Subject
 from rig.web.tab import Tab
 from rig.web.widgets import box, button, say
@@ -72,7 +72,7 @@ def report(tab: Tab, subject: Subject) -> None:
 
     with box("across"):
         download_button(tab, "Download the report", f"{subject.name[:100]}.html", write)
-        with_drive = kept(tab, draft, "with_drive", ui.checkbox("with the drive", value=True))
+        with_drive = bind(tab, draft, "with_drive", ui.checkbox("with the drive", value=True))
     form(tab, ReportRequest, draft, [], omit=("load", "drive", "shown"))
 
 

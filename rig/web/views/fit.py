@@ -17,7 +17,7 @@ from rig.read_options import ReadOptions
 from rig.report.drop_curves import drop_curves
 from rig.web import results
 from rig.web.drawing import draw_view, panel
-from rig.web.forms import form, kept
+from rig.web.forms import bind, form
 from rig.web.graph import Curves, graph
 from rig.web.memory import Draft, Subject
 from rig.web.tab import Tab
@@ -102,8 +102,8 @@ def _fitted(tab: Tab, subject: Subject, judged: JudgedFit) -> None:
     with card():
         shown, names = tab.memory.drafts[subject, "graph", len(record.drops)], [drop.name for drop in record.drops]
         with box("across"):
-            drop = kept(tab, shown, "drop", choice("Record", dict(enumerate(names)), 0).classes("grow wide"))
-            quantity = kept(tab, shown, "quantity", switcher({"angle": "Angle", "speed": "Speed"}, "angle"))
+            drop = bind(tab, shown, "drop", choice("Record", dict(enumerate(names)), 0).classes("grow wide"))
+            quantity = bind(tab, shown, "quantity", switcher({"angle": "Angle", "speed": "Speed"}, "angle"))
         tab.follow(lambda: (drop.value, quantity.value), draw)
         hint("The shaded window is what was fitted. One that you choose applies to every record.").classes("small")
     with card():

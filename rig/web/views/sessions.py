@@ -12,7 +12,7 @@ from rig.jobs.compare import COMPARE
 from rig.report.compare_view import OverlayPanel, overlay
 from rig.report.session_tables import session_table
 from rig.web.drawing import panel
-from rig.web.forms import form, kept
+from rig.web.forms import bind, form
 from rig.web.graph import Curves, graph
 from rig.web.memory import Subject
 from rig.web.tab import Tab
@@ -52,7 +52,7 @@ def _list(tab: Tab) -> None:
     with card():
         with box("across"):
             heading("Sessions and files").classes("grow wide")
-            search = kept(tab, draft, "search", entry("Search").props("dense"))
+            search = bind(tab, draft, "search", entry("Search").props("dense"))
             button("Fit together", lambda: tab.go("sessions", subject=Subject(tuple(ticked()))))
             button("Compare loads", compare)
             upload.choose_button(tab)

@@ -13,7 +13,7 @@ from rig.procedure.doctor import Diagnosis
 from rig.settings import SETTINGS_FILE
 from rig.web import folder, settings_form
 from rig.web.bench.check import DoctorJob
-from rig.web.forms import kept
+from rig.web.forms import bind
 from rig.web.settings_form import GROUPS, FormField, relabelled
 from rig.web.tab import Tab
 from rig.web.views import questions
@@ -93,7 +93,7 @@ def _form(tab: Tab, values: dict[str, Any]) -> None:
         text, options = saved[one.key], {str(value): label for value, label in one.choices.items()}
         options |= {text: options.get(text, text)}  # rig.toml may hold what the form does not offer
         control = choice(one.label, options, text) if one.choices else entry(one.label, text, one.help)
-        kept(tab, draft, one.key, control).set_enabled(tab.controls)
+        bind(tab, draft, one.key, control).set_enabled(tab.controls)
 
     def save() -> None:
         tab.require_control(idle=True)

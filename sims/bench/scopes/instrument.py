@@ -18,7 +18,7 @@ from sims.bench.scopes.acquisition import (
     clamp,
     nearest_step,
 )
-from sims.bench.scopes.link import Block, ScopeWire, Trouble
+from sims.bench.scopes.link import Block, PendingFaults, ScopeWire
 from sims.bench.wire import Wire
 
 UNDEFINED = (-113, "Undefined header")
@@ -68,12 +68,12 @@ class Instrument:
     external_reach = 8.0  # of the trigger level, in volts
     inputs = "1234"  # the numbers of its channels
     sessions = math.inf  # connections that it answers before it must be switched off and on
-    left = ""  # the last user's commands; one with a # is for each channel. *RST undoes them
+    last_user = ""  # the commands that someone else left it with; one with a # is for each channel. *RST undoes them
     number_format = "{:.6E}"
     any_abbreviation = False  # whether a keyword may end anywhere between its short and long forms
 
     def __init__(self, plant: Plant, serial_number: str) -> None:
-        self.plant, self.trouble = plant, Trouble(plant)
+        self.plant, self.pending = plant, PendingFaults(plant)
         self._serial_number = serial_number
         self.connections = 0
         self.reset()
@@ -88,11 +88,11 @@ class Instrument:
     def connect(self) -> Wire:
         self.connections += 1
         return ScopeWire(
-            self.execute if self.connections <= self.sessions else lambda _: None, self.plant, self.trouble
+            self.execute if self.connections <= self.sessions else lambda _: None, self.plant, self.pending
         )
 
     def meddle(self) -> None:
-        for command in filter(None, self.left.split(";")):
+        for command in filter(None, self.last_user.split(";")):
             for number in self.inputs if "#" in command else "1":
                 header, _, text = command.upper().replace("#", number).partition(" ")
                 self._call(header.lstrip(":"), text)
@@ -102,7 +102,7 @@ class Instrument:
             self.plant, self.divisions, self.noise, self.bits, self.factory_points, self.factory_channel
         )
         self.errors: list[tuple[int, str]] = []
-        self.held: dict[str, Any] = {}  # settings that only this dialect has
+        self.state: dict[str, Any] = {}  # settings that only this dialect has
         self._table: list[tuple[re.Pattern[str], Write | None, Read | None]] = []
         self._found: dict[str, tuple[int, Write | None, Read | None]] = {}
         self.command("*IDN", read=lambda _: self.identity.format(self._serial_number))
@@ -118,7 +118,7 @@ class Instrument:
         self.errors.clear()
         self.core.arm_event = self.core.trigger_event = False
 
-    def dress(self, header: str, reply: str) -> str:
+    def with_header(self, header: str, reply: str) -> str:
         """Add what this maker puts around a value."""
         return reply
 
@@ -152,8 +152,8 @@ class Instrument:
     def setting(
         self, header: str, name: str, values: Mapping[str, Any], then: Callable[[], object] | None = None
     ) -> None:
-        """A keyword for each value of `name`: an attribute of the channel or the core, or else `held[name]`."""
-        self.held[name] = next(iter(values.values()))
+        """A keyword for each value of `name`: an attribute of the channel or the core, or else `state[name]`."""
+        self.state[name] = next(iter(values.values()))
 
         def write(call: Call) -> None:
             self._home(call, name)[name] = values[self.choose(call.text, values)]
@@ -185,7 +185,7 @@ class Instrument:
                 raise Refusal(*OUT_OF_RANGE)
             return int(min(value, 2**31))
 
-        self.held[name] = initial
+        self.state[name] = initial
         self.number(header, name, whole, show=str)
 
     def holdoff(self, header: str, least: float) -> None:
@@ -249,20 +249,20 @@ class Instrument:
         return str(status)
 
     def start_single(self, rolls: bool = False) -> None:
-        self.trouble.deal()
+        self.pending.choose_faults()
         if self.plant.dice.roll("old_error"):
             self.errors.append(UNDEFINED)
         self.core.single(rolls)
 
     def finished(self, channel: int) -> Acquired:
         record = self.core.latest()
-        lost = channel == self.plant.setup.switch_channel and self.trouble.lost_switch
+        lost = channel == self.plant.setup.switch_channel and self.pending.lost_switch
         if record is None or channel not in record.channels or lost:
             raise Refusal(-230, "Data corrupt or stale")
         return record
 
     def interval(self, record: Acquired) -> float:
-        return 0.0 if self.trouble.strikes("zero_step") else record.interval
+        return 0.0 if self.pending.strikes("zero_step") else record.interval
 
     def _between_shots(self) -> None:
         if self.plant.attended and self.plant.released_at is not None and self.plant.dice.roll("meddled"):
@@ -272,7 +272,7 @@ class Instrument:
         return self.core.channels[call.number] if call.number else self.core
 
     def _home(self, call: Call, name: str) -> dict[str, Any]:
-        return attributes if name in (attributes := vars(self._owner(call))) else self.held
+        return attributes if name in (attributes := vars(self._owner(call))) else self.state
 
     def _call(self, header: str, text: str) -> str | Block | None:
         name = header.removesuffix("?")
@@ -290,7 +290,7 @@ class Instrument:
         if name == header or not read:
             raise Refusal(*UNDEFINED)
         reply = read(Call(number, text))
-        return self.dress(name, reply) if isinstance(reply, str) and not name.startswith("*") else reply
+        return self.with_header(name, reply) if isinstance(reply, str) and not name.startswith("*") else reply
 
     def _pattern(self, spelling: str) -> re.Pattern[str]:
         return _compile(spelling, self.any_abbreviation)

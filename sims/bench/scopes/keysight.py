@@ -19,10 +19,10 @@ class InfiniiVision(Instrument):
     factory_channel, offset_limits = Channel(probe=10.0, scale=5.0), {0.2: 2, math.inf: 50}
     impedances = {"ONEMeg": False}
     forces = True
-    left = ":CHAN#:INV 1;:TRIG:COUP LFR;:TRIG:HOLD 5;:TIM:MODE WIND;:ACQ:MODE SEGM;:ACQ:TYPE AVER"
+    last_user = ":CHAN#:INV 1;:TRIG:COUP LFR;:TRIG:HOLD 5;:TIM:MODE WIND;:ACQ:MODE SEGM;:ACQ:TYPE AVER"
 
     def define(self) -> None:
-        self.held |= {"polled": -math.inf, "tight polls": 0, "mute arm": False}
+        self.state |= {"polled": -math.inf, "tight polls": 0, "mute arm": False}
         self.define_as_agilent(":TRIGger[:EDGE]", self._preamble, self._data)
         self.number(":CHANnel#:SCALe", "scale", scpi.any_scale)
         self.number(":CHANnel#:OFFSet", "offset", self.offset_in_reach)
@@ -40,7 +40,7 @@ class InfiniiVision(Instrument):
         if self.forces:
             self.command(":TRIGger:FORCe", lambda _: self.core.force())
         self.command(":SINGle", self._single)
-        self.command(":AER", read=lambda _: self._take("arm_event", not self.held["mute arm"]))
+        self.command(":AER", read=lambda _: self._take("arm_event", not self.state["mute arm"]))
         self.command(":TER", read=lambda _: self._take("trigger_event"))
         self.command(":OPERegister:CONDition", read=self._condition)
         self.command(":SYSTem:ERRor", read=lambda call: self.next_error(call).replace("0,", "+0,", not self.errors))
@@ -52,15 +52,15 @@ class InfiniiVision(Instrument):
 
     def execute(self, line: str) -> str | Block | None:
         self.core.points = min(self.depth, 12_500) if self.core.timebase < 0.02 else self.depth
-        self.core.zoomed = self.held["display"] == "WINDow"
-        self.core.noise = 0.006 if self.held["sampling"] == "HRESolution" else self.noise
+        self.core.zoomed = self.state["display"] == "WINDow"
+        self.core.noise = 0.006 if self.state["sampling"] == "HRESolution" else self.noise
         if "*SRE" in line.upper() and "*OPC?" in line.upper():
-            self.held["tight polls"] = _TIGHT_POLLS_TO_HALT  # a real one hung on such a line
-        return None if self.held["tight polls"] >= _TIGHT_POLLS_TO_HALT else super().execute(line)
+            self.state["tight polls"] = _TIGHT_POLLS_TO_HALT  # a real one hung on such a line
+        return None if self.state["tight polls"] >= _TIGHT_POLLS_TO_HALT else super().execute(line)
 
     def _single(self, _: Call) -> None:
-        self.held["mute arm"] = self.core.phase in (Phase.FILLING, Phase.READY)
-        self.start_single(self.held["display"] == "ROLL")
+        self.state["mute arm"] = self.core.phase in (Phase.FILLING, Phase.READY)
+        self.start_single(self.state["display"] == "ROLL")
 
     def _take(self, event: str, works: bool = True) -> str:
         happened = getattr(self.core, event) and works
@@ -68,23 +68,23 @@ class InfiniiVision(Instrument):
         return f"+{int(happened)}"
 
     def _condition(self, _: Call) -> str:
-        tight = self.plant.now() - self.held["polled"] < _TIGHTEST_POLL
-        self.held |= {"polled": self.plant.now(), "tight polls": self.held["tight polls"] + 1 if tight else 0}
+        tight = self.plant.now() - self.state["polled"] < _TIGHTEST_POLL
+        self.state |= {"polled": self.plant.now(), "tight polls": self.state["tight polls"] + 1 if tight else 0}
         return f"+{8 * (self.core.reported_phase is not Phase.STOPPED) + 32 * self.core.arm_event}"
 
     def _selection(self) -> tuple[Acquired, int, int]:
         """The record, the channel and the stride. It thins by whole numbers, so the count may not be that asked for."""
-        number = self.held["channel"]
+        number = self.state["channel"]
         self.core.channels[number].on = True
         record = self.finished(number)
-        return record, number, max(record.points // self.held["wanted"], 1)
+        return record, number, max(record.points // self.state["wanted"], 1)
 
     def _preamble(self, _: Call) -> str:
         record, number, stride = self._selection()
-        channel, narrow = record.channels[number], 256 if self.held["form"] == "BYTE" else 1
+        channel, narrow = record.channels[number], 256 if self.state["form"] == "BYTE" else 1
         fields = (
-            "+" + {"BYTE": "0", "WORD": "1", "ASCii": "4"}[self.held["form"]],
-            "+3" if self.held["sampling"] == "HRESolution" else "+0",
+            "+" + {"BYTE": "0", "WORD": "1", "ASCii": "4"}[self.state["form"]],
+            "+3" if self.state["sampling"] == "HRESolution" else "+0",
             f"+{-(-record.points // stride)}",
             "+1",
             self.show(self.interval(record) * stride),
@@ -92,22 +92,22 @@ class InfiniiVision(Instrument):
             "+0",
             self.show(channel.scale / _WORDS_PER_DIVISION * narrow),
             self.show(channel.centre),
-            f"+{32768 // narrow if self.held['unsigned'] else 0}",
+            f"+{32768 // narrow if self.state['unsigned'] else 0}",
         )
         return ",".join(fields)
 
     def _data(self, _: Call) -> Block:
         record, number, stride = self._selection()
-        step = 16 if self.held["sampling"] == "HRESolution" else 256
+        step = 16 if self.state["sampling"] == "HRESolution" else 256
         words = digitise(32768 + self.core.heights(record, number)[::stride] * _WORDS_PER_DIVISION, 0x100, 0xFF00, step)
-        if self.held["form"] == "ASCii":
+        if self.state["form"] == "ASCii":
             channel = record.channels[number]
             volts = (words - 32768) * channel.scale / _WORDS_PER_DIVISION + channel.centre
             return Block(",".join(f"{value: .6e}" for value in volts).encode(), digits=8, samples=False)
-        codes = words.astype(int) - (0 if self.held["unsigned"] else 32768)
-        if self.held["form"] == "BYTE":
+        codes = words.astype(int) - (0 if self.state["unsigned"] else 32768)
+        if self.state["form"] == "BYTE":
             return Block((codes >> 8).astype("u1").tobytes(), digits=8)
-        return Block(codes.astype("<u2" if self.held["order"] == "LSBFirst" else ">u2").tobytes(), digits=8)
+        return Block(codes.astype("<u2" if self.state["order"] == "LSBFirst" else ">u2").tobytes(), digits=8)
 
 
 class Mso7000(InfiniiVision):
@@ -117,4 +117,4 @@ class Mso7000(InfiniiVision):
     depth = 1000
     impedances = {"ONEMeg": False, "FIFTy": True}
     forces = False
-    left = InfiniiVision.left + ";:CHAN#:IMP FIFT"
+    last_user = InfiniiVision.last_user + ";:CHAN#:IMP FIFT"

@@ -21,7 +21,7 @@ class Block:
     cut: bool = False
 
 
-class Trouble:
+class PendingFaults:
     """The faults that are in store for the present shot. Each strikes once."""
 
     def __init__(self, plant: Plant) -> None:
@@ -30,7 +30,7 @@ class Trouble:
         self.lost_switch = False  # lasts for the whole shot
         self._countdowns: dict[str, int] = {}
 
-    def deal(self) -> None:
+    def choose_faults(self) -> None:
         self.lost_switch = self.dice.roll("lost_switch_channel")
         for name in _ON_ANY_REPLY:
             if self.dice.roll(name):
@@ -45,9 +45,9 @@ class Trouble:
 
 
 class ScopeWire(Wire):
-    def __init__(self, execute: Callable[[str], str | Block | None], plant: Plant, trouble: Trouble) -> None:
+    def __init__(self, execute: Callable[[str], str | Block | None], plant: Plant, pending: PendingFaults) -> None:
         super().__init__()
-        self._execute, self._plant, self._trouble = execute, plant, trouble
+        self._execute, self._plant, self._pending = execute, plant, pending
         self._silent = plant.dice.roll("silent")
         if plant.dice.roll("leftover_block"):
             self.outbox += b"#9000000300" + bytes(range(100)) * 3 + b"\n"
@@ -60,19 +60,19 @@ class ScopeWire(Wire):
                     self._send(self._frame(reply) if isinstance(reply, Block) else reply.encode("latin-1") + b"\n")
 
     def _send(self, reply: bytes) -> None:
-        trouble = self._trouble
-        self.outbox += trouble.late  # even to a new connection
-        trouble.late = b""
-        if trouble.strikes("closed_connection"):
+        pending = self._pending
+        self.outbox += pending.late  # even to a new connection
+        pending.late = b""
+        if pending.strikes("closed_connection"):
             self.outbox += reply[: len(reply) // 2]
             self.hung_up = True
-        elif trouble.strikes("late_reply"):
-            trouble.late = reply
+        elif pending.strikes("late_reply"):
+            pending.late = reply
         else:
-            self.outbox += b"\xff\xfe\n" if trouble.strikes("garbled_reply") else reply
+            self.outbox += b"\xff\xfe\n" if pending.strikes("garbled_reply") else reply
 
     def _frame(self, block: Block) -> bytes:
-        strikes = self._trouble.strikes
+        strikes = self._pending.strikes
         payload, trailers, cut = block.payload, block.trailers, block.cut
         if block.samples:
             if strikes("empty_block"):
@@ -84,7 +84,7 @@ class ScopeWire(Wire):
             cut = cut or strikes("cut_block")
             self.piece = 1 if strikes("trickle") else len(payload) // 20 + 1 if strikes("split_reply") else None
             if strikes("trailers"):
-                trailers = int(self._trouble.dice["trailers"].integers(3))
+                trailers = int(self._pending.dice["trailers"].integers(3))
         length = str(len(payload)).zfill(block.digits or 0)
         header = block.prefix + f"#{len(length)}{length}".encode()
         return header + (payload[: len(payload) // 2] if cut else payload + b"\n" * trailers)

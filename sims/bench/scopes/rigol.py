@@ -12,7 +12,7 @@ _STATUS = {
     Phase.TRIGGERED: "TD",
 }  # fmt: skip
 _COPY_LAG = 0.15  # for which a DS2000 is still idle, with nothing copied
-_LEFT = ":CHAN#:DISP ON;:CHAN#:INV ON;:TRIG:COUP LFR;:TRIG:HOLD 5;:TIM:DEL:ENAB ON;:ACQ:TYPE AVER"
+_LAST_USER = ":CHAN#:DISP ON;:CHAN#:INV ON;:TRIG:COUP LFR;:TRIG:HOLD 5;:TIM:DEL:ENAB ON;:ACQ:TYPE AVER"
 
 
 class Dho(Instrument):
@@ -26,11 +26,11 @@ class Dho(Instrument):
     most_bytes = 2_000_000
     external = "EXT"
     recording = ":RECord:WRECord:ENABle"
-    left = f"{_LEFT};{recording} ON"
+    last_user = f"{_LAST_USER};{recording} ON"
 
     def define(self) -> None:
         core = self.core
-        self.held |= {"bad length": None, "last count": None}
+        self.state |= {"bad length": None, "last count": None}
         self.define_as_agilent(":TRIGger:EDGe", self._preamble, self._data)
         self.setting(":TIMebase:DELay:ENABle", "zoomed", scpi.ON_OFF)
         self.setting(":TRIGger:COUPling", "trigger_coupled", {"DC": True, "LFReject": False})
@@ -58,22 +58,22 @@ class Dho(Instrument):
 
     def define_memory(self) -> None:
         self.setting(":TIMebase:ROLL", "auto roll", scpi.ON_OFF)
-        self.held["display"] = "MAIN"
+        self.state["display"] = "MAIN"
         self.command(
             ":TIMebase:MODE",
-            lambda call: self.held.update(display=self.choose(call.text, ("MAIN", "ROLL"))),
+            lambda call: self.state.update(display=self.choose(call.text, ("MAIN", "ROLL"))),
             lambda _: "ROLL" if self.rolls() else "MAIN",
         )
         self.number(":ACQuire:MDEPth", "points", self.known_depth, show=lambda n: f"{n:.3E}".replace("E+0", "E+"))
 
     def rolls(self) -> bool:
-        return self.held["display"] == "ROLL" or (self.held.get("auto roll", False) and self.core.timebase >= 0.05)
+        return self.state["display"] == "ROLL" or (self.state.get("auto roll", False) and self.core.timebase >= 0.05)
 
     def next_piece(self) -> slice:
-        return slice(self.held["start"] - 1, self.held["stop"])
+        return slice(self.state["start"] - 1, self.state["stop"])
 
     def _single(self, _: Call) -> None:
-        self.held |= {"sweep": "SINGle", "bad length": None}
+        self.state |= {"sweep": "SINGle", "bad length": None}
         self.start_single(self.rolls())
 
     def _new_scale(self, channel: Channel, scale: float) -> float:
@@ -84,20 +84,20 @@ class Dho(Instrument):
         return channel.scale
 
     def _stride(self, points: int) -> int:
-        return max(points // self.screen_points, 1) if self.held["mode"] == "NORMal" else 1
+        return max(points // self.screen_points, 1) if self.state["mode"] == "NORMal" else 1
 
     def _preamble(self, _: Call) -> str:
-        number = self.held["channel"]
+        number = self.state["channel"]
         record = self.finished(number)
-        per_division, middle, _top, _step = self.codings[self.held["form"]]
+        per_division, middle, _top, _step = self.codings[self.state["form"]]
         volts_per_code = record.channels[number].scale / per_division
         stride = self._stride(record.points)
-        if self.trouble.strikes("screen_only"):
+        if self.pending.strikes("screen_only"):
             stride = record.points // self.screen_points
         fields = (
-            int(self.held["form"] == "WORD"),
-            2 * (self.held["mode"] != "NORMal"),
-            self.held["last count"] or record.points // stride,  # its firmware gives the size of the last read
+            int(self.state["form"] == "WORD"),
+            2 * (self.state["mode"] != "NORMal"),
+            self.state["last count"] or record.points // stride,  # its firmware gives the size of the last read
             1,
             self.show(self.interval(record) * stride),
             self.show(record.start),
@@ -109,22 +109,22 @@ class Dho(Instrument):
         return ",".join(map(str, fields))
 
     def _data(self, _: Call) -> Block:
-        number = self.held["channel"]
-        if self.held["mode"] == "RAW" and self.core.phase is not Phase.STOPPED:
+        number = self.state["channel"]
+        if self.state["mode"] == "RAW" and self.core.phase is not Phase.STOPPED:
             return Block(b"")
         record = self.finished(number)
         heights = self.core.heights(record, number)[:: self._stride(record.points)]
         heights = heights[self.next_piece()]
-        per_division, middle, top, step = self.codings[self.held["form"]]
+        per_division, middle, top, step = self.codings[self.state["form"]]
         codes = digitise(middle + heights * per_division, 0, top, step)
-        payload = codes.astype("<u2" if self.held["form"] == "WORD" else "u1").tobytes()
+        payload = codes.astype("<u2" if self.state["form"] == "WORD" else "u1").tobytes()
         if len(payload) > self.most_bytes:
             self.errors.append(scpi.OUT_OF_RANGE)
             return Block(b"")
-        if self.trouble.strikes("bad_length"):
-            self.held["bad length"] = len(payload)
-        self.held["last count"] = len(codes)
-        return Block(payload, cut=len(payload) == self.held["bad length"])
+        if self.pending.strikes("bad_length"):
+            self.state["bad length"] = len(payload)
+        self.state["last count"] = len(codes)
+        return Block(payload, cut=len(payload) == self.state["bad length"])
 
 
 class Mso5000(Dho):
@@ -133,7 +133,7 @@ class Mso5000(Dho):
     factory_points, codings = 1_000_000, dict.fromkeys(("BYTE", "WORD"), (25, 128, 255, 1))
     sampling = ("NORMal", "PEAK", "AVERages", "HRESolution")
     recording, external = ":RECord:ENABle", ""
-    left = f"{_LEFT};{recording} ON"
+    last_user = f"{_LAST_USER};{recording} ON"
 
     def define_memory(self) -> None:
         self.keyword(":TIMebase:MODE", "display", "MAIN", "ROLL")
@@ -151,20 +151,20 @@ class Ds1000z(Mso5000):
     codings = dict.fromkeys(("BYTE", "WORD"), (25, 127, 255, 1))
     most_bytes = 250_000
     recording, external = ":FUNCtion:WRECord:ENABle", "EXT"
-    left = f"{_LEFT};{recording} ON"
+    last_user = f"{_LAST_USER};{recording} ON"
     lag = 0.3  # before a new depth shows
 
     def define_memory(self) -> None:
         self.core.points = 1000 * self.divisions
-        self.held |= {"depth": "AUTO", "next depth": (math.inf, 0)}
+        self.state |= {"depth": "AUTO", "next depth": (math.inf, 0)}
         self.keyword(":TIMebase:MODE", "display", "MAIN", "ROLL")
-        self.command(":ACQuire:MDEPth", self.set_depth, lambda _: self.held["depth"])
+        self.command(":ACQuire:MDEPth", self.set_depth, lambda _: self.state["depth"])
 
     def execute(self, line: str) -> str | Block | None:
-        due, points = self.held["next depth"]
+        due, points = self.state["next depth"]
         if self.plant.now() >= due:
             self.core.points = points
-            self.held |= {"depth": str(points), "next depth": (math.inf, 0)}
+            self.state |= {"depth": str(points), "next depth": (math.inf, 0)}
         return super().execute(line)
 
     def set_depth(self, call: Call) -> None:
@@ -175,7 +175,7 @@ class Ds1000z(Mso5000):
         shares = len(self.inputs) if in_use > 2 else in_use
         if call.value * shares / self.divisions not in (1e3, 1e4, 1e5, 1e6):
             raise Refusal(*scpi.ILLEGAL)
-        self.held["next depth"] = (self.plant.now() + self.lag, int(call.value))
+        self.state["next depth"] = (self.plant.now() + self.lag, int(call.value))
 
 
 class StubbornDs1000z(Ds1000z):
@@ -191,32 +191,32 @@ class Ds2000(Ds1000z):
     divisions = 14
     screen_points = 1400
     inputs, recording = "12", ""
-    left = _LEFT + ";:CHAN#:IMP FIFT;:FUNC:WRM REC"
+    last_user = _LAST_USER + ";:CHAN#:IMP FIFT;:FUNC:WRM REC"
     lag = 0.0
 
     def define_memory(self) -> None:
         super().define_memory()
-        self.held |= {"copying since": math.inf, "sent": 0}
+        self.state |= {"copying since": math.inf, "sent": 0}
         self.setting(":CHANnel#:IMPedance", "fifty_ohm", {"OMEG": False, "FIFTy": True})
         self.setting(":FUNCtion:WRMode", "segmented", {"OFF": False, "RECord": True})
         self.count(":WAVeform:POINts", "wanted", self.screen_points, least=1)
-        self.command(":WAVeform:RESet", lambda _: self.held.update({"copying since": math.inf, "sent": 0}))
-        self.command(":WAVeform:BEGin", lambda _: self.held.update({"copying since": self.plant.now()}))
+        self.command(":WAVeform:RESet", lambda _: self.state.update({"copying since": math.inf, "sent": 0}))
+        self.command(":WAVeform:BEGin", lambda _: self.state.update({"copying since": self.plant.now()}))
         self.command(":WAVeform:END", lambda _: self.errors.append((-410, "Query INTERRUPTED")))
         self.command(":WAVeform:STATus", read=self._copying)
 
     def next_piece(self) -> slice:
-        if self.held["mode"] == "NORMal":
+        if self.state["mode"] == "NORMal":
             return slice(None)
-        first, self.held["sent"] = self.held["sent"], self._copied()
-        return slice(first, self.held["sent"])
+        first, self.state["sent"] = self.state["sent"], self._copied()
+        return slice(first, self.state["sent"])
 
     def _wanted(self) -> int:
-        return min(self.held["wanted"], self.held["stop"] - self.held["start"] + 1)
+        return min(self.state["wanted"], self.state["stop"] - self.state["start"] + 1)
 
     def _copied(self) -> int:
-        return int(clamp((self.plant.now() - self.held["copying since"] - _COPY_LAG) * 40_000, 0, self._wanted()))
+        return int(clamp((self.plant.now() - self.state["copying since"] - _COPY_LAG) * 40_000, 0, self._wanted()))
 
     def _copying(self, _: Call) -> str:
-        busy = self.held["mode"] == "RAW" and 0 < self._copied() < self._wanted()
-        return f"{'READ' if busy else 'IDLE'},{self._copied() - self.held['sent']}"
+        busy = self.state["mode"] == "RAW" and 0 < self._copied() < self._wanted()
+        return f"{'READ' if busy else 'IDLE'},{self._copied() - self.state['sent']}"

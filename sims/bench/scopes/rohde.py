@@ -19,7 +19,7 @@ class Rtb2000(Instrument):
     factory_points, depths = 100_000, (1e4, 2e4, 5e4, 1e5, 2e5, 5e5, 1e6, 2e6, 5e6, 1e7, 2e7)
     offset_limits, external_reach = {0.1999: 1.2, math.inf: 40}, 5.0
     stopped = "COMP"
-    left = (
+    last_user = (
         "CHAN#:POL INV;CHAN#:POS 1;TRIG:A:EDGE:COUP LFR;TRIG:A:HOLD:MODE TIME;TIM:ZOOM:STAT ON;ACQ:NSIN:COUN 5;"
         "TIM:ROLL:AUT ON;TIM:REF 8.33;ACQ:TYPE AVER"
     )
@@ -83,7 +83,7 @@ class Rtb2000(Instrument):
         self.command("CHANnel#:DATA", read=self._data)
 
     def execute(self, line: str) -> str | Block | None:
-        self.core.segmented = self.held["shots"] > 1
+        self.core.segmented = self.state["shots"] > 1
         return super().execute(line)
 
     def _break(self, call: Call) -> None:
@@ -91,13 +91,13 @@ class Rtb2000(Instrument):
         self.core.stop()
 
     def _rolls(self) -> bool:
-        return self.held["auto roll"] and self.core.timebase >= 0.05
+        return self.state["auto roll"] and self.core.timebase >= 0.05
 
     def _selection(self, number: int) -> tuple[Acquired, int, float, float]:
         """The record, the stride, and the volts at code 0 and in a code."""
         record = self.finished(number)
-        whole = self.held["extent"] != "DEFault" and self.core.phase is Phase.STOPPED
-        channel, codes = record.channels[number], 256 if self.held["form"] == "UINT,8" else 65536
+        whole = self.state["extent"] != "DEFault" and self.core.phase is Phase.STOPPED
+        channel, codes = record.channels[number], 256 if self.state["form"] == "UINT,8" else 65536
         stride = 1 if whole else record.points // _SHOWN
         return record, stride, channel.centre - 5.12 * channel.scale, 10.24 * channel.scale / codes
 
@@ -113,9 +113,9 @@ class Rtb2000(Instrument):
     def _data(self, call: Call) -> Block:
         record, stride, origin, step = self._selection(call.number)
         words = digitise(32768 + 6400 * self.core.heights(record, call.number)[::stride], 0, 65472, 64)
-        form = _FORMS[self.held["form"]]
+        form = _FORMS[self.state["form"]]
         values = {"u1": words // 256, "u2": words, "f4": origin + step * words}[form]
-        return Block(values.astype(("<" if self.held["order"] == "LSBFirst" else ">") + form).tobytes(), digits=None)
+        return Block(values.astype(("<" if self.state["order"] == "LSBFirst" else ">") + form).tobytes(), digits=None)
 
 
 class ManualRtb2000(Rtb2000):

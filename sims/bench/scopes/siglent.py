@@ -25,14 +25,14 @@ class Legacy(Instrument):
 
     identity = "Siglent Technologies,SDS1104X-E,{},8.1.6.1.35R2"
     factory_points, offset_limits, external_reach = 14_000, _OFFSET_LIMITS, 0.6
-    left = "C#:INVS ON;C1:TRCP LFREJ;TRSE EDGE,SR,C1,HT,TI,HV,5S;TDIV 0.5"
-    touchy = True  # whether it flags some commands as errors although it obeys them
+    last_user = "C#:INVS ON;C1:TRCP LFREJ;TRSE EDGE,SR,C1,HT,TI,HV,5S;TDIV 0.5"
+    false_errors = True  # whether it flags some commands as errors although it obeys them
     divisions = 14
     number_format = "{:.2E}"
 
     def define(self) -> None:
         core = self.core
-        self.held |= {"window": {"SP": 0, "NP": 0, "FP": 0}, "rolling": False}
+        self.state |= {"window": {"SP": 0, "NP": 0, "FP": 0}, "rolling": False}
         self.keyword("CHDR", "header", "SHORT", "LONG", "OFF")
         self.setting("C#:TRA", "on", scpi.IN_WORDS)
         self.setting("C#:CPL", "coupled", {"D1M": True, "A1M": False})
@@ -59,37 +59,37 @@ class Legacy(Instrument):
         self.command("*ESR", read=self.event_status)
         self.command("SARA", read=self._rate)
         self.command("SANU", read=self._count)
-        self.command("WFSU", self._set_window, lambda _: ",".join(f"{k},{v}" for k, v in self.held["window"].items()))
+        self.command("WFSU", self._set_window, lambda _: ",".join(f"{k},{v}" for k, v in self.state["window"].items()))
         self.command("C#:WF", read=self._data)
         self.define_firmware()
 
     def define_firmware(self) -> None:
         self.command("CMR", read=lambda _: "0")
         self.command("EXR", read=lambda _: "0")
-        self.command("LED", read=lambda _: f"{0x20001 | self.held['rolling'] << 10:x}")
+        self.command("LED", read=lambda _: f"{0x20001 | self.state['rolling'] << 10:x}")
         self.command("SY_FP", self._press)
 
-    def dress(self, header: str, reply: str) -> str:
-        return reply if self.held["header"] == "OFF" else f"{header} {reply}{_UNITS.get(header[-4:], '')}"
+    def with_header(self, header: str, reply: str) -> str:
+        return reply if self.state["header"] == "OFF" else f"{header} {reply}{_UNITS.get(header[-4:], '')}"
 
     def _sweep(self) -> None:
-        sweep = self.held["sweep"]
-        self.held["rolling"] |= sweep == "AUTO" and self.core.timebase >= 0.05
+        sweep = self.state["sweep"]
+        self.state["rolling"] |= sweep == "AUTO" and self.core.timebase >= 0.05
         if sweep == "STOP":
             self.core.stop()
         else:
-            (self.start_single if sweep == "SINGLE" else self.core.run)(self.held["rolling"])
+            (self.start_single if sweep == "SINGLE" else self.core.run)(self.state["rolling"])
 
     def _set_timebase(self, call: Call) -> None:
         self.core.timebase = _timebase(None, call.value)
-        self.held["rolling"] = self.core.timebase >= 0.05 and (self.held["rolling"] or self.held["sweep"] == "AUTO")
+        self.state["rolling"] = self.core.timebase >= 0.05 and (self.state["rolling"] or self.state["sweep"] == "AUTO")
         if self.core.phase in (Phase.RUNNING, Phase.ROLLING):
-            self.core.run(self.held["rolling"])
+            self.core.run(self.state["rolling"])
 
     def _press(self, call: Call) -> None:
         self.choose(call.text, ["49,1"])  # the Roll button
-        self.held["rolling"] = not self.held["rolling"]
-        self.core.run(self.held["rolling"])
+        self.state["rolling"] = not self.state["rolling"]
+        self.core.run(self.state["rolling"])
 
     def _count(self, call: Call) -> str:
         self.choose(call.text, ("C1", "C3"))
@@ -106,9 +106,9 @@ class Legacy(Instrument):
         if fields[:2] != ["EDGE", "SR"] or len(fields) < 3:
             raise Refusal(*scpi.ILLEGAL)
         self.core.source = choices[self.choose(fields[2], choices)]
-        if "HT" in fields or self.touchy:  # on other firmware, what is not named stays
+        if "HT" in fields or self.false_errors:  # on other firmware, what is not named stays
             self.core.holdoff = Call(0, fields[-1]).value if "HV" in fields else 0.0
-        if self.touchy and "HT" in fields:
+        if self.false_errors and "HT" in fields:
             self.errors.append(scpi.UNDEFINED)
 
     def _trigger_selection(self, _: Call) -> str:
@@ -121,19 +121,19 @@ class Legacy(Instrument):
 
     def _set_window(self, call: Call) -> None:
         fields = call.text.split(",")
-        if self.touchy:
+        if self.false_errors:
             self.errors.append(scpi.UNDEFINED)
         for name, text in zip(fields[::2], fields[1::2], strict=False):
-            self.held["window"][self.choose(name.strip(), ("SP", "NP", "FP"))] = max(int(Call(0, text).value), 0)
+            self.state["window"][self.choose(name.strip(), ("SP", "NP", "FP"))] = max(int(Call(0, text).value), 0)
 
     def _data(self, call: Call) -> Block:
-        window = self.held["window"]
+        window = self.state["window"]
         heights = self.core.heights(self.finished(call.number), call.number)
         heights = heights[window["FP"] :: window["SP"] or 1][: window["NP"] or None]
         payload = digitise(heights * 25, -128, 127).astype("i1").tobytes()
         if self.choose(call.text, ("DAT2", "ALL")) == "ALL":
             payload = struct.pack("<36si20xi282x", b"WAVEDESC", 346, len(payload)) + payload
-        return Block(payload, prefix=self.dress(f"C{call.number}:WF", f"{call.text},").encode(), trailers=2)
+        return Block(payload, prefix=self.with_header(f"C{call.number}:WF", f"{call.text},").encode(), trailers=2)
 
 
 class LeakyLegacy(Legacy):
@@ -146,8 +146,8 @@ class GuideLegacy(Legacy):
     """As the older guide describes it."""
 
     identity = "Siglent Technologies,SDS1202X-E,{},7.1.1.3.23"
-    touchy = False
-    left = Legacy.left.removesuffix(";TDIV 0.5")
+    false_errors = False
+    last_user = Legacy.last_user.removesuffix(";TDIV 0.5")
 
     def define_firmware(self) -> None:
         self.command("FRTR", lambda _: self.core.force())
@@ -168,7 +168,7 @@ class Hd(Instrument):
     has_queue = True
     overstated = 1  # the factor by which the points that it states exceed those that it sends
     impedances = {"ONEMeg": False}
-    left = ":CHAN#:INV ON;:TRIG:EDGE:COUP LFREJ;:TRIG:EDGE:HOLD TIME;:TIM:WIND ON;:ACQ:SEQ ON;:ACQ:TYPE PEAK"
+    last_user = ":CHAN#:INV ON;:TRIG:EDGE:COUP LFREJ;:TRIG:EDGE:HOLD TIME;:TIM:WIND ON;:ACQ:SEQ ON;:ACQ:TYPE PEAK"
     number_format = "{:.2E}"
 
     def define(self) -> None:
@@ -217,9 +217,9 @@ class Hd(Instrument):
         return keyword
 
     def _sweep(self) -> None:
-        if self.held["sweep"] == "SINGle":
-            self.start_single(self.held["display"] == "ROLL")
-        elif self.held["sweep"] == "FTRIG":
+        if self.state["sweep"] == "SINGle":
+            self.start_single(self.state["display"] == "ROLL")
+        elif self.state["sweep"] == "FTRIG":
             self.core.force()
         else:
             self.core.run()
@@ -233,24 +233,26 @@ class Hd(Instrument):
     def _set_timebase(self, call: Call) -> None:
         self.core.timebase = _timebase(None, call.value)
         if self.core.timebase >= 0.05:
-            self.held["display"] = "ROLL"
+            self.state["display"] = "ROLL"
 
     def known_depth(self, core: Acquisition, points: float) -> int:
         depth = super().known_depth(core, points)
-        heeded = self.held["memory"] == "FMDepth" and self.held["sweep"] == "NORMal" and core.phase is not Phase.STOPPED
+        heeded = (
+            self.state["memory"] == "FMDepth" and self.state["sweep"] == "NORMal" and core.phase is not Phase.STOPPED
+        )
         return depth if heeded else core.points
 
     def _descriptor(self, _: Call) -> Block:
-        descriptor, number = bytearray(346), self.held["channel"]
+        descriptor, number = bytearray(346), self.state["channel"]
         record = self.core.latest()
         if record is not None and number in record.channels:
-            channel, word = record.channels[number], self.held["width"] == "WORD"
+            channel, word = record.channels[number], self.state["width"] == "WORD"
             descriptor[:8] = b"WAVEDESC"
             for offset, layout, *values in (
-                (32, "<2h", word, self.held["order"] == "MSB"),
+                (32, "<2h", word, self.state["order"] == "MSB"),
                 (60, "<i", record.points * (1 + word)),
                 (116, "<i", record.points * self.overstated),
-                (132, "<2i", self.held["start"], self.held["stride"]),
+                (132, "<2i", self.state["start"], self.state["stride"]),
                 (156, "<3f", channel.scale / channel.probe, -channel.centre / channel.probe, _WORDS_PER_DIVISION),
                 (172, "<h", 16),
                 (176, "<fd", self.interval(record), record.start + 5 * record.timebase),
@@ -261,13 +263,13 @@ class Hd(Instrument):
         return Block(bytes(descriptor), samples=False)
 
     def _data(self, _: Call) -> Block:
-        number = self.held["channel"]
-        heights = self.core.heights(self.finished(number), number)[self.held["start"] :: self.held["stride"]]
-        heights = heights[: min(self.held["count"] or _MOST_POINTS, _MOST_POINTS)]
+        number = self.state["channel"]
+        heights = self.core.heights(self.finished(number), number)[self.state["start"] :: self.state["stride"]]
+        heights = heights[: min(self.state["count"] or _MOST_POINTS, _MOST_POINTS)]
         words = digitise(heights * _WORDS_PER_DIVISION, -32768, 32752, 16).astype(int)
-        if self.held["width"] == "BYTE":
+        if self.state["width"] == "BYTE":
             return Block((words >> 8).astype("i1").tobytes(), trailers=2)
-        return Block(words.astype("<i2" if self.held["order"] == "LSB" else ">i2").tobytes(), trailers=2)
+        return Block(words.astype("<i2" if self.state["order"] == "LSB" else ">i2").tobytes(), trailers=2)
 
 
 class EarlyHd(Hd):
@@ -280,5 +282,5 @@ class Sds6000(EarlyHd):
 
     identity = "Siglent Technologies,SDS6204L,{},1.4.5.2"
     impedances = {"ONEMeg": False, "FIFTy": True}
-    left = Hd.left + ";:CHAN#:IMP FIFT"
+    last_user = Hd.last_user + ";:CHAN#:IMP FIFT"
     factory_points, depths, overstated = 100_000, (), 25

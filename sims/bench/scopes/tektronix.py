@@ -17,7 +17,7 @@ _STATUS = {
 }  # fmt: skip
 _ENCODINGS = {"RIBinary": ">i", "SRIbinary": "<i", "RPBinary": ">u", "SRPbinary": "<u"}
 _CHANNEL_LEVELS = [f"A:LEVel:CH{number}" for number in (1, 2, 3, 4)]
-_LEFT = "CH#:INV ON;TRIG:A:EDGE:COUP LFR;TRIG:A:HOLDO:TIM 5;ACQ:MOD AVE"
+_LAST_USER = "CH#:INV ON;TRIG:A:EDGE:COUP LFR;TRIG:A:HOLDO:TIM 5;ACQ:MOD AVE"
 
 
 class Tbs1000(Instrument):
@@ -29,7 +29,7 @@ class Tbs1000(Instrument):
     trigger, preamble = "TRIGger:MAIn", "WFMPre"
     externals: tuple[str, ...] = ("EXT", "EXT5")
     external_reach = 1.6
-    left = "CH#:INV ON;TRIG:MAI:EDGE:COUP LFR;TRIG:MAI:HOLDO:VAL 5;HOR:VIEW WINDOW;ACQ:MOD AVE"
+    last_user = "CH#:INV ON;TRIG:MAI:EDGE:COUP LFR;TRIG:MAI:HOLDO:VAL 5;HOR:VIEW WINDOW;ACQ:MOD AVE"
     sampling: tuple[str, ...] = ("SAMple", "PEAKdetect", "AVErage")
 
     def define(self) -> None:
@@ -72,11 +72,11 @@ class Tbs1000(Instrument):
         self.holdoff("TRIGger:MAIn:HOLDOff:VALue", 5e-7)
         self.number("TRIGger:MAIn:LEVel", "level", self.level_on_screen)
 
-    def dress(self, header: str, reply: str) -> str:
-        return f":{header} {reply}" if self.held["header"] else reply
+    def with_header(self, header: str, reply: str) -> str:
+        return f":{header} {reply}" if self.state["header"] else reply
 
     def spell(self, keyword: str) -> str:
-        return keyword.upper() if self.held["verbose"] else super().spell(keyword)
+        return keyword.upper() if self.state["verbose"] else super().spell(keyword)
 
     def trigger_index(self, record: Acquired) -> int:
         return 0
@@ -90,8 +90,8 @@ class Tbs1000(Instrument):
     def _set_state(self, call: Call) -> None:
         if self.choose(call.text, ("0", "OFF", "STOP", "1", "ON", "RUN")) in ("0", "OFF", "STOP"):
             self.core.stop()
-        elif self.held["stop after"] == "SEQuence":
-            self.start_single(rolls=self.held["sweep"] == "AUTO" and self.core.timebase >= 0.1)
+        elif self.state["stop after"] == "SEQuence":
+            self.start_single(rolls=self.state["sweep"] == "AUTO" and self.core.timebase >= 0.1)
         else:
             self.core.run()
 
@@ -105,15 +105,15 @@ class Tbs1000(Instrument):
 
     def _coding(self) -> tuple[int, int]:
         """Codes in a division, and the code at mid-screen."""
-        wide = 256 ** (int(self.held["width"]) - 1)
-        return 25 * wide, 128 * wide if "P" in self.held["encoding"] else 0
+        wide = 256 ** (int(self.state["width"]) - 1)
+        return 25 * wide, 128 * wide if "P" in self.state["encoding"] else 0
 
     def _field(self, name: str, _: Call) -> str:
-        record = self.finished(self.held["channel"])
-        channel, (per_division, middle) = record.channels[self.held["channel"]], self._coding()
-        first, index = self.held["start"] - 1, self.trigger_index(record)
+        record = self.finished(self.state["channel"])
+        channel, (per_division, middle) = record.channels[self.state["channel"]], self._coding()
+        first, index = self.state["start"] - 1, self.trigger_index(record)
         fields = {
-            "NR_Pt": str(min(self.held["stop"], record.points) - first),
+            "NR_Pt": str(min(self.state["stop"], record.points) - first),
             "XZEro": self.show(record.start + (first + index) * record.interval),
             "PT_Off": str(index),
             "YMUlt": self.show(channel.scale / per_division),
@@ -123,13 +123,13 @@ class Tbs1000(Instrument):
         return self.show(self.interval(record)) if name == "XINcr" else fields[name]
 
     def _curve(self, _: Call) -> Block:
-        heights = self.trace(self.held["channel"])[self.held["start"] - 1 : self.held["stop"]]
+        heights = self.trace(self.state["channel"])[self.state["start"] - 1 : self.state["stop"]]
         per_division, middle = self._coding()
         wide = per_division // 25
-        step = max(wide // 16, 1) if self.held["sampling"] == "HIRes" else wide
+        step = max(wide // 16, 1) if self.state["sampling"] == "HIRes" else wide
         codes = middle + digitise(heights * per_division, -128 * wide, 127 * wide, step)
-        payload = codes.astype(_ENCODINGS[self.held["encoding"]] + self.held["width"]).tobytes()
-        return Block(payload, digits=None, prefix=self.dress("CURVE", "").encode())
+        payload = codes.astype(_ENCODINGS[self.state["encoding"]] + self.state["width"]).tobytes()
+        return Block(payload, digits=None, prefix=self.with_header("CURVE", "").encode())
 
 
 class Mdo3000(Tbs1000):
@@ -137,14 +137,14 @@ class Mdo3000(Tbs1000):
     trigger, preamble = "TRIGger:A", "WFMOutpre"
     externals = ("AUX",)
     external_reach = 8.0
-    left = _LEFT + ";CH#:TER 50;ZOO:STATE ON;TRIG:B:STATE ON;ACQ:FASTA:STATE ON"
+    last_user = _LAST_USER + ";CH#:TER 50;ZOO:STATE ON;TRIG:B:STATE ON;ACQ:FASTA:STATE ON"
     sampling: tuple[str, ...] = ("SAMple", "PEAKdetect", "HIRes", "AVErage")
     factory_channel, offset_limits = Channel(probe=10.0, position=1.0), {0.0999: 1, 0.999: 10, math.inf: 100}
     levels: tuple[str, ...] = (*_CHANNEL_LEVELS, "A:LEVel:AUXin")  # the headers of the trigger's level
     fast = True  # whether it has 50 ohms, a second trigger and fast acquisition
 
     def define_knobs(self) -> None:
-        self.core.points, self.held["percent"] = int(self.depths[1]), 50
+        self.core.points, self.state["percent"] = int(self.depths[1]), 50
         self.number("CH#:SCAle", "scale", scpi.any_scale)
         self.number("CH#:POSition", "position", scpi.within(-5, 5))
         self.number("CH#:OFFSet", "offset", self.offset_in_reach)
@@ -167,9 +167,9 @@ class Mdo3000(Tbs1000):
         self.number("CH#:PRObe:GAIN", "probe", _probe_of_gain, show=lambda ratio: self.show(1 / ratio))
 
     def execute(self, line: str) -> str | Block | None:
-        self.core.reference = 50 if self.held["delayed"] else self.held["percent"]
-        self.core.noise = 0.006 if self.held["sampling"] == "HIRes" else self.noise
-        self.core.segmented = any(map(self.held.get, ("second trigger", "fast", "frames")))
+        self.core.reference = 50 if self.state["delayed"] else self.state["percent"]
+        self.core.noise = 0.006 if self.state["sampling"] == "HIRes" else self.noise
+        self.core.segmented = any(map(self.state.get, ("second trigger", "fast", "frames")))
         return super().execute(line)
 
     def known_depth(self, core: Acquisition, points: float) -> int:
@@ -184,7 +184,7 @@ class Tbs2000(Mdo3000):
     divisions = 15
     sampling = ("SAMple", "PEAKdetect", "AVErage")
     depths = (2e3, 2e4, 2e5, 2e6, 2e7)
-    left = _LEFT + ";ZOO:STATE ON"
+    last_user = _LAST_USER + ";ZOO:STATE ON"
     levels, fast = ("A:LEVel",), False
 
 
@@ -194,7 +194,7 @@ class Dpo2000(Mdo3000):
     identity = "TEKTRONIX,DPO2024B,{},CF:91.1CT FV:v1.56"
     sampling = ("SAMple", "AVErage")
     depths = (1e5, 1e6)
-    left = _LEFT + ";ZOO:STATE ON;DAT:RESO REDU;DAT:COMP COMPOSITE_ENV"
+    last_user = _LAST_USER + ";ZOO:STATE ON;DAT:RESO REDU;DAT:COMP COMPOSITE_ENV"
     fast = False
 
     def define_model(self) -> None:
@@ -202,13 +202,13 @@ class Dpo2000(Mdo3000):
         self.keyword("DATa:RESOlution", "resolution", "FULL", "REDUced")
         self.keyword("DATa:COMPosition", "composition", "COMPOSITE_YT", "COMPOSITE_ENV")
         self.command("DATa:COMPosition:AVAILable", read=lambda _: "COMPOSITE_YT,COMPOSITE_ENV")
-        self.command("WFMOutpre:RECOrdlength", read=lambda _: str(self.finished(self.held["channel"]).points))
+        self.command("WFMOutpre:RECOrdlength", read=lambda _: str(self.finished(self.state["channel"]).points))
 
     def trace(self, number: int) -> Array:
         heights = super().trace(number)
-        if self.held["composition"] == "COMPOSITE_ENV":
+        if self.state["composition"] == "COMPOSITE_ENV":
             heights = heights + np.resize([-0.2, 0.2], len(heights))
-        return heights if self.held["resolution"] == "FULL" else heights[::20]
+        return heights if self.state["resolution"] == "FULL" else heights[::20]
 
 
 class Mso4(Mdo3000):
@@ -216,7 +216,7 @@ class Mso4(Mdo3000):
 
     identity = "TEKTRONIX,MSO44,{},CF:91.1CT FV:2.0.3.950"
     externals = ("AUXiliary",)
-    left = _LEFT + ";CH#:TER 50;TRIG:B:STATE ON;HOR:FAST:STATE ON;CH#:PROBEF:EXTA 2"
+    last_user = _LAST_USER + ";CH#:TER 50;TRIG:B:STATE ON;HOR:FAST:STATE ON;CH#:PROBEF:EXTA 2"
     levels = (*_CHANNEL_LEVELS, "AUXLevel")
 
     def define_model(self) -> None:
