@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import fitting
 from rig.analysis.record import FitRecord
 from rig.settings.file import SettingsFile
 from rig.settings.sim import ContentTable, DriveTable, SimTable, TubTable
@@ -50,6 +51,21 @@ RUNNABLE = [
 ]
 
 
+@pytest.fixture
+def each_fit_once(monkeypatch):
+    """A capture ends with the fit that the next command makes again. The same drops get the same answer."""
+    compare, answers = fitting.compare_drops, {}
+
+    def remembered(drops, **options):
+        key = re.sub(r" at 0x\w+", "", repr((drops, options))), *(drop.time.tobytes() for drop in drops)
+        if key not in answers:
+            answers[key] = compare(drops, **options)
+        return answers[key]
+
+    monkeypatch.setattr(fitting, "compare_drops", remembered)
+
+
+@pytest.mark.usefixtures("each_fit_once")
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 def test_examples_run_in_an_empty_folder(tubrig, page):
     """A titled block is a file. A text block that follows commands is an excerpt of what they print."""

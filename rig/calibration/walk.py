@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
+from statistics import linear_regression
 
 import numpy as np
 
@@ -55,10 +56,9 @@ class MarkWalk:
         ]
         angles = {index: self.marks[index] - math.tau * turn for turn, part in enumerate(stretches) for index in part}
         deviations: dict[int, float] = {}
-        if len(angles) > 2:
-            readings, places = np.array([self.readings[index] for index in angles]), np.array([*angles.values()])
-            line = np.polynomial.Polynomial.fit(readings, places, 1)
-            deviations = dict(zip(angles, (places - line(readings)).tolist(), strict=True))
+        if len(angles) > 2 and len({self.readings[index] for index in angles}) > 1:
+            slope, intercept = linear_regression([self.readings[index] for index in angles], [*angles.values()])
+            deviations = {index: angle - slope * self.readings[index] - intercept for index, angle in angles.items()}
         return [
             TakenMark(
                 self.marks[index], None if math.isnan(reading) else reading, index in angles, deviations.get(index)

@@ -22,7 +22,8 @@ def capture(request: CaptureRequest, output: Output, context: Context) -> None:
     """Drop the weight, and save, check and fit each run.
 
     A relay fires only after you type "drop", and a countdown that any key cancels. Input that is no terminal counts
-    as --yes. Exits 1 if a limit in rig.toml fails, or --until is not reached.
+    as --yes, and then only --verbose plots and fits each drop. Exits 1 if a limit in rig.toml fails, or --until is not
+    reached.
 
     Example:
       tubrig capture towels --drops 4 --weight "20 lbf" --load "six towels"

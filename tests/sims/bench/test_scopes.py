@@ -80,13 +80,14 @@ def test_headers_until_they_are_switched_off():
         assert scope.query("C1:VDIV?") == "C1:VDIV 1.00E+00V"
 
 
-@pytest.mark.parametrize("name", SCOPES)
 @given(st.lists(st.text(":;?*, 0123456789.E-CHANTRIGWVDSLOPM", max_size=20), max_size=5))
-def test_no_line_brings_a_simulator_down(name, lines):
-    scope = SCOPES[name](Plant(Setup(), Dice(1, (), {}), lambda: 0.0), "1")
-    for line in lines:
-        scope.execute(line)
-    assert scope.execute("*IDN?") == scope.identity.format("1")
+def test_no_line_brings_a_simulator_down(lines):
+    plant = Plant(Setup(), Dice(1, (), {}), lambda: 0.0)
+    for name, kind in SCOPES.items():
+        scope = kind(plant, "1")
+        for line in lines:
+            scope.execute(line)
+        assert scope.execute("*IDN?") == scope.identity.format("1"), name
 
 
 def fall_seen_by(bench, arm):
