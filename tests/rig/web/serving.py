@@ -76,8 +76,6 @@ def chromium():
 
     expect.set_options(timeout=PATIENCE * 1000)
     flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-gpu"]
-    # On pages that live for seconds, optimising the scripts and collecting their garbage cost more than they save.
-    flags += ["--js-flags=--no-opt --no-maglev --min-semi-space-size=64", "--disable-software-rasterizer"]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=flags)
         context = browser.new_context(viewport={"width": 1366, "height": 768}, reduced_motion="reduce")
