@@ -13,7 +13,8 @@ _LEAST_FALL = 0.3  # of the greatest speed
 _STILL, _NEARLY, _SLOWED = 0.05, 0.85, 0.7  # of a rise's top speed
 _SHORTEST_REST = 1.0  # of the time to half that speed: a wheel that only turns back is still for less
 _FEWEST_POINTS = 20
-_LARGE = 0.4  # of the greatest speed times travel: the first rise that is so large gives the direction
+_JOLT = 0.04  # of the greatest travel
+_FAST = 0.65  # of the greatest speed: the first rise that is so fast gives the direction
 _LIKE_FALL = 1.4  # the factor between the accelerations of two falls, or between the rise times of two steps
 
 
@@ -53,10 +54,10 @@ def main_rise(drop: Drop) -> Rise:
 
 
 def _main(rises: list[Rise]) -> Rise:
-    """Winding the weight up goes as far, but slowly. A rebound may be as fast, but it comes later."""
-    sizes = [abs(one.speed) * one.travel for one in rises]
-    first = next(one for one, size in zip(rises, sizes, strict=True) if size >= _LARGE * max(sizes))
-    return max(rises, key=lambda one: one.speed * first.speed * one.travel)
+    """The fastest that is more than a jolt. A rebound, or winding the weight up, may be as fast but comes later."""
+    rises = [one for one in rises if one.travel >= _JOLT * max(one.travel for one in rises)]
+    first = next(one for one in rises if abs(one.speed) >= _FAST * max(abs(one.speed) for one in rises))
+    return max(rises, key=lambda one: one.speed * first.speed)
 
 
 def _rises(course: Course) -> list[Rise]:

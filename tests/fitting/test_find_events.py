@@ -38,6 +38,11 @@ def test_each_event_is_found_once(acting, seeds):
         assert (found[:, 1] < free[:, 1] + 0.1 * np.ptp(free, axis=1)).all()
 
 
+def test_winding_up_after_many_falls_is_not_the_fall():
+    made = handled(118, "torque")
+    assert len(windows(made.time, made.values, "torque", made.seen)) == len(made.free) == 7
+
+
 @pytest.mark.parametrize("seen", ["angle", "speed"])
 @pytest.mark.parametrize("tremor", [0, 0.05])
 def test_only_a_steady_hold_is_kept_and_the_pull_is_reported(seen, tremor):

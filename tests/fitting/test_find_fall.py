@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.integrate import cumulative_trapezoid
 
 import fitting
 from tests.fitting.tubs import ONE_MASS, THESIS, TIME, UNDAMPED, noisy, stepped
@@ -80,3 +81,12 @@ def test_a_given_window_is_obeyed_and_checked():
     for window, says in (((0.3, 0.1), "end after"), ((5, 6), "runs from -0.1 to 0.7")):
         with pytest.raises(fitting.FitError, match=says):
             fitting.prepare(TIME, angle, window)
+
+
+def test_a_torque_that_fades_is_cut_where_it_begins_to():
+    time = np.arange(-0.5, 1.6, 0.05)
+    fine = np.linspace(-0.5, 1.6, 4201)
+    pull = np.interp(fine, [-1e-9, 0, 1.0, 1.15, 1.2], [0, 100, 100, 0, -900])
+    speed = np.maximum(cumulative_trapezoid(pull, fine, initial=0), 0)
+    angle = np.interp(time, fine, cumulative_trapezoid(speed, fine, initial=0))
+    assert 0.85 < fitting.prepare(time, np.round(angle / 0.0175) * 0.0175).window[1] < 1.07
