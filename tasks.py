@@ -45,6 +45,7 @@ def web(*arguments):
 def test(*arguments):
     install("test")
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the test processes already fill the cores
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # the tests start many Pythons, and each would compile tubrig again
     os.environ["PYTHONUTF8"] = "1"  # the tests write their sample files without naming an encoding
     run("python", "-m", "pytest", "-q", "-n", "auto", "--maxprocesses", "4", "--dist", "worksteal", *arguments)
 

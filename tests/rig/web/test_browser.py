@@ -14,7 +14,6 @@ from playwright.sync_api import expect
 from rig import procedure, store
 from rig.settings import load_settings, settings_from_text
 from rig.settings.edit import edited
-from rig.settings.template import settings_template
 from rig.spelling import typeset
 from tests.rig.web.serving import PATIENCE, served_bench, serving, until
 from tests.rig.web.technician import Technician
@@ -34,12 +33,11 @@ def set_up_and_calibrate(at):
     at.click("Use the simulated bench")
     at.sees("Go to Calibrate first")
     assert len(load_settings().sim.tub.contents) == 4
-    # The page is the same for the thesis's tub and for short records, which are far quicker to fit and to export.
-    Path("rig.toml").write_text(edited(settings_template(sim=True, three_weights=True), {"scope.points": 1000}))
+    Path("rig.toml").write_text(edited(Path("rig.toml").read_text(), {"scope.points": 1000}))  # quicker to export
     at.page.get_by_text("More settings").click()
     at.fill({"Drops of each weight": "1", "Countdown": "1 s", "Pulley radius": "3.31"})
     at.open("Drive")
-    at.fill({"Spring K": "28 N*m/rad", "Ratio N": "16"})  # for later, which spares the search for the least power
+    at.fill({"Spring K": "50 N*m/rad", "Ratio N": "16"})  # for later, which spares the search for the least power
     at.page.go_back()
     expect(at.field("Pulley radius")).to_have_value("3.31")
     at.click("Save and check")
@@ -130,14 +128,14 @@ def test_from_an_empty_folder_to_a_passed_drive_check_with_the_commands_numbers(
             assert ("I_T", float(fitted[0][1])) in [row[:2] for row in book["Results"].values]
 
         at.open("Drive")
-        at.verdict("K = 28 N·m/rad")
+        at.verdict("K = 50 N·m/rad")
         at.click("US")
-        at.verdict("K = 247.8 in·lbf/rad")
+        at.verdict("K = 442.5 in·lbf/rad")
         at.page.reload()
-        at.verdict("K = 247.8 in·lbf/rad")
-        expect(at.field("Spring K")).to_have_value("28 N*m/rad")
+        at.verdict("K = 442.5 in·lbf/rad")
+        expect(at.field("Spring K")).to_have_value("50 N*m/rad")
         designed = at.rows("motor power")
-        point = ("--spring", "28 N*m/rad", "--ratio", "16", "--motor-rating", "auto", "--units", "us")
+        point = ("--spring", "50 N*m/rad", "--ratio", "16", "--motor-rating", "auto", "--units", "us")
         assert printed(tubrig("drive", "solve", "--fit", fit, *point), designed)
 
         at.page.go_back()
