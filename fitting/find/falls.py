@@ -7,11 +7,12 @@ import numpy as np
 from fitting.drop import Drop
 from fitting.find.course import LEG_SIGMAS, RECORD_POINTS, Course, course_of
 from fitting.signals.legs import turns_of
-from fitting.signals.series import integral
+from fitting.signals.series import integral, turned
 
 _LEAST_FALL = 0.3  # of the greatest speed
 _STILL, _NEARLY, _SLOWED = 0.05, 0.85, 0.7  # of a rise's top speed
 _SHORTEST_REST = 1.0  # of the time to half that speed: a wheel that only turns back is still for less
+_LONG_REST = 1.5  # of that time, from the middle of the rest: a ripple that touches zero is still for less
 _FEWEST_POINTS = 20
 _JOLT = 0.04  # of the greatest travel
 _FAST = 0.65  # of the greatest speed: the first rise that is so fast gives the direction
@@ -45,7 +46,14 @@ def find_falls(drop: Drop) -> list[tuple[float, float]]:
 def main_rise(drop: Drop) -> Rise:
     """Where it is a small part of the record, it is looked at again more closely."""
     course = course_of(drop)
-    rise, blur = _main(_rises(course)), float(course.ends[0] - course.begins[0] + np.ptp(course.time[:2]))
+    rises, blur = _rises(course), float(course.ends[0] - course.begins[0] + np.ptp(course.time[:2]))
+    rise = _main(rises)
+    # It may be only the last ripple of a fall. That began where the angle was furthest back since the last long rest.
+    starts: list[float] = []
+    for one in rises[: rises.index(rise) + 1]:
+        has_rested = one.rest is not None and one.leaves - one.rest > _LONG_REST * one.rise_time
+        starts = [one.leaves] if has_rested else [*starts, one.leaves]
+    rise = rise._replace(leaves=starts[np.argmin(rise.speed * np.interp(starts, drop.time, turned(drop)))])
     margin = rise.fast - rise.leaves + 3 * blur
     start, end = np.searchsorted(drop.time, [rise.leaves - margin, min(rise.slowed, rise.peak + 3 * margin) + margin])
     if _FEWEST_POINTS <= end - start < len(drop.time) / 3 and np.ptp(drop.angle[start:end]):

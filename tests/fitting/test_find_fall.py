@@ -90,3 +90,12 @@ def test_a_torque_that_fades_is_cut_where_it_begins_to():
     speed = np.maximum(cumulative_trapezoid(pull, fine, initial=0), 0)
     angle = np.interp(time, fine, cumulative_trapezoid(speed, fine, initial=0))
     assert 0.85 < fitting.prepare(time, np.round(angle / 0.0175) * 0.0175).window[1] < 1.07
+
+
+@pytest.mark.parametrize("rate", [15, 40, 90])
+@pytest.mark.parametrize("size", [0.02, 0.08, 0.2])
+def test_one_ripple_of_a_wobbling_fall_is_not_taken_for_the_fall(size, rate):
+    angle = noisy(THESIS.angle(TIME) + size * np.sin(rate * TIME.clip(0)), np.random.default_rng(0), 3e-4)
+    prepared = fitting.prepare(TIME, angle)
+    assert prepared.window[0] < 0.01
+    assert not fitting.compare(prepared.time, prepared.angle, 66.2).adequate

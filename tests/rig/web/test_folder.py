@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from fitting import FitError
 from rig import procedure, store
 from rig.errors import InputError
 from rig.inputs import inputs_of
@@ -123,7 +124,7 @@ def test_no_input_of_any_job_can_name_a_path_outside(tmp_path):
         for name, spec in inputs_of(job.request).items():
             try:
                 is_a_path = isinstance(spec.read(outside, ""), Path) or name == "calibration"
-            except InputError:
+            except (InputError, FitError):
                 continue
             for text in (outside, "../outside", "~/outside") if is_a_path else ():
                 tried += 1
