@@ -6,6 +6,7 @@ import numpy as np
 
 from fitting.drop import Drop
 from fitting.find.course import LEG_SIGMAS, RECORD_POINTS, Course, course_of
+from fitting.find.outliers import without_jumps
 from fitting.signals.legs import turns_of
 from fitting.signals.series import integral, turned
 
@@ -34,7 +35,7 @@ class Rise(NamedTuple):
 
 def find_falls(drop: Drop) -> list[tuple[float, float]]:
     """A span for each rise that starts from rest as the main one does, with its rest and all that follows it."""
-    course = course_of(drop, RECORD_POINTS[drop.acting])
+    course = course_of(without_jumps(drop), RECORD_POINTS[drop.acting])
     rises = [one for one in _rises(course) if one.rest is not None]
     if len(rises) < 2 or len(course.speed) < _FEWEST_POINTS:
         return []

@@ -7,6 +7,7 @@ import numpy as np
 from fitting.drop import Array, Drop
 from fitting.errors import FitError
 from fitting.find.falls import Rise, main_rise
+from fitting.find.outliers import without_jumps
 from fitting.find.trial import TrialFit
 from fitting.signals.series import thinned
 from fitting.signals.steps import resolution
@@ -25,15 +26,19 @@ def find_fall(drop: Drop) -> slice:
     """Where the search loses its way it keeps the whole record, and the fit is judged."""
     if len(drop.time) < _FEWEST + 3:
         return slice(None)
-    record = Drop(drop.time, drop.angle, 1.0, seen="speed" if drop.seen == "speed" else "angle")
+    record = without_jumps(Drop(drop.time, drop.angle, 1.0, seen="speed" if drop.seen == "speed" else "angle"))
     rise = main_rise(record)
     trusted = max(_until(record, rise.fast), _FEWEST)
     first = max(min(_until(record, rise.leaves - 0.4 * (rise.fast - rise.leaves)) - 2, trusted - _FEWEST), 0)
     try:
         end = _landing(record, rise, first, trusted)
-        return slice(_start_of_rest(record, first, end), end)
+        start = _start_of_rest(record, drop.angle, first, end)
     except FitError:
         return slice(None)
+    # What follows a jump is of no use, unless too little of the motion comes before it.
+    soonest = max(_until(record, rise.leaves + rise.rise_time), _until(record, rise.leaves) + _FEWEST)
+    jumps = np.flatnonzero(np.abs(np.diff(drop.angle - record.angle)[soonest : end - 1]) > 1e-6 * np.ptp(drop.angle))
+    return slice(start, soonest + int(jumps[0]) + 1 if len(jumps) else end)
 
 
 def _until(record: Drop, time: float) -> int:
@@ -95,14 +100,14 @@ def _noise(trial: TrialFit) -> tuple[float, float]:
     return rms, rms * math.sqrt((1 + lag1) / (1 - lag1))
 
 
-def _start_of_rest(record: Drop, first: int, end: int) -> int:
-    """Reach back from the release for as long as the tub stood still."""
+def _start_of_rest(record: Drop, readings: Array, first: int, end: int) -> int:
+    """Reach back from the release for as long as the `readings`, which keep their jumps, stood still."""
     trial, time, _ = _trial(record, first, end, end)
     release = _until(record, trial.release - _UNSURE * (time[-1] - time[0])) - 1
     if release < 2:
         return 0
     rms, wide = (value * math.sqrt((end - first) / len(time)) for value in _noise(trial))
-    rest, step = record.angle[:release][::-1], resolution(record.angle[first:end])
+    rest, step = readings[:release][::-1], resolution(record.angle[first:end])
     # Each stretch is compared with all that follows it. The stretches grow, so slow creep shows too.
     sums, far = np.append(0.0, np.cumsum(rest - rest[0])), np.geomspace(2, release, 60).astype(int)
     width = np.maximum(far // 3, 1)

@@ -1,12 +1,15 @@
 """Samples that do not measure the tub: isolated spikes, and readings stuck at the end of the instrument's range."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.ndimage import median_filter
 
-from fitting.drop import Array, Indices, Mask
+from fitting.drop import Array, Drop, Indices, Mask
 from fitting.signals.steps import resolution
 
 _SPIKE_SIGMAS = 6.5
+_LEAST_JUMP = 0.01  # of the range
 _MOST_SAMPLES = 20_000  # enough to measure a noise level
 
 
@@ -20,11 +23,16 @@ def _off_line(time: Array, angle: Array) -> Array:
     return off - np.median(off)
 
 
-def gross_spikes(time: Array, angle: Array) -> Mask:
-    """Spikes that stand out with no model to compare them to."""
+def _usual_steps(time: Array, angle: Array, width: int) -> Array:
+    """From each sample to the next, at the median of so many speeds about it."""
     intervals = np.diff(time)
     speeds = np.divide(np.diff(angle), intervals, out=np.zeros(len(intervals)), where=intervals > 0)
-    steps = median_filter(speeds, 9, mode="mirror") * intervals
+    return median_filter(speeds, width, mode="mirror") * intervals
+
+
+def gross_spikes(time: Array, angle: Array) -> Mask:
+    """Spikes that stand out with no model to compare them to."""
+    steps = _usual_steps(time, angle, 9)
     level = angle - np.append(0.0, np.cumsum(steps))
     away = np.abs(level - median_filter(level, 7, mode="mirror"))
     unclipped = (angle > angle.min()) & (angle < angle.max())
@@ -36,6 +44,17 @@ def gross_spikes(time: Array, angle: Array) -> Mask:
     low, high = np.percentile(angle[:: len(angle) // _MOST_SAMPLES + 1], [5, 95])
     floor = 1.3 * _SPIKE_SIGMAS * noise + 2 * resolution(angle) + 0.005 * (high - low)
     return away > floor + 1.5 * np.abs(np.append(steps, steps[-1]))
+
+
+def without_jumps(drop: Drop) -> Drop:
+    """As if the sensor had never slipped between two samples. A jump is far faster than a fall, and would hide it."""
+    if drop.seen != "angle":
+        return drop
+    excess = np.diff(drop.angle) - (usual := _usual_steps(drop.time, drop.angle, 3))
+    least = 2 * _SPIKE_SIGMAS * np.percentile(np.abs(excess), 70) + 2 * resolution(drop.angle)
+    jumps = np.where(np.abs(excess) > np.abs(usual) + max(least, _LEAST_JUMP * np.ptp(drop.angle)), excess, 0.0)
+    rest = drop.angle - np.append(0.0, np.cumsum(jumps))
+    return replace(drop, angle=rest) if np.ptp(rest) > np.ptp(drop.angle) / 2 else drop
 
 
 def residual_spikes(angle: Array, residual: Array, moving: Mask) -> Mask:

@@ -99,3 +99,14 @@ def test_one_ripple_of_a_wobbling_fall_is_not_taken_for_the_fall(size, rate):
     prepared = fitting.prepare(TIME, angle)
     assert prepared.window[0] < 0.01
     assert not fitting.compare(prepared.time, prepared.angle, 66.2).adequate
+
+
+@pytest.mark.parametrize(("samples", "size"), [(80, 0.1), (800, 0.02), (8000, -0.5)])
+@pytest.mark.parametrize(("moment", "end"), [(-0.15, 0.7), (0.3, 0.3), (0.85, 0.7)])
+def test_a_jump_of_the_sensor_is_left_out(moment, end, size, samples):
+    time = np.linspace(-0.3, 1.0, samples)
+    angle = noisy(THESIS.angle(time.clip(None, 0.7)) + size * (time > moment), np.random.default_rng(0), 3e-4)
+    prepared = fitting.prepare(time, angle)
+    fit = fitting.fit(prepared.time, prepared.angle, 66.2)
+    assert prepared.window[0] < 0 and end - 0.06 < prepared.window[1] <= end + 0.01
+    assert abs(fit.values["I_T"] - THESIS.I_T) < 3.5 * fit.stderr["I_T"]
