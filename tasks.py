@@ -47,7 +47,8 @@ def test(*arguments):
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the test processes already fill the cores
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # the tests start many Pythons, and each would compile tubrig again
     os.environ["PYTHONUTF8"] = "1"  # the tests write their sample files without naming an encoding
-    run("python", "-m", "pytest", "-q", "-n", "auto", "--maxprocesses", "4", "--dist", "worksteal", *arguments)
+    workers = min((os.cpu_count() or 1) + 1, 4)  # one more than the cores, since many tests wait on instruments
+    run("python", "-m", "pytest", "-q", "-n", str(workers), "--dist", "worksteal", *arguments)
 
 
 def lint():

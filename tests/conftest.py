@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import signal
@@ -19,6 +20,10 @@ for name, handler in (("SIGINT", signal.default_int_handler), ("SIGQUIT", signal
         signal.signal(getattr(signal, name), handler)
 
 SHARED = Path(__file__).parents[2] / "shared"
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would walk every imported library
 
 
 def pytest_runtest_setup(item):

@@ -107,9 +107,8 @@ def test_an_old_record_is_never_taken_for_a_new_one(name):
 def test_every_fault_of_the_link_is_survived_without_a_second_drop(name):
     with connected(name, timeout=0.1) as (bench, scope):
         for fault in RECOVERABLE:
-            if (
-                name == "siglent-legacy"
-            ):  # each failure halves its pages, and hundreds of small ones are slow to ask for
+            # Each failure halves its pages, and hundreds of small ones are slow to ask for.
+            if name == "siglent-legacy":
                 scope.dialect.page = type(scope.dialect).page
             bench.faults.clear()
             bench.faults[fault] = 1

@@ -105,10 +105,9 @@ def test_routes():
     assert {route for release in RELEASES.values() for route in release.get("routes", ())} <= set(now)
 
 
-@pytest.mark.parametrize("line", surface.COMMANDS)
-def test_json_keys(line, json_of):
-    now = surface.keys(json_of(line))
-    lost = [
+def lost_keys(line, printed):
+    now = surface.keys(printed)
+    return [
         f"{place}/{key}"
         for release in RELEASES.values()
         for place, listed in release["keys"].get(line, {}).items()
@@ -116,7 +115,12 @@ def test_json_keys(line, json_of):
         # A list may have become empty, as when a warning is no longer called for. Shifts are keyed by the data.
         if key not in now.get(place, ()) and place[: place.rfind("*") + 1] in {*now, ""} and "/shifts" not in place
     ]
-    assert lost == []
+
+
+# The demo is slow, so its keys are checked where tests/rig/cli/test_demo.py runs it.
+@pytest.mark.parametrize("line", [line for line in surface.COMMANDS if line != "demo"])
+def test_json_keys(line, json_of):
+    assert lost_keys(line, json_of(line)) == []
 
 
 def test_the_keys_of_every_command_are_pinned():

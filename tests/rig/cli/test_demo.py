@@ -8,6 +8,7 @@ from rig.jobs.demo import steps
 from rig.jobs.shared import BenchKind
 from rig.settings import load_settings
 from rig.store import list_runs
+from tests.released.test_released import lost_keys
 from tests.test_docs import BLOCK, PAGES, ROOT, wording
 
 TRUTH = {"I_T": 0.18405, "C": 6.2406, "I_w": 3.4255}
@@ -24,6 +25,7 @@ def test_recovers_the_tub_and_ends_with_a_drive_that_passes(tubrig):
     outcome = tubrig("demo", "--json")
     result = outcome.json
     assert (outcome.code, result["drive"]["motor"]["ok"], result["session"]) == (0, True, "tubrig-demo")
+    assert lost_keys("demo", result) == []
     assert result["truth"] == pytest.approx(TRUTH, rel=1e-3)
     assert_recovers(result["fit"], TRUTH)
     assert (result["drive"]["spring"], result["drive"]["ratio"]) == pytest.approx((28.246207, 16))
