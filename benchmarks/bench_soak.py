@@ -174,11 +174,13 @@ def is_true(run, drop):
 
 def follows(trace, plant, began):
     """Whether a record with no release shows what the tub did from about `began`, to 2 % of its swing."""
-    time, angle = trace.time[:: len(trace.time) // 200], trace.angle[:: len(trace.time) // 200]
+    # The means of 40 stretches, since single samples of a scope that shows the whole track are noisier than the limit.
+    chosen = np.linspace(0, len(trace.time) - 1, 2000).astype(int)
+    time, angle = trace.time[chosen], trace.angle[chosen]
     # A scope that cannot be forced keeps its last sweep, which begins some seconds later.
     misses = (angle - plant.angles(began + late + time) for late in np.arange(-0.2, 8, 0.002))
-    allowed = max(0.02 * np.ptp(angle), 0.04)  # a coarse scope that shows the whole track has that much noise
-    return any(np.quantile(np.abs(miss - np.median(miss)), 0.9) < allowed for miss in misses)
+    means = (miss.reshape(40, -1).mean(axis=1) for miss in misses)
+    return any(np.abs(mean - np.median(mean)).max() < 0.02 * np.ptp(angle) for mean in means)
 
 
 def soak(folder, instrument, drops, seed, relay="lcus", real_tub=False, direct=False):

@@ -5,11 +5,12 @@ import shutil
 import signal
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from benchmarks.bench_soak import BREACHES, CHANCES, is_right, soak
+from benchmarks.bench_soak import BREACHES, CHANCES, follows, is_right, soak
 from drivers import InstrumentError, Scope
 from rig.cli.console_operator import ConsoleOperator
 from rig.errors import InputError
@@ -290,3 +291,10 @@ def test_the_soak_notices_missing_safeguards(tmp_path, monkeypatch):
         monkeypatch.setitem(CHANCES, mistake, 0.5)
     counts, _ = soak(tmp_path, "keysight", 6, seed=4, direct=True)
     assert counts["unconfirmed releases"] and counts["wrong runs accepted"]
+
+
+@pytest.mark.parametrize(("gain", "right"), [(1.0, True), (1.1, False)])
+def test_the_soak_tells_a_noisy_record_from_a_wrong_one(gain, right):
+    plant, time = SimpleNamespace(angles=np.sin), np.linspace(0, 6, 4000)
+    angle = gain * np.sin(time) + np.random.default_rng(0).normal(0, 0.04, time.size)
+    assert follows(SimpleNamespace(time=time, angle=angle), plant, 0.0) == right
